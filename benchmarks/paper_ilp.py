@@ -12,7 +12,7 @@ import highspy
 import pulp
 
 from rdcmccc import Problem, UnsupportedError
-from rdcmccc.solvers.instance import CENTER, Instance
+from rdcmccc.solvers.core.instance import CENTER, Instance
 
 
 class Result(NamedTuple):

@@ -9,7 +9,7 @@ from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.stop import MaxRuntime
 
 from rdcmccc import Problem
-from rdcmccc.solvers.instance import CENTER, Instance
+from rdcmccc.solvers.core.instance import CENTER, Instance
 
 _UNITS_PER_KM = 1000  # PyVRP counts in whole numbers
 

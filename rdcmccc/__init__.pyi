@@ -46,7 +46,7 @@ from .model.sites import Sites as Sites
 from .model.verify import verify as verify
 from .report.document import write_report as write_report
 from .samples import load_sample as load_sample
-from .solvers.progress import Progress as Progress
+from .solvers.core.progress import Progress as Progress
 from .solvers.solve import METHODS as METHODS
 from .solvers.solve import least_delta as least_delta
 from .solvers.solve import solve as solve

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.solvers.compiled import helper, kernel
+from rdcmccc.runtime.compiled import helper, kernel
 
 
 @kernel

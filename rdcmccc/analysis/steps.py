@@ -7,7 +7,7 @@ from typing import Any
 
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
-from rdcmccc.solvers.progress import Progress
+from rdcmccc.solvers.core.progress import Progress
 from rdcmccc.solvers.solve import solve
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from rdcmccc.cli import terminal
 from rdcmccc.model import wording
-from rdcmccc.solvers.progress import Progress
+from rdcmccc.solvers.core.progress import Progress
 
 _REDRAW_S = 0.2
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rdcmccc.errors import RdcmcccError
-from rdcmccc.solvers.child import Child, Parent
+from rdcmccc.runtime.child import Child, Parent
 
 GRACE_S = 0.35  # after Stop, the time that the work has to hand in its last result before its process is ended
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rdcmccc.dashboard.jobs import Job, Reporter
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
-from rdcmccc.solvers.progress import Progress
+from rdcmccc.solvers.core.progress import Progress
 from rdcmccc.solvers.solve import solve
 
 _PAUSE_S = 0.1

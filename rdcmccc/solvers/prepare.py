@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cache
 
 from rdcmccc.errors import SolverError
-from rdcmccc.solvers.child import Child, Parent
+from rdcmccc.runtime.child import Child, Parent
 
 _compiling = threading.Event()
 
@@ -40,7 +40,7 @@ def _compile_quietly() -> None:
 
 
 def _compile(parent: Parent, kernels: Callable[[], list[Callable[[], None]]]) -> None:
-    from rdcmccc.solvers import compiled  # numba loads in the child alone
+    from rdcmccc.runtime import compiled  # numba loads in the child alone
 
     warm_ups = kernels()
     if not all(map(compiled.is_compiled, warm_ups)):
@@ -55,7 +55,7 @@ def _search_kernels() -> list[Callable[[], None]]:
 
 
 def _proof_kernels() -> list[Callable[[], None]]:
+    from rdcmccc.solvers.feasibility import router
     from rdcmccc.solvers.proof import cuts
-    from rdcmccc.solvers.routing import router
 
     return [router.warm_up, cuts.warm_up]

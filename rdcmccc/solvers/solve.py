@@ -14,12 +14,12 @@ from rdcmccc.model.candidates import Candidates
 from rdcmccc.model.design import OPTIMALITY_GAP, Design, Shortfall
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.verify import verify
-from rdcmccc.solvers import feasibility
-from rdcmccc.solvers.instance import Instance, Routes, Solution
-from rdcmccc.solvers.progress import Progress
-from rdcmccc.solvers.run import Run
+from rdcmccc.solvers.core.instance import Instance, Routes, Solution
+from rdcmccc.solvers.core.progress import Progress
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.feasibility import verdicts
 
-# Each is a module of this package with `refusal(instance) -> str | None` and `solve(run)`.
+# Each is a module of `methods` with `refusal(instance) -> str | None` and `solve(run)`.
 METHODS = ("auto", "sweep", "christofides", "paths", "ilp", "search", "exact")
 _IMPROVERS = ("auto", "ilp", "search", "exact")
 
@@ -75,7 +75,7 @@ def solve(
     if start is not None:
         run.offer(_start_routes(start, blank, candidates))
     try:
-        if obstacles := feasibility.settle(run):
+        if obstacles := verdicts.settle(run):
             shortfalls = tuple(_shortfall(obstacle, candidates.ids) for obstacle in obstacles)
             return replace(snapshot(run)(), status="infeasible", shortfalls=shortfalls)
         module.solve(run)
@@ -90,7 +90,7 @@ def least_delta(problem: Problem, *, time_limit: float = DEFAULT_TIME_LIMIT_S) -
     If the time limit cuts the proof short, it is the least delta that was shown to work.
     """
     time_limit = checks.number(time_limit, "The time limit", above=True)
-    return feasibility.least_delta(Run(Instance(problem), time_limit=time_limit))
+    return verdicts.least_delta(Run(Instance(problem), time_limit=time_limit))
 
 
 def _limits(method: str, time_limit: float | None, work_limit: int | None) -> tuple[float | None, int | None]:
@@ -105,7 +105,7 @@ def _limits(method: str, time_limit: float | None, work_limit: int | None) -> tu
 
 
 def _method(name: str, instance: Instance) -> ModuleType:
-    module = importlib.import_module(f"rdcmccc.solvers.{name}")  # each loads its own solver library, and no other
+    module = importlib.import_module(f"rdcmccc.solvers.methods.{name}")  # each loads its own solver library alone
     if reason := module.refusal(instance):
         raise UnsupportedError(reason)
     return module
@@ -139,7 +139,7 @@ def _start_routes(start: Design, blank: Design, candidates: Candidates) -> Route
     return routes
 
 
-def _shortfall(obstacle: feasibility.Obstacle, ids: list[str]) -> Shortfall:
+def _shortfall(obstacle: verdicts.Obstacle, ids: list[str]) -> Shortfall:
     cut_links = tuple((ids[a], ids[b]) for a, b in obstacle.cut_links)
     cut_sites = tuple(ids[site] for site in obstacle.cut_sites)
     return Shortfall(ids[obstacle.pmu], obstacle.least_delta, obstacle.exact, cut_links, cut_sites)

@@ -11,8 +11,8 @@ import pytest
 
 from rdcmccc import Progress, read_design
 from rdcmccc.cli.progress_bar import progress_bar
+from rdcmccc.runtime.compiled import COMPILING
 from rdcmccc.samples import asset
-from rdcmccc.solvers.compiled import COMPILING
 
 COMMAND = [sys.executable, "-m", "rdcmccc"]
 ARIZONA = ["solve", asset("data/arizona.csv"), "--cc", "AZ001", "--pmus", "25%", "--delta", "600"]

@@ -7,8 +7,9 @@ from dataclasses import replace
 import pytest
 
 from rdcmccc import InputError, Problem, Sites, SolverError, UnsupportedError, solve
-from rdcmccc.solvers import compiled, sweep
-from rdcmccc.solvers.child import Child
+from rdcmccc.runtime import compiled
+from rdcmccc.runtime.child import Child
+from rdcmccc.solvers.methods import sweep
 
 TRIANGLE = Problem(Sites.from_xy([(0, 0), (3, 0), (0, 4)]), "0", ["1", "2"], delta_km=9)
 

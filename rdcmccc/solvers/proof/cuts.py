@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.solvers.instance import CENTER
+from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.proof import graph, kernels, rings, walks
 from rdcmccc.solvers.proof.graph import Graph
 from rdcmccc.solvers.proof.program import Program

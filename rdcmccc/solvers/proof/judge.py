@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
+from rdcmccc.solvers.feasibility.need import Need
+from rdcmccc.solvers.feasibility.router import Router
 from rdcmccc.solvers.proof.program import Program
 from rdcmccc.solvers.proof.walks import Flags
 from rdcmccc.solvers.proof.worker import Desk
-from rdcmccc.solvers.routing.need import Need
-from rdcmccc.solvers.routing.router import Router
 
 
 class Undecided(Exception):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.solvers.compiled import helper, hot, kernel
+from rdcmccc.runtime.compiled import helper, hot, kernel
 from rdcmccc.solvers.proof.graph import Graph
 from rdcmccc.solvers.proof.walks import TRACE, Flags, push, spread
 

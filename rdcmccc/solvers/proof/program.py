@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.solvers.instance import CENTER, Instance, Links
+from rdcmccc.solvers.core.instance import CENTER, Instance, Links
 from rdcmccc.solvers.proof import graph
 from rdcmccc.solvers.proof.graph import Graph
 from rdcmccc.solvers.proof.walks import least_delays

@@ -1,6 +1,6 @@
 """The ladder of bounds: each step is stronger and slower than the last, and the top one is a proof."""
 
-from rdcmccc.solvers.instance import Instance
+from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.proof import branch_and_cut, program
 from rdcmccc.solvers.proof.cut_lp import CutLP
 from rdcmccc.solvers.proof.sizes import MOST_TREE_COLUMNS, fits_whole, fits_without_relays

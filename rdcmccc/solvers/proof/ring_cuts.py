@@ -3,7 +3,7 @@
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.solvers.instance import CENTER
+from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.proof import rings, walks
 from rdcmccc.solvers.proof.cuts import Point, Row
 from rdcmccc.solvers.proof.program import Program

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.solvers.compiled import helper, hot, kernel
+from rdcmccc.runtime.compiled import helper, hot, kernel
 from rdcmccc.solvers.proof.walks import Flags
 
 _GAIN = 1e-4  # the least fall in surplus that is worth a merge

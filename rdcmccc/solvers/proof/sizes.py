@@ -1,6 +1,6 @@
 """Which steps of a proof a problem's size allows."""
 
-from rdcmccc.solvers.instance import Instance
+from rdcmccc.solvers.core.instance import Instance
 
 MOST_PAIRS = 3_200_000  # 2,500 sites; the cut LP holds every link in memory
 MOST_TREE_COLUMNS = 30_000  # links that reduced costs leave for branch and cut

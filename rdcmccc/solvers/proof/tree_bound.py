@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.solvers.instance import CENTER, Instance
+from rdcmccc.solvers.core.instance import CENTER, Instance
 
 _Neighbours = Callable[[int], tuple[Ints, Floats]]
 

@@ -6,7 +6,7 @@ import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
 
 from rdcmccc.model.geometry import Ints
-from rdcmccc.solvers.instance import CENTER
+from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.proof.program import Program
 
 _SETTINGS: dict[str, Any] = {

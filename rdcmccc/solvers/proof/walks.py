@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.solvers.compiled import hot, kernel
+from rdcmccc.runtime.compiled import hot, kernel
 from rdcmccc.solvers.proof.graph import Graph
 
 Flags = NDArray[np.bool_]

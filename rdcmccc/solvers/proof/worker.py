@@ -10,9 +10,9 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from rdcmccc.errors import SolverError
-from rdcmccc.solvers.child import Child, Parent
-from rdcmccc.solvers.instance import Instance, Routes
-from rdcmccc.solvers.run import Run
+from rdcmccc.runtime.child import Child, Parent
+from rdcmccc.solvers.core.instance import Instance, Routes
+from rdcmccc.solvers.core.run import Run
 
 
 class Desk(Protocol):

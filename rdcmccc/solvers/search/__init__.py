@@ -8,43 +8,18 @@ out. Those are compiled.
 
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Sites
-from rdcmccc.solvers import compiled, construct, feasibility
-from rdcmccc.solvers.instance import Instance
-from rdcmccc.solvers.run import Run
+from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.feasibility import verdicts
 from rdcmccc.solvers.search.rounds import Search, core_count
 
-__all__ = ["Search", "core_count", "refusal", "solve", "warm_up"]
-
-MOST_SITES = 100_000
-MOST_PMUS = 20_000
-
-
-def refusal(instance: Instance) -> str | None:
-    if instance.site_count <= MOST_SITES and instance.pmu_count <= MOST_PMUS:
-        return None
-    return (
-        f"The search takes at most {MOST_SITES:,} usable sites and {MOST_PMUS:,} PMUs, not {instance.site_count:,} "
-        f"and {instance.pmu_count:,}; filter the sites to a study area, or allow no relays."
-    )
-
-
-def solve(run: Run) -> None:
-    run.enter("building a first design")
-    construct.offer_quick(run)
-    if run.best is None and not run.stopped:
-        run.note("No first design was found in the time there was; allow more time.")
-    if run.best is None or run.over or not compiled.ready(run, warm_up):
-        return
-    run.enter("searching")
-    search = Search(run)
-    while not (run.over or search.settled):
-        search.step(core_count())
+__all__ = ["Search", "core_count", "warm_up"]
 
 
 def warm_up() -> None:
     """Call every kernel, by searching a tiny problem."""
     sites = Sites.from_xy([(0, 0), (1, 0), (1, 1), (0, 1), (2, 2)])
     run = Run(Instance(Problem(sites, "0", sites.ids, delta_km=100)), work_limit=8_000)
-    feasibility.settle(run)
+    verdicts.settle(run)
     run.offer(run.fallback or {})
     Search(run).step()

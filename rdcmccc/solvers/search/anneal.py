@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rdcmccc.solvers.compiled import inline, kernel
+from rdcmccc.runtime.compiled import inline, kernel
 from rdcmccc.solvers.search.check import total_lateness
 from rdcmccc.solvers.search.moves import propose
 from rdcmccc.solvers.search.network import NONE, Network, has_slots, keep_steps, pick, random_bits, step, undo_steps

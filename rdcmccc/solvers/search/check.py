@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rdcmccc.solvers.compiled import hot, inline
+from rdcmccc.runtime.compiled import hot, inline
 from rdcmccc.solvers.search.network import NONE, Network, Records
 from rdcmccc.solvers.search.routing import reroute
 from rdcmccc.solvers.search.shortest import Router

@@ -1,6 +1,6 @@
 """The small edits that moves are made of."""
 
-from rdcmccc.solvers.compiled import inline
+from rdcmccc.runtime.compiled import inline
 from rdcmccc.solvers.search.network import (
     CENTER,
     NONE,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rdcmccc.solvers.compiled import inline
+from rdcmccc.runtime.compiled import inline
 from rdcmccc.solvers.search.network import CENTER, NONE, Network
 from rdcmccc.solvers.search.shortest import (
     Router,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.solvers.instance import CENTER, Instance, Links, Solution
+from rdcmccc.solvers.core.instance import CENTER, Instance, Links, Solution
 from rdcmccc.solvers.search.network import LINK, NONE, SITE, SLOT, fill_table
 
 _MOST_LINKS = 150_000  # about; more pairs than this are thinned to each site's neighbours

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
-from rdcmccc.solvers.instance import CENTER, Routes
+from rdcmccc.solvers.core.instance import CENTER, Routes
 from rdcmccc.solvers.search import snapshot
 from rdcmccc.solvers.search.anneal import anneal, jump
 from rdcmccc.solvers.search.edits import MOST_STEPS

@@ -1,6 +1,6 @@
 """The moves. Each changes the network in place and says whether it went through; the caller undoes what it rejects."""
 
-from rdcmccc.solvers.compiled import inline
+from rdcmccc.runtime.compiled import inline
 from rdcmccc.solvers.search.edits import any_slot, build, drop_any, join, mend, partner, slide, used_partner
 from rdcmccc.solvers.search.network import CENTER, NONE, Network, onward, pick, slot, step
 from rdcmccc.solvers.search.path_moves import exchange_paths

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rdcmccc.solvers.compiled import inline, kernel
+from rdcmccc.runtime.compiled import inline, kernel
 
 Records = Any  # a numpy record, or an array of them; compiled code reads their fields as attributes
 

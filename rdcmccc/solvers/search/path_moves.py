@@ -1,6 +1,6 @@
 """Moves for where links are few, as along corridors: they add and drop whole paths."""
 
-from rdcmccc.solvers.compiled import hot, inline
+from rdcmccc.runtime.compiled import hot, inline
 from rdcmccc.solvers.search.edits import (
     MOST_STEPS,
     build,

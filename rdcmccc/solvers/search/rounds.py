@@ -8,8 +8,8 @@ from queue import SimpleQueue
 
 import numpy as np
 
-from rdcmccc.solvers.instance import Solution
-from rdcmccc.solvers.run import Run
+from rdcmccc.solvers.core.instance import Solution
+from rdcmccc.solvers.core.run import Run
 from rdcmccc.solvers.search.graph import Graph
 from rdcmccc.solvers.search.lane import Lane, Task
 from rdcmccc.solvers.search.merge import merge, price

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rdcmccc.solvers.compiled import hot, inline
+from rdcmccc.runtime.compiled import hot, inline
 from rdcmccc.solvers.search.network import CENTER, NONE, Network, Records, record, slot
 from rdcmccc.solvers.search.skeleton import Skeleton, far_end
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rdcmccc.solvers.compiled import hot, inline
+from rdcmccc.runtime.compiled import hot, inline
 from rdcmccc.solvers.search.network import CENTER, NONE, Network, Records, onward, record, slot, stepped_end
 
 CHAIN = record(

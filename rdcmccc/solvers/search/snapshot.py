@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rdcmccc.solvers.compiled import hot, inline, kernel
+from rdcmccc.runtime.compiled import hot, inline, kernel
 from rdcmccc.solvers.search.network import CENTER, NONE, Network, Records, flip, record, slot
 from rdcmccc.solvers.search.skeleton import Skeleton, is_junction
 from rdcmccc.solvers.search.store import routes_end

@@ -7,10 +7,9 @@ import networkx as nx
 import pytest
 
 from rdcmccc import Corridor, LinkOptions, Problem, Site, Sites, least_delta, solve
-from rdcmccc.solvers import feasibility
-from rdcmccc.solvers.instance import Instance
-from rdcmccc.solvers.routing import survey
-from rdcmccc.solvers.run import Run
+from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.feasibility import survey, verdicts
 from tests.solvers.problems import candidate_graph, least_deltas, loose_problem, small_problem, with_delta
 
 
@@ -98,5 +97,5 @@ def test_least_delta_on_the_globe_is_that_of_the_best_stops(faults):
     instance = Instance(problem)
     expected = [sorted(instance.delays_from(p) + instance.delays_from(0))[faults - 1] for p in instance.pmus]
 
-    assert [obstacle.least_delta for obstacle in feasibility.settle(Run(instance))] == pytest.approx(expected, 1e-12)
+    assert [obstacle.least_delta for obstacle in verdicts.settle(Run(instance))] == pytest.approx(expected, 1e-12)
     assert solve(replace(problem, delta_km=max(expected)), "paths").status != "infeasible"

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.solvers.compiled import helper, kernel
-from rdcmccc.solvers.routing.network import Network
+from rdcmccc.runtime.compiled import helper, kernel
+from rdcmccc.solvers.feasibility.network import Network
 
 Flags = NDArray[np.bool_]
 

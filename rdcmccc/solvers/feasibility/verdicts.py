@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from rdcmccc.errors import SolverError
 from rdcmccc.model import wording
-from rdcmccc.solvers.routing.need import Need
-from rdcmccc.solvers.routing.straight import StraightSurvey
-from rdcmccc.solvers.run import Run
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.feasibility.need import Need
+from rdcmccc.solvers.feasibility.straight import StraightSurvey
 
 if TYPE_CHECKING:
-    from rdcmccc.solvers.routing.survey import Survey
+    from rdcmccc.solvers.feasibility.survey import Survey
 
 _FIRST_SLICE_S = 0.25  # each PMU in doubt gets this long, then twice as long, so that a hard one holds up no other
 _DIAGNOSIS_S = 5.0  # once the verdict is in, the time spent on making its details exact
@@ -72,7 +72,7 @@ def _survey(run: Run) -> StraightSurvey | Survey:
     if run.instance.metric:
         return StraightSurvey(run)
     with run.off_the_clock():
-        from rdcmccc.solvers.routing.survey import survey_of  # loads numba
+        from rdcmccc.solvers.feasibility.survey import survey_of  # loads numba
 
     return survey_of(run)
 

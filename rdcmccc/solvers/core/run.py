@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from rdcmccc.model import wording
 from rdcmccc.model.design import OPTIMALITY_GAP
-from rdcmccc.solvers.instance import Instance, Routes, Solution
+from rdcmccc.solvers.core.instance import Instance, Routes, Solution
 
 
 class Run:

@@ -1,10 +1,10 @@
 """The paper's integer program, corrected and tightened: a flow for each route, written with PuLP, solved by HiGHS."""
 
 from rdcmccc.errors import SolverError
-from rdcmccc.solvers import construct
-from rdcmccc.solvers.instance import Instance
+from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.methods import construct
 from rdcmccc.solvers.proof.worker import Desk, NearDesk, Remote, note_failure
-from rdcmccc.solvers.run import Run
 
 MOST_FLOW_VARIABLES = 750_000  # each is a Python object in PuLP, so memory sets the limit
 _MOST_PAIRS = 500_000  # beyond this, the links that a span or no-go areas rule out are not counted one by one
@@ -42,6 +42,6 @@ class _Task:
         self._start, self._seed = run.best, run.seed
 
     def __call__(self, desk: Desk, instance: Instance) -> None:
-        from rdcmccc.solvers.proof.flow_model import FlowModel  # PuLP and HiGHS load in the child alone
+        from rdcmccc.solvers.methods.flow_model import FlowModel  # PuLP and HiGHS load in the child alone
 
         FlowModel(instance, self._start).solve(desk, self._seed)

@@ -6,7 +6,7 @@ The sweep's order zigzags between near and far PMUs, which on a large map costs 
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.solvers.instance import CENTER, Instance, Routes
+from rdcmccc.solvers.core.instance import CENTER, Instance, Routes
 
 _GRID = 1 << 16
 _MOST_PMUS = 200  # on one ring, since each PMU's routes are written out in full

@@ -11,13 +11,14 @@ import time
 import pytest
 
 from rdcmccc import Problem, Sites, least_delta, solve
-from rdcmccc.solvers import feasibility, prepare
-from rdcmccc.solvers.instance import Instance
+from rdcmccc.solvers import prepare
+from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.feasibility import verdicts
+from rdcmccc.solvers.methods.flow_model import FlowModel
 from rdcmccc.solvers.proof import cuts, program, prover, ring_cuts
 from rdcmccc.solvers.proof.cut_lp import CutLP
-from rdcmccc.solvers.proof.flow_model import FlowModel
 from rdcmccc.solvers.proof.tree_bound import tree_bound
-from rdcmccc.solvers.run import Run
 from tests.solvers.problems import KINDS, brute_force, loose_problem, small_problem, with_delta
 
 SEEDS = int(os.environ.get("CROSS_CHECK_SEEDS", 36))
@@ -34,7 +35,7 @@ class Desk:
     def __init__(self, problem, best_cost=math.inf):
         self.instance, self.bound = Instance(problem), 0.0
         run = Run(self.instance)
-        assert not feasibility.settle(run)
+        assert not verdicts.settle(run)
         self.start = self.instance.solution(run.fallback)
         self.best_cost = min(best_cost, self.start.cost)
         self._began = time.thread_time()

@@ -8,11 +8,11 @@ from collections.abc import Callable
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.solvers import compiled
-from rdcmccc.solvers.instance import CENTER, Links
-from rdcmccc.solvers.routing.need import Need
-from rdcmccc.solvers.routing.router import Router, warm_up
-from rdcmccc.solvers.run import Run
+from rdcmccc.runtime import compiled
+from rdcmccc.solvers.core.instance import CENTER, Links
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.feasibility.need import Need
+from rdcmccc.solvers.feasibility.router import Router, warm_up
 
 MOST_PAIRS = 100_000  # beyond this, straight links are looked at only where a PMU needs them
 _NEIGHBOURS = 10

@@ -8,17 +8,17 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast
 
 import numba
 import platformdirs
 from filelock import FileLock
 
 from rdcmccc.errors import SolverError
-from rdcmccc.solvers.child import Child, Parent
-from rdcmccc.solvers.run import Run
+from rdcmccc.runtime.child import Child, Parent
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -80,7 +80,7 @@ def _cache_folder(package: Path) -> Path:
     """
     digest = hashlib.sha256(f"{package} {sys.version} {numba.__version__}".encode())
     for source in [Path(__file__), *sorted(package.glob("*.py"))]:
-        if b"solvers.compiled import" in (text := source.read_bytes()):
+        if b"runtime.compiled import" in (text := source.read_bytes()):
             digest.update(text + str(source.stat().st_mtime).encode())
     return _cache_root() / f"{package.name}-{digest.hexdigest()[:16]}"
 
@@ -108,7 +108,22 @@ def _writable(folder: Path) -> bool:
     return True
 
 
-def ready(run: Run, warm_up: Callable[[], None], *, load: bool = True) -> bool:
+class Waiting(Protocol):
+    """Timed work that waits for its kernels."""
+
+    stage: str
+
+    @property
+    def stopped(self) -> bool: ...
+
+    def enter(self, stage: str) -> None: ...
+
+    def note(self, sentence: str) -> None: ...
+
+    def off_the_clock(self) -> AbstractContextManager[None]: ...
+
+
+def ready(run: Waiting, warm_up: Callable[[], None], *, load: bool = True) -> bool:
     """Make a package's kernels ready, off the clock. Returns False if the user stopped the run first.
 
     `warm_up` is a function of that package that calls each kernel once. The first compile runs in a child process,

@@ -8,8 +8,8 @@ import networkx as nx
 import numpy as np
 
 from rdcmccc.model import wording
-from rdcmccc.solvers.instance import CENTER, Instance, Routes
-from rdcmccc.solvers.run import Run
+from rdcmccc.solvers.core.instance import CENTER, Instance, Routes
+from rdcmccc.solvers.core.run import Run
 
 MOST_PAIRS = 250_000  # where the triangle inequality does not give the answer at once
 

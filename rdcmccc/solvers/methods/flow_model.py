@@ -22,7 +22,7 @@ import pulp
 
 from rdcmccc.errors import SolverError
 from rdcmccc.model.design import OPTIMALITY_GAP
-from rdcmccc.solvers.instance import CENTER, Instance, Routes, Solution
+from rdcmccc.solvers.core.instance import CENTER, Instance, Routes, Solution
 from rdcmccc.solvers.proof.worker import Desk
 
 Arc = tuple[int, int]

@@ -10,8 +10,8 @@ import networkx as nx
 import pytest
 
 from rdcmccc import Corridor, LinkOptions, Problem, Sites, UnsupportedError, solve
-from rdcmccc.solvers import child
-from rdcmccc.solvers.instance import Instance
+from rdcmccc.runtime import child
+from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.proof import branch_and_cut, program, sizes, worker
 from rdcmccc.solvers.proof.tree_bound import tree_bound
 from tests.solvers.problems import KINDS, brute_force, candidate_graph, loose_problem, small_problem
@@ -92,7 +92,7 @@ def _crash(desk, instance):
 
 
 def test_after_a_crash_of_the_prover_the_search_goes_on(monkeypatch):
-    monkeypatch.setattr("rdcmccc.solvers.proof.schedule._prove", _crash)
+    monkeypatch.setattr("rdcmccc.solvers.methods.schedule._prove", _crash)
     monkeypatch.setattr(sizes, "_TINY_SITES", 0)
     problem = town(6, 150)
     design = solve(problem, time_limit=600)

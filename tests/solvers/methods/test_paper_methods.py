@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from rdcmccc import METHODS, Corridor, LinkOptions, Problem, Sites, UnsupportedError, solve, verify
-from rdcmccc.solvers import christofides
+from rdcmccc.solvers.methods import christofides
 from tests.solvers.problems import KINDS, brute_force, candidate_graph, loose_problem, small_problem
 
 

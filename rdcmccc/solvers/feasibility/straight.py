@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
-from rdcmccc.solvers.instance import CENTER, Instance
-from rdcmccc.solvers.routing.need import Need
-from rdcmccc.solvers.run import Run
+from rdcmccc.solvers.core.instance import CENTER, Instance
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.feasibility.need import Need
 
 _BLOCK_PAIRS = 250_000
 

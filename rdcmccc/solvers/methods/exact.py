@@ -1,9 +1,9 @@
 """Branch and cut, beside a search that supplies the design to beat. Unlike auto, it never gives up on the proof."""
 
-from rdcmccc.solvers import search
-from rdcmccc.solvers.instance import Instance
-from rdcmccc.solvers.proof.schedule import search_and_prove
-from rdcmccc.solvers.run import Run
+from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.methods import search
+from rdcmccc.solvers.methods.schedule import search_and_prove
 
 
 def refusal(instance: Instance) -> str | None:

@@ -3,10 +3,10 @@
 import networkx as nx
 import numpy as np
 
-from rdcmccc.solvers.child import Child, Parent
-from rdcmccc.solvers.instance import CENTER, Instance, Routes
-from rdcmccc.solvers.run import Run
-from rdcmccc.solvers.sweep import ring_refusal
+from rdcmccc.runtime.child import Child, Parent
+from rdcmccc.solvers.core.instance import CENTER, Instance, Routes
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.methods.sweep import ring_refusal
 
 MOST_PMUS = 1_000
 QUICK_PMUS = 60  # the matching takes cubic time; past this it runs in a process that can be stopped

@@ -1,9 +1,9 @@
 """The default method: a design at once, then search, bound and proof, each for as long as it is of use."""
 
-from rdcmccc.solvers import search
-from rdcmccc.solvers.instance import Instance
-from rdcmccc.solvers.proof.schedule import search_and_prove
-from rdcmccc.solvers.run import Run
+from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.methods import search
+from rdcmccc.solvers.methods.schedule import search_and_prove
 
 
 def refusal(instance: Instance) -> str | None:

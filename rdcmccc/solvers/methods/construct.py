@@ -1,7 +1,7 @@
 """A first design at once, for the methods that improve on one."""
 
-from rdcmccc.solvers import christofides, paths, petals, sweep
-from rdcmccc.solvers.run import Run
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.methods import christofides, paths, petals, sweep
 
 _QUICK_FLOW_WORK = 100_000  # links times routes that `paths` gets through in a fraction of a second
 

@@ -17,7 +17,7 @@ from typing import IO, Any, Self
 
 from rdcmccc.errors import RdcmcccError, SolverError
 
-_START = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); import rdcmccc.solvers.child as c; c.serve()"
+_START = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); import rdcmccc.runtime.child as c; c.serve()"
 
 
 class Parent:

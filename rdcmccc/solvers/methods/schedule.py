@@ -5,14 +5,16 @@ from __future__ import annotations
 import contextlib
 import time
 
-from rdcmccc.solvers import compiled, construct, search
-from rdcmccc.solvers.child import Child
-from rdcmccc.solvers.instance import Instance
+from rdcmccc.runtime import compiled
+from rdcmccc.runtime.child import Child
+from rdcmccc.solvers import search
+from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.feasibility import router
+from rdcmccc.solvers.methods import construct
 from rdcmccc.solvers.proof import cuts, sizes
 from rdcmccc.solvers.proof.tree_bound import tree_bound
 from rdcmccc.solvers.proof.worker import Desk, NearDesk, Remote, Worker
-from rdcmccc.solvers.routing import router
-from rdcmccc.solvers.run import Run
 
 _PROOF_KERNELS = (router.warm_up, cuts.warm_up)
 _AT_ONCE_S = 0.05  # for a first bound, before anything is compiled or loaded

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
-from rdcmccc.solvers.instance import CENTER, Instance, Links
-from rdcmccc.solvers.routing import kernels, network
-from rdcmccc.solvers.routing.kernels import Flags
-from rdcmccc.solvers.routing.need import Need
+from rdcmccc.solvers.core.instance import CENTER, Instance, Links
+from rdcmccc.solvers.feasibility import kernels, network
+from rdcmccc.solvers.feasibility.kernels import Flags
+from rdcmccc.solvers.feasibility.need import Need
 
 _ROUNDING = 1e-12
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.solvers.instance import CENTER, Instance, Routes
-from rdcmccc.solvers.run import Run
+from rdcmccc.solvers.core.instance import CENTER, Instance, Routes
+from rdcmccc.solvers.core.run import Run
 
 
 class _Ring(NamedTuple):

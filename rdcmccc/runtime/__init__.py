@@ -1,0 +1,1 @@
+"""Child processes, compiled code and the log. Nothing here knows of fibre."""

@@ -1,0 +1,1 @@
+"""One module for each name in `METHODS`, and the parts that only they share."""

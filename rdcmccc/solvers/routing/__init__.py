@@ -1,1 +1,0 @@
-"""One PMU's disjoint routes over given links, found exactly."""
