@@ -27,12 +27,12 @@ from .errors import InputError as InputError
 from .errors import RdcmcccError as RdcmcccError
 from .errors import SolverError as SolverError
 from .errors import UnsupportedError as UnsupportedError
-from .files.area_file import read_areas as read_areas
 from .files.design_file import read_design as read_design
 from .files.export import write_design as write_design
-from .files.link_file import LinkFile as LinkFile
-from .files.link_file import read_links as read_links
-from .files.site_file import read_sites as read_sites
+from .files.read.area_file import read_areas as read_areas
+from .files.read.link_file import LinkFile as LinkFile
+from .files.read.link_file import read_links as read_links
+from .files.read.site_file import read_sites as read_sites
 from .model.design import Design as Design
 from .model.design import Shortfall as Shortfall
 from .model.links import Area as Area

@@ -19,7 +19,7 @@ import pytest
 import rdcmccc
 from rdcmccc.cli import build_parser
 from rdcmccc.files.design_file import design_bytes
-from tests.exports import designs
+from tests.files import designs
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

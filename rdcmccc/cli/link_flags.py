@@ -69,7 +69,7 @@ class LinkFlags:
 
     def options(self, saved: LinkOptions) -> LinkOptions:
         """The `saved` options, changed by each flag that is given."""
-        from rdcmccc.files.typed import parse_length_km, parse_number
+        from rdcmccc.files.read.typed import parse_length_km, parse_number
 
         args, fields = self.args, dict(vars(saved))
         if args.links == [NONE] or args.new_builds is False:
@@ -94,8 +94,8 @@ class LinkFlags:
         return type(saved)(**fields)
 
     def corridors(self, texts: Sequence[str]) -> list[Corridor]:
-        from rdcmccc.files.link_file import read_links
-        from rdcmccc.files.typed import parse_number
+        from rdcmccc.files.read.link_file import read_links
+        from rdcmccc.files.read.typed import parse_number
 
         args = self.args
         corridors: list[Corridor] = []
@@ -122,7 +122,7 @@ class LinkFlags:
         return {role.strip().lower(): title for role, _, title in pairs}
 
     def _areas(self, text: str) -> tuple[Area, ...]:
-        from rdcmccc.files.area_file import inspect_areas
+        from rdcmccc.files.read.area_file import inspect_areas
 
         path, layer = _path_and_layer(text)
         with naming_flags(_FLAGS):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rdcmccc.errors import InputError
-from rdcmccc.files.atomic import check_writable
+from rdcmccc.files.write.atomic import check_writable
 
 if TYPE_CHECKING:
     from rdcmccc.model.design import Design

@@ -46,7 +46,7 @@ def add(parser: argparse.ArgumentParser) -> None:
 def saved_design(args: argparse.Namespace) -> Design | None:
     """The design in FILE, if it holds one rather than only sites."""
     from rdcmccc.files.design_file import read_design
-    from rdcmccc.files.source import load
+    from rdcmccc.files.parsing.source import load
 
     if not os.path.isfile(args.file):  # noqa: PTH113 (never raises); a pipe can be read only once
         return None
@@ -59,7 +59,7 @@ def saved_design(args: argparse.Namespace) -> Design | None:
 
 
 def read(args: argparse.Namespace, saved: Problem | None) -> Problem:
-    from rdcmccc.files.typed import choose_control_center, choose_pmus
+    from rdcmccc.files.read.typed import choose_control_center, choose_pmus
     from rdcmccc.model.links import LinkOptions
     from rdcmccc.model.problem import Problem
 
@@ -101,7 +101,7 @@ def _refuse_idle(args: argparse.Namespace) -> None:
 
 
 def _rules(args: argparse.Namespace, saved: Problem | None) -> dict[str, Any]:
-    from rdcmccc.files.typed import parse_delta
+    from rdcmccc.files.read.typed import parse_delta
 
     delta, unit = (saved.delta, saved.delay_unit) if saved and args.delta is None else parse_delta(args.delta)
     kept = {} if saved is None else {name: getattr(saved, name) for name in _RULES}

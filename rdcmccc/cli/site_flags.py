@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 from rdcmccc.cli import terminal
 from rdcmccc.errors import InputError
-from rdcmccc.files.choice import ChoiceError
+from rdcmccc.files.parsing.choice import ChoiceError
 from rdcmccc.model import wording
 
 if TYPE_CHECKING:
-    from rdcmccc.files.site_file import SiteFile
+    from rdcmccc.files.read.site_file import SiteFile
     from rdcmccc.model.sites import Sites
 
 _COLUMNS = {
@@ -50,7 +50,7 @@ def read(args: argparse.Namespace, *, tell: bool = False) -> Sites:
 
 
 def read_all(args: argparse.Namespace, *, tell: bool = False) -> Sites:
-    from rdcmccc.files.site_file import inspect_sites
+    from rdcmccc.files.read.site_file import inspect_sites
 
     columns = {role: title for role in _COLUMNS if (title := getattr(args, f"{role}_column")) is not None}
     with naming_flags(_FLAGS | {"columns": "--id-column, --lat-column, --lon-column and the like"}):
@@ -113,7 +113,7 @@ def _condition(sites: Sites, text: str) -> tuple[str, list[str]]:
 
 
 def _box(text: str, planar: bool) -> list[float]:
-    from rdcmccc.files.typed import parse_number
+    from rdcmccc.files.read.typed import parse_number
 
     parts = text.split(";" if ";" in text else ",")
     if len(parts) != 4:

@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from rdcmccc.cli import summary
-    from rdcmccc.files.typed import parse_number
+    from rdcmccc.files.read.typed import parse_number
 
     if args.time_limit is not None:
         args.time_limit = parse_number(args.time_limit, "The time limit in seconds")

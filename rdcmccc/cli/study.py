@@ -35,9 +35,9 @@ def run(args: argparse.Namespace) -> int:
 
     from rdcmccc.analysis.steps import Step
     from rdcmccc.analysis.study.run import run_study
-    from rdcmccc.files import typed, typed_lists
-    from rdcmccc.files.atomic import write_atomically
-    from rdcmccc.files.csv_export import table_csv
+    from rdcmccc.files.read import typed, typed_lists
+    from rdcmccc.files.write.atomic import write_atomically
+    from rdcmccc.files.write.csv_export import table_csv
     from rdcmccc.model import checks
 
     checkpoint = _checked_outputs(args)
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _checked_outputs(args: argparse.Namespace) -> Path | None:
     """Refuse an output that cannot be used before the long work, and return the checkpoint's path."""
-    from rdcmccc.files.atomic import check_writable
+    from rdcmccc.files.write.atomic import check_writable
 
     checkpoint = None if args.checkpoint is None else Path(args.checkpoint).expanduser()
     if args.out is None:

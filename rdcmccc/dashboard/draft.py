@@ -22,7 +22,7 @@ from rdcmccc.samples import SAMPLES
 from rdcmccc.solvers.solve import DEFAULT_TIME_LIMIT_S, METHODS
 
 if TYPE_CHECKING:
-    from rdcmccc.files.site_file import SiteFile
+    from rdcmccc.files.read.site_file import SiteFile
 
 Value = TypeVar("Value")
 PmuSource = Literal["list", "share", "column", "placement"]
@@ -99,7 +99,7 @@ class Draft:
 
     def read(self, reading: dict[str, Any], upload: Upload | None = None) -> None:
         """Read the file, or a newer copy, with these corrections. If that raises InputError, nothing has changed."""
-        from rdcmccc.files.site_file import inspect_sites
+        from rdcmccc.files.read.site_file import inspect_sites
 
         upload = upload or self.upload
         assert upload is not None

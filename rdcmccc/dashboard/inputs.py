@@ -11,7 +11,7 @@ from rdcmccc.dashboard.draft import KM_PER_MILE, Draft
 from rdcmccc.dashboard.state import Workspace
 from rdcmccc.dashboard.widgets import bound, showing
 from rdcmccc.errors import InputError
-from rdcmccc.files.typed import choose_control_center, parse_delta
+from rdcmccc.files.read.typed import choose_control_center, parse_delta
 from rdcmccc.model.links import DELAY_PRESETS_MS
 from rdcmccc.solvers.solve import METHODS
 

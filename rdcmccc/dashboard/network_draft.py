@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from rdcmccc.dashboard.uploads import Upload
 from rdcmccc.errors import InputError
-from rdcmccc.files.choice import ChoiceError
+from rdcmccc.files.parsing.choice import ChoiceError
 from rdcmccc.model.links import Area, Corridor, LinkOptions, Matrices
 from rdcmccc.model.sites import Sites
 
 if TYPE_CHECKING:
-    from rdcmccc.files.area_file import AreaFile
-    from rdcmccc.files.link_file import LinkFile, Unsnapped
+    from rdcmccc.files.read.area_file import AreaFile
+    from rdcmccc.files.read.link_file import LinkFile, Unsnapped
 
 Building = Literal["straight", "corridors", "both"]
 _DEFAULTS = LinkOptions()
@@ -67,7 +67,7 @@ class Lines(_FromFile):
 
     def read(self, sites: Sites, all_sites: Sites) -> None:
         if self.upload is not None:
-            from rdcmccc.files.link_file import read_links
+            from rdcmccc.files.read.link_file import read_links
 
             columns = {role: title.strip() for role, title in self.columns.items() if title.strip()}
             self._read(read_links, sites, snap_m=self.snap_m, columns=columns, all_sites=all_sites)
@@ -95,7 +95,7 @@ class Areas(_FromFile):
 
     def read(self) -> None:
         if self.upload is not None:
-            from rdcmccc.files.area_file import inspect_areas
+            from rdcmccc.files.read.area_file import inspect_areas
 
             self._read(inspect_areas)
 

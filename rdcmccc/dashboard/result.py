@@ -14,8 +14,8 @@ from rdcmccc.dashboard import state, widgets
 from rdcmccc.dashboard.progress_chart import show_progress_chart
 from rdcmccc.dashboard.state import Workspace
 from rdcmccc.dashboard.text import plain
-from rdcmccc.files.colors import ring_color
 from rdcmccc.files.export import FORMATS, export_bytes
+from rdcmccc.files.write.colors import ring_color
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 

@@ -7,9 +7,9 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from rdcmccc.errors import InputError
-from rdcmccc.files import csv_export
-from rdcmccc.files.atomic import AnyPath, write_together
 from rdcmccc.files.design_file import design_bytes
+from rdcmccc.files.write import csv_export
+from rdcmccc.files.write.atomic import AnyPath, write_together
 from rdcmccc.model import checks
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
@@ -42,10 +42,10 @@ def export_bytes(design: Design, format: str) -> bytes:
     if format == "csv":
         return csv_export.zipped_tables(design)
     if format == "kml":
-        from rdcmccc.files.kml_export import kml_bytes
+        from rdcmccc.files.write.kml_export import kml_bytes
 
         return kml_bytes(design)
-    from rdcmccc.files.workbook import workbook_bytes  # openpyxl loads only where it is needed
+    from rdcmccc.files.write.workbook import workbook_bytes  # openpyxl loads only where it is needed
 
     return workbook_bytes(design)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from rdcmccc.analysis.breakdown import Ring, break_down, link_name
-from rdcmccc.files.colors import ring_color
+from rdcmccc.files.write.colors import ring_color
 from rdcmccc.maps import styles
 from rdcmccc.maps.layers import Layer, area_layer, course, link_layer, point_layer, site_layer
 from rdcmccc.maps.styles import Style

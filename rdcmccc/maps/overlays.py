@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from rdcmccc.analysis.breakdown import PmuDelay, RouteDelay, link_name, route_delay
-from rdcmccc.files.colors import ring_color
+from rdcmccc.files.write.colors import ring_color
 from rdcmccc.maps import network, styles
 from rdcmccc.maps.base import View
 from rdcmccc.maps.layers import Layer, line_layer, link_layer, point_layer, site_layer

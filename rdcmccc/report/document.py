@@ -15,8 +15,8 @@ from rdcmccc.analysis.breakdown import Breakdown, break_down
 from rdcmccc.analysis.ranking import rank_failures
 from rdcmccc.analysis.remedies import remedies
 from rdcmccc.analysis.trenches import END_ZONE_M, WITHIN_M, SharedTrench, find_shared_trenches, trench_rows
-from rdcmccc.files.atomic import write_atomically
-from rdcmccc.files.colors import ring_color
+from rdcmccc.files.write.atomic import write_atomically
+from rdcmccc.files.write.colors import ring_color
 from rdcmccc.maps import network, overlays
 from rdcmccc.maps.base import map_html
 from rdcmccc.model import wording

@@ -9,7 +9,7 @@ from pyproj import Transformer
 import rdcmccc.dashboard.launch
 from rdcmccc import write_design
 from rdcmccc.cli import COMMANDS, main
-from tests.exports import designs
+from tests.files import designs
 
 
 def listed(done):

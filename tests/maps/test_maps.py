@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rdcmccc import Corridor, LinkOptions, Problem, Site, Sites, load_sample, solve
-from rdcmccc.files.colors import RING_COLOR_COUNT, ring_color
+from rdcmccc.files.write.colors import RING_COLOR_COUNT, ring_color
 from rdcmccc.maps import network
 from rdcmccc.maps.base import View, map_html, script_json
 

@@ -11,8 +11,8 @@ from rdcmccc.analysis.breakdown import DECIMALS, Row
 from rdcmccc.dashboard import shell, state, widgets
 from rdcmccc.dashboard.jobs import Job
 from rdcmccc.dashboard.text import plain
-from rdcmccc.files.csv_export import table_csv
-from rdcmccc.files.typed import parse_number
+from rdcmccc.files.read.typed import parse_number
+from rdcmccc.files.write.csv_export import table_csv
 from rdcmccc.model import checks, wording
 from rdcmccc.model.design import Design
 

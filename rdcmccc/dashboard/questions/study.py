@@ -16,8 +16,8 @@ from rdcmccc.dashboard.questions import parts
 from rdcmccc.dashboard.questions.tasks import Task
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
-from rdcmccc.files.colors import ring_color
-from rdcmccc.files.typed_lists import parse_deltas_km, parse_shares
+from rdcmccc.files.read.typed_lists import parse_deltas_km, parse_shares
+from rdcmccc.files.write.colors import ring_color
 from rdcmccc.model import wording
 
 _FEW_SITES = 60  # with fewer, the paper's shares for Tucson suit better than those for Phoenix

@@ -9,9 +9,9 @@ from typing import Any, get_args
 from rdcmccc.errors import InputError
 from rdcmccc.files.design_file.node import Node
 from rdcmccc.files.design_file.write import FORMAT
-from rdcmccc.files.drawing import Lines, link_lines
-from rdcmccc.files.formats.geojson import parse_json
-from rdcmccc.files.source import Source, load
+from rdcmccc.files.parsing.formats.geojson import parse_json
+from rdcmccc.files.parsing.source import Source, load
+from rdcmccc.files.write.drawing import Lines, link_lines
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design, Role, Shortfall, Status
 from rdcmccc.model.links import Area, Corridor, Link, LinkKind, LinkOptions, Matrices

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rdcmccc.analysis.breakdown import break_down
-from rdcmccc.files.drawing import link_lines
+from rdcmccc.files.write.drawing import link_lines
 from rdcmccc.model.design import Design, Shortfall
 from rdcmccc.model.links import Corridor, LinkOptions
 from rdcmccc.model.problem import Problem

@@ -1,0 +1,1 @@
+"""From bytes to tables, numbers and positions, whatever they stand for."""

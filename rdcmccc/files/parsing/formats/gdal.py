@@ -1,0 +1,57 @@
+"""A layer read through GDAL, from a private copy whose name and first bytes leave GDAL no other driver to try."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from rdcmccc.errors import InputError
+from rdcmccc.files.parsing.positions import shapes
+from rdcmccc.files.parsing.table import Request, Row, Table, cell_text, check_size, distinct_titles
+
+
+@contextmanager
+def private_copy(name: str, format: str, parts: Mapping[str, bytes]) -> Iterator[Path]:
+    """Write the parts, by suffix, into a new folder, and yield the first one's path. GDAL's errors become ours."""
+    with TemporaryDirectory(prefix="rdcmccc-") as folder, warnings.catch_warnings(action="ignore"):
+        paths = [Path(folder, "layer" + suffix) for suffix in parts]
+        try:
+            for path, content in zip(paths, parts.values(), strict=True):
+                path.write_bytes(content)
+        except OSError as error:
+            raise InputError(f"{name} cannot be unpacked into the temporary folder: {error.strerror}.") from None
+        try:
+            yield paths[0]
+        except InputError:
+            raise
+        except Exception as error:  # pyogrio raises errors of many types for a damaged file
+            raise InputError(f"{name} is a damaged {format}, or was cut short; export it again.") from error
+
+
+def rank(geometry_type: str | None, request: Request) -> int:
+    """How well a layer's type of geometry suits the request; 0 where that says nothing."""
+    kind = (geometry_type or "").replace("Curve", "LineString").replace("Surface", "Polygon")
+    wanted = [len(request.shapes) - at for at, shape in enumerate(request.shapes) if shape in kind]
+    return wanted[0] if wanted else -any(shape in kind for shape in ("Point", "LineString", "Polygon"))
+
+
+def read_layer(name: str, format: str, path: Path, **options: Any) -> Table:
+    import pyogrio.raw
+
+    info = pyogrio.read_info(path, **options)
+    check_size(name, info["features"], len(info["fields"]))
+    meta, fids, geometries, fields = pyogrio.raw.read(
+        path, force_2d=True, return_fids=True, datetime_as_string=True, **options
+    )
+    titles, columns = list(meta["fields"]), [[_text(value) for value in field] for field in fields]
+    if info.get("fid_column") and info["fid_column"] not in titles:
+        titles, columns = [info["fid_column"], *titles], [list(map(str, fids.tolist())), *columns]
+    rows: list[Row] = list(zip(*columns, strict=True)) if columns else [() for _ in fids]
+    found = None if geometries is None else shapes.from_wkb(geometries)
+    return Table(name, format, distinct_titles(titles), rows, range(1, len(rows) + 1), found, meta["crs"])
+
+
+def _text(value: object) -> str:
+    return "" if isinstance(value, bytes) else cell_text(value)

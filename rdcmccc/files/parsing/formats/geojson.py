@@ -1,0 +1,143 @@
+"""GeoJSON, and the JSON that data portals also serve: Esri's features, a list of records, or a feature a line."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from rdcmccc import limits
+from rdcmccc.errors import InputError
+from rdcmccc.files.parsing.positions import shapes
+from rdcmccc.files.parsing.table import Shape, Table, cell_text, check_size, from_records
+from rdcmccc.files.parsing.text import decode, encodable
+
+_GAP = re.compile(r"[\s\x1e]*")
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+_CHUNK = 1 << 22
+
+
+def parse_json(data: bytes, name: str) -> Any:
+    """Parse a JSON file in any encoding, within the limit on nesting."""
+    values = _parse_all(decode(data, name).text, name)
+    if len(values) != 1:
+        raise InputError(f"{name} is empty." if not values else f"{name} is not valid JSON: more follows its end.")
+    return values[0]
+
+
+def _parse_all(text: str, name: str) -> list[Any]:
+    _check_nesting(text, name)
+    values, decoder, at = [], json.JSONDecoder(strict=False), 0
+    try:
+        while (gap := _GAP.match(text, at)) and gap.end() < len(text):
+            value, at = decoder.raw_decode(text, gap.end())
+            values.append(value)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{name} is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg.removesuffix(' at')}); "
+            "it may be damaged or cut short."
+        ) from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{name} is not valid JSON: it holds a value that is too large to read.") from None
+    return values
+
+
+def _check_nesting(text: str, name: str) -> None:
+    unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), dtype=np.uint8)
+    depth, in_text = 0, False
+    for start in range(0, len(marks), _CHUNK):
+        chunk = marks[start : start + _CHUNK]
+        quoted = np.logical_xor.accumulate(chunk == ord('"')) ^ in_text
+        steps = np.isin(chunk, (ord("["), ord("{"))).astype(np.int8) - np.isin(chunk, (ord("]"), ord("}")))
+        depths = depth + np.cumsum(steps * ~quoted, dtype=np.int32)
+        if depths.max() > limits.MAX_NESTING:
+            raise InputError(
+                f"{name} is nested deeper than the limit of {limits.MAX_NESTING} levels; export it again as GeoJSON."
+            )
+        depth, in_text = int(depths[-1]), bool(quoted[-1])
+
+
+def read(name: str, text: str) -> Table:
+    check_size(name, text.count('"Feature"'))
+    values = _parse_all(text, name)
+    root = values[0] if len(values) == 1 else values
+    top = root if isinstance(root, dict) else {}
+    items = _items(name, root)
+    check_size(name, len(items))
+    items = [item if isinstance(item, dict) else {} for item in items]
+    if not any("geometry" in item or "properties" in item or "attributes" in item for item in items) and items:
+        return from_records(name, "JSON", [_record(item) for item in items], None)
+    records = [_properties(item) for item in items]
+    table = from_records(name, "GeoJSON", records, [_shape(item.get("geometry")) for item in items])
+    table.crs, table.design = _named_crs(top), top if "rdcmccc" in top else None
+    if "crs" in top and _dict(top["crs"]).get("type") == "link":
+        table.notes.append("The file gives its CRS as a link, which is never followed.")
+    if top.get("exceededTransferLimit") or _dict(top.get("properties")).get("exceededTransferLimit"):
+        table.notes.append("The server that made this file cut it short; it holds only the first features.")
+    return table
+
+
+def _items(name: str, root: Any) -> list[Any]:
+    if isinstance(root, list):
+        return [member for item in root for member in _list(_dict(item).get("features")) or [item]]
+    if "coordinates" in root or "geometries" in root:
+        return [{"geometry": shape} for shape in _list(root.get("geometries")) or [root]]
+    if "geometry" in root:
+        return [root]
+    lists = [value for value in root.values() if isinstance(value, list) and value and isinstance(value[0], dict)]
+    if isinstance(root.get("features"), list) or len(lists) == 1:
+        return root["features"] if isinstance(root.get("features"), list) else lists[0]
+    raise InputError(f"{name} is JSON, but holds no list of features; export it again as GeoJSON.")
+
+
+def _properties(feature: dict[str, Any]) -> dict[str, str]:
+    record = _record(_dict(feature.get("properties") or feature.get("attributes") or feature.get("fields")))
+    if feature.get("id") is not None:
+        record["fid"] = record.get("fid") or _text(feature["id"])  # often just a row number, so any other id wins
+    return record
+
+
+def _record(members: dict[str, Any]) -> dict[str, str]:
+    return {encodable(key): _text(value) for key, value in members.items()}
+
+
+def _text(value: Any) -> str:
+    return encodable(json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else cell_text(value))
+
+
+def _shape(geometry: Any) -> Shape:
+    if not isinstance(geometry, dict) or "type" in geometry:
+        return _dict(geometry) or None
+    if "paths" in geometry:
+        return {"type": "MultiLineString", "coordinates": geometry["paths"]}
+    if "rings" in geometry:
+        return {"type": "MultiPolygon", "coordinates": _esri_polygons(_list(geometry["rings"]))}
+    return {"type": "MultiPoint", "coordinates": geometry.get("points") or [[geometry.get("x"), geometry.get("y")]]}
+
+
+def _esri_polygons(rings: list[Any]) -> list[list[Any]]:
+    """Esri lists all rings in one row: an outline runs clockwise, and its holes follow it."""
+    polygons: list[list[Any]] = []
+    for ring in rings:
+        xy = shapes.to_xy(ring)
+        hole = xy is not None and float(np.diff(xy[:, 0]) @ (xy[1:, 1] + xy[:-1, 1])) < 0
+        if hole and polygons:
+            polygons[-1].append(ring)
+        else:
+            polygons.append([ring])
+    return polygons
+
+
+def _named_crs(top: dict[str, Any]) -> str | None:
+    named, esri = _dict(_dict(top.get("crs")).get("properties")), _dict(top.get("spatialReference"))
+    found = named.get("name") or named.get("code") or esri.get("latestWkid") or esri.get("wkid") or esri.get("wkt")
+    return _text(found or (top["crs"] if isinstance(top.get("crs"), str) else None)) or None
+
+
+def _dict(value: Any) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def _list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else []

@@ -1,0 +1,54 @@
+"""GeoPackages. Views and virtual tables can run code and reach other files, so GDAL is shown only plain tables."""
+
+import re
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from rdcmccc.errors import InputError
+from rdcmccc.files.parsing.formats import gdal
+from rdcmccc.files.parsing.table import Request, Table, choose_layer
+from rdcmccc.model.wording import list_text
+
+_PLAIN = re.compile(r"CREATE (TABLE|INDEX|UNIQUE INDEX) ")
+_SYSTEM_TABLES = ("layer_styles", "qgis_projects")
+
+
+def read(name: str, data: bytes, request: Request) -> Table:
+    import pyogrio
+
+    with gdal.private_copy(name, "GeoPackage", {".gpkg": data}) as path:
+        skipped = _keep_plain_tables(name, path)
+        layers = {layer: kind for layer, kind in pyogrio.list_layers(path).tolist() if layer not in _SYSTEM_TABLES}
+        notes = (
+            [f"Views and computed tables are never run; export them to read them: {list_text(skipped)}."]
+            if skipped
+            else []
+        )
+        if skipped and not layers:
+            raise InputError(f"{name} has no layer that is a plain table. {notes[0]}")
+        layer, more = choose_layer(name, {layer: gdal.rank(kind, request) for layer, kind in layers.items()}, request)
+        table = gdal.read_layer(name, "GeoPackage", path, layer=layer)
+    if table.crs and "undefined" in table.crs[:60].lower():
+        table.crs = None
+    table.layer, table.layers, table.notes = layer, tuple(layers), notes + more
+    return table
+
+
+def _keep_plain_tables(name: str, path: Path) -> list[str]:
+    """Strike from the private copy's schema all that would run when read, and return the layers that this costs."""
+    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+        database.execute("PRAGMA trusted_schema = OFF")
+        schema = database.execute("SELECT rowid, name, sql FROM sqlite_master WHERE sql NOT NULL").fetchall()
+        struck = {row: title for row, title, sql in schema if not _PLAIN.match(sql) or _computes(database, title)}
+        if "gpkg_contents" not in {title for row, title, _ in schema if row not in struck}:
+            raise InputError(f"{name} is an SQLite database, but no GeoPackage; export the layer as one, or as CSV.")
+        listed = {title for (title,) in database.execute("SELECT table_name FROM gpkg_contents")}
+        database.execute("PRAGMA writable_schema = ON")
+        for row, title in struck.items():
+            database.execute("DELETE FROM sqlite_master WHERE rowid = ? OR tbl_name = ?", (row, title))
+    return [title for title in struck.values() if title in listed]
+
+
+def _computes(database: sqlite3.Connection, table: str) -> bool:
+    return bool(database.execute("SELECT 1 FROM pragma_table_xinfo(?) WHERE hidden > 1", (table,)).fetchone())

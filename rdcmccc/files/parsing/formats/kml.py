@@ -1,0 +1,97 @@
+"""KML placemarks. They are parsed as plain XML without entities, so that nothing they link to is ever opened."""
+
+import html
+import io
+import re
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import iterparse
+
+from rdcmccc import limits
+from rdcmccc.errors import InputError
+from rdcmccc.files.parsing.table import Shape, Table, check_size, from_records
+from rdcmccc.model.wording import count_text
+
+_TABLE_ROW = re.compile(r"<tr[^<>]*>\s*<t[dh][^<>]*>([^<]*)</t[dh]>\s*<td[^<>]*>([^<]*)</td>\s*</tr>", re.IGNORECASE)
+
+
+def read(name: str, text: str) -> Table:
+    check_size(name, text.count("<Placemark"))
+    records, shapes, links = [], [], 0
+    path: list[Element] = []
+    folders: list[str] = []
+    try:
+        for event, element in iterparse(io.StringIO(_without_declaration(text)), ("start", "end")):
+            if event == "start":
+                element.tag = element.tag.rpartition("}")[2]
+                _check_start(name, element, path)
+                path.append(element)
+                if element.tag == "Folder":
+                    folders.append("")
+                continue
+            path.pop()
+            links += element.tag == "NetworkLink"
+            if element.tag == "name" and path[-1].tag == "Folder":
+                folders[-1] = (element.text or "").strip()
+            elif element.tag == "Folder":
+                folders.pop()
+            elif element.tag == "Placemark":
+                records.append(_record(element, folders[-1] if folders else ""))
+                shapes.append(_shape(element))
+                element.clear()
+    except DefusedXmlException:
+        raise InputError(f"{name} declares XML entities, which are never expanded; export it again as KML.") from None
+    except ParseError as error:
+        raise InputError(f"{name} is not valid XML ({error}); it may be damaged or cut short.") from None
+    table = from_records(name, "KML", records, shapes)
+    if links:
+        table.notes.append(
+            f"It has {count_text(links, 'network link')}, never followed; save the linked places into the file itself."
+        )
+    return table
+
+
+def _without_declaration(text: str) -> str:
+    return re.sub(r"\A\s*(<\?xml[^>]*>)?", "", text)
+
+
+def _check_start(name: str, element: Element, path: list[Element]) -> None:
+    if not path and element.tag not in ("kml", "Document", "Folder", "Placemark"):
+        raise InputError(
+            f"{name} is XML or HTML (<{element.tag[:40]}>), but not KML; save the data as CSV, .xlsx, GeoJSON or KML."
+        )
+    if len(path) >= limits.MAX_NESTING:
+        raise InputError(f"{name} is nested deeper than the limit of {limits.MAX_NESTING} levels; flatten its folders.")
+
+
+def _record(placemark: Element, folder: str) -> dict[str, str]:
+    description = placemark.findtext("description", "").strip()
+    record = {"name": placemark.findtext("name", "")}
+    listed = {html.unescape(key): html.unescape(value) for key, value in _TABLE_ROW.findall(description)}
+    record |= {key: value.replace("<Null>", "") for key, value in listed.items()}  # where ArcGIS puts the columns
+    record |= {"description": description} if description and not listed else {}
+    record |= {data.get("name", ""): data.findtext("value", "") for data in placemark.iter("Data")}
+    record |= {data.get("name", ""): data.text or "" for data in placemark.iter("SimpleData")}
+    extras = {"fid": placemark.get("id", ""), "folder": folder}
+    record |= {key: value for key, value in extras.items() if value and key not in record}
+    return {key: value.strip() for key, value in record.items()}
+
+
+def _shape(placemark: Element) -> Shape:
+    members: list[dict[str, Any]] = []
+    for element in placemark.iter():
+        if element.tag in ("Point", "LineString") and (points := _points(element)):
+            members.append({"type": element.tag, "coordinates": points[0] if element.tag == "Point" else points})
+        elif element.tag == "Polygon":
+            rings = [*element.iterfind("outerBoundaryIs/LinearRing"), *element.iterfind("innerBoundaryIs/LinearRing")]
+            members.append({"type": "Polygon", "coordinates": [_points(ring) for ring in rings]})
+    members += [{"type": "Polygon", "coordinates": [_points(ring)]} for ring in placemark.iterfind("LinearRing")]
+    return {"type": "GeometryCollection", "geometries": members} if members else None
+
+
+def _points(element: Element) -> list[list[str]]:
+    """Positions as text. One with more than three numbers has decimal commas, and is left unreadable."""
+    text = " ".join(element.findtext("coordinates", "").split()).replace(" ,", ",").replace(", ", ",")
+    return [numbers if len(numbers := point.split(",")) <= 3 else [point] for point in text.split()]

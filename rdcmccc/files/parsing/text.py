@@ -1,0 +1,128 @@
+"""From bytes to text, in whichever encoding a file was saved."""
+
+import codecs
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from rdcmccc.errors import InputError
+from rdcmccc.files.parsing.choice import ChoiceError
+
+_MARKS = {  # UTF-32 first, since its mark starts with that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WESTERN = ("cp1252", "mac_roman", "cp850")  # what Excel writes on Windows, on a Mac and for DOS
+_OTHER = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp932", "gb18030", "big5", "cp949")
+_LOWER, _UPPER = "àáâãäåæçèéêëíîïñóôõöøùúûüœß", "ÀÁÂÃÄÅÆÇÈÉÊËÍÎÏÑÓÔÕÖØÙÚÛÜŒ"
+_WELL_PLACED = re.compile(  # a Western letter or sign where such a one is likely to stand
+    rf"(?<=[a-zA-Z])[{_LOWER}](?![A-Z])|[{_LOWER}](?=[a-z])|(?<=[A-Z])[{_UPPER}](?![a-z])|"
+    rf"(?<![a-zA-Z])[{_UPPER}](?=[A-Za-z])"
+    r"|(?<=[\dNn.])[°º]|(?<=[\d.])[ª’”´\xa0]|(?<=[a-zA-Z])’(?=[a-zA-Z])|(?<![a-zA-Z])[–—€£“«à](?![a-z])|“|”(?![a-z])|\xa0"
+)
+_UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]")
+_NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x19]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_ODD_SPACE = re.compile(r"\r\n|[^\S ]")
+_PUNCTUATION = str.maketrans("’‘“”–—", "''\"\"--")
+_SAMPLE_BYTES = 200_000
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """`notes` tells the user of an encoding that had to be guessed."""
+
+    text: str
+    encoding: str
+    notes: tuple[str, ...] = ()
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
+    """Decode a file as `encoding`, or else as its byte-order mark or its bytes show."""
+    notes: tuple[str, ...] = ()
+    if known := encoding or _unicode_encoding(data):
+        text = _decode_as(data, name, known)
+    else:
+        text, known = _decode_legacy(data)
+        notes = (f"The text is not UTF-8 and was read as {known}; if names look wrong, choose another encoding.",)
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if len(_NOT_TEXT.findall(text, 0, 4000)) > min(len(text), 4000) / 50:
+        if encoding:
+            raise ChoiceError(f"{name} is not text in the encoding {encoding}; choose another encoding.", "encoding")
+        raise InputError(f"{name} is neither text nor in a format that can be read; save it as CSV, .xlsx or GeoJSON.")
+    return Decoded(text, known, notes)
+
+
+def encodable(text: str) -> str:
+    """The text without half characters, which JSON can spell but no file or terminal can hold."""
+    return text if text.isascii() else _SURROGATE.sub("\ufffd", text)
+
+
+def visible(text: str) -> str:
+    """An id or a name as the user sees and would type it: one line, with ordinary spaces and composed accents."""
+    if text.isascii() and text.isprintable():
+        return text
+    return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _UNSEEN.sub("", text))).strip()
+
+
+def plain(text: str) -> str:
+    """Lower case with no accents and single spaces, for comparing words."""
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text.translate(_PUNCTUATION))
+        text = "".join(letter for letter in letters if unicodedata.category(letter) not in ("Mn", "Cf"))
+    return " ".join(text.casefold().split())
+
+
+def quoted(text: str, most: int = 60) -> str:
+    """A cell as a message shows it."""
+    return repr(text if len(text) <= most else text[:most] + "…")
+
+
+def _decode_as(data: bytes, name: str, encoding: str) -> str:
+    try:
+        return encodable(data.decode(encoding))
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        message = f"{name} is not valid {encoding} at line {line}; choose another encoding, or save it as UTF-8."
+    except (LookupError, ValueError, TypeError):
+        message = f"There is no encoding {encoding!r}; usual ones are utf-8, utf-16, cp1252 and cp1250."
+    raise ChoiceError(message, "encoding")
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    start = data[:2000]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 40:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _decode_legacy(data: bytes) -> tuple[str, str]:
+    """Western code pages are told apart by spelling: statistical detectors go wrong on a few accented names."""
+    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
+    high = sum(byte > 127 for byte in sample)
+    if data.startswith(codecs.BOM_UTF8) or len(_UTF8_LETTER.findall(sample)) > high / 8:
+        text = data.decode(errors="surrogateescape")
+        return _SURROGATE.sub(_stray_letter, text), "utf-8 mixed with cp1252"
+    fit = {page: len(_WELL_PLACED.findall(sample.decode(page, "replace"))) for page in _WESTERN}
+    encoding = max(fit, key=fit.__getitem__)
+    if fit[encoding] < 0.8 * high:
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(sample, cp_isolation=["cp1252", *_OTHER]).best()
+        encoding = best.encoding if best and high > 3 else "cp1252"
+    return data.decode(encoding, "replace"), encoding
+
+
+def _stray_letter(escaped: re.Match[str]) -> str:
+    return escaped[0].encode(errors="surrogateescape").decode("cp1252", "replace")

@@ -1,0 +1,1 @@
+"""From tables, and from what is typed, to sites, links and areas."""

@@ -1,0 +1,82 @@
+"""Read corridors or existing fibre: a table of site pairs, lines on a map, or an earlier design."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from rdcmccc.errors import InputError
+from rdcmccc.files.parsing import titles
+from rdcmccc.files.parsing.formats import read_table
+from rdcmccc.files.parsing.positions import geometries, shapes
+from rdcmccc.files.parsing.source import Source
+from rdcmccc.files.parsing.table import LeftOut, Request
+from rdcmccc.files.read.links import pairs
+from rdcmccc.files.read.links.reading import Reading, Unsnapped
+from rdcmccc.model import checks
+from rdcmccc.model.links import Corridor
+from rdcmccc.model.sites import Sites
+
+ROLES = ("from", "to", "length", "cost")
+
+
+@dataclass(frozen=True)
+class LinkFile:
+    """A file's links, for `LinkOptions.corridors` or `.existing`. `notes` sums up all that was left out or assumed."""
+
+    corridors: tuple[Corridor, ...] = field(repr=False)
+    notes: tuple[str, ...] = ()
+    unsnapped: tuple[Unsnapped, ...] = field(default=(), repr=False)
+    left_out: tuple[LeftOut, ...] = field(default=(), repr=False)
+
+
+def read_links(
+    source: Source,
+    sites: Sites,
+    *,
+    snap_m: float = 100,
+    crs: str | int | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    encoding: str | None = None,
+    layer: str | None = None,
+    all_sites: Sites | None = None,
+) -> LinkFile:
+    """Read the links between `sites` from any format that `read_sites` takes, or from a design file.
+
+    - `snap_m`: how far a line's end may lie from its site.
+    - `crs`: the system of a file that names none.
+    - `columns`: a title for any of "from", "to", "length" and "cost". An empty title means that there is none.
+    - `all_sites`: the sites before they were narrowed to a study area. With them a misspelt site is told from one
+      outside the area, and raises InputError with its row. Without them both are left out and listed in the notes.
+
+    >>> import io
+    >>> from rdcmccc import Site
+    >>> sites = Sites([Site("a", 33.4, -112.0), Site("b", 33.5, -112.1)])
+    >>> read_links(io.BytesIO(b"von;nach;Laenge (m)\\nA;B;15500"), sites).corridors
+    (Corridor(start='a', end='b', length_km=15.5, cost=None),)
+    """
+    snap_km = checks.number(snap_m, "The snapping distance") / 1000
+    if not len(sites):
+        raise InputError("There are no sites for the links to join.")
+    named = tuple(title for title in (columns or {}).values() if title)
+    table = read_table(source, Request(("LineString",), titles.link_header_score, named, encoding, layer))
+    chosen = table.find_columns(columns, ROLES)
+    reading, drawn = Reading(table, sites, all_sites), geometries.of_rows(table)
+    if table.design is not None:
+        from rdcmccc.files.read.links import earlier_design  # these two load scipy and networkx
+
+        if columns:
+            raise InputError(f"{table.name} is a design file, which has no columns to choose.")
+        earlier_design.read(reading, snap_km)
+    elif any(shapes.has(shape, "LineString") for shape in drawn.shapes):
+        from rdcmccc.files.read.links import lines
+
+        chosen = {**pairs.id_columns(reading), **chosen}
+        ends = [chosen[role] for role in ("from", "to") if role in chosen]
+        names_ends = bool(ends) and None not in ends
+        (lines.read_named if names_ends else lines.read)(reading, drawn, crs, chosen, snap_km)
+    else:
+        pairs.read(reading, chosen)
+    left_out = sorted(reading.left_out, key=lambda item: item.row)
+    notes = (*table.left_out_notes(left_out), *reading.notes)
+    if not reading.corridors:
+        raise InputError(" ".join([f"{table.name} has no link between two of the sites.", *notes]))
+    return LinkFile(tuple(reading.corridors), notes, tuple(reading.unsnapped), tuple(left_out))

@@ -1,0 +1,114 @@
+"""The lengths and costs in a file of links."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from rdcmccc.errors import InputError
+from rdcmccc.files.parsing import numerals, titles
+from rdcmccc.files.parsing.numerals import Mark
+from rdcmccc.files.parsing.table import Table
+from rdcmccc.files.parsing.text import plain, quoted
+from rdcmccc.model import checks
+
+_UNKNOWN = re.compile(r"|-+|–|—|\?|#?n/?a|n/?d|nan|null|none|tbd|unknown|not available|-9{3,}(\.0*)?")
+_CURRENCY = re.compile(r"(?:[A-Z]{0,3}[$€£¥₹₦]|[A-Z]{3}|kr\.?|Fr\.?|(?i:euros?|dollars?|reais))?")
+
+
+@dataclass(frozen=True)
+class LinkValues:
+    """The length and the cost in each row that is asked for, None where it gives none."""
+
+    table: Table
+    length: int | None
+    cost: int | None
+    marks: Mapping[int, Mark | None]
+
+    @classmethod
+    def of(cls, table: Table, chosen: Mapping[str, int | None], least_rank: int, notes: list[str]) -> LinkValues:
+        """Find the columns. A length column must reach `least_rank` in `titles.length_rank`."""
+        free = {at: title for at, title in enumerate(table.header) if at not in chosen.values()}
+        lengths = [at for at, title in free.items() if titles.length_rank(title) >= least_rank]
+        lengths.sort(key=lambda at: (titles.km_per_unit(free[at]) != 1, -titles.length_rank(free[at])))
+        costs = sorted((at for at in free if titles.is_cost(free[at])), key=lambda at: titles.is_rate(free[at]))
+        length = chosen.get("length", lengths[0] if lengths else None)
+        cost = chosen.get("cost", costs[0] if costs else None)
+        for what, at, rivals in (("Lengths", length, lengths), ("Costs", cost, costs)):
+            if at is not None and (len(rivals) > 1 or table.header[at] not in ("length_km", "cost")):
+                in_km = what == "Lengths" and titles.km_per_unit(table.header[at]) is None
+                notes.append(f"{what} were read from {table.header[at]!r}{', as km where no unit is given' * in_km}.")
+        own = {at: _shown_mark(table, at) for at in (length, cost) if at is not None}
+        elsewhere = next((mark for mark in own.values() if mark), None)
+        return cls(table, length, cost, {at: mark or elsewhere for at, mark in own.items()})
+
+    def length_km(self, index: int, about_km: float) -> float | None:
+        """`about_km` is the length on the map, which settles whether 1,234 is near one or near a thousand."""
+        if self.length is None or (found := self._readings(index, self.length)) is None:
+            return None
+        readings, before, after = found
+        if before or (after and plain(after) not in numerals.KM_PER_UNIT):
+            raise self._fault(index, self.length, "is no length, such as 12.5, 12,5 km or 7 mi")
+        unit = numerals.KM_PER_UNIT[plain(after)] if after else titles.km_per_unit(self.table.header[self.length]) or 1
+        if len(readings) > 1 and self.table.separator == "," and "." in self.table.rows[index][self.length]:
+            return min(readings) * unit
+        near = [number for number in readings if 1 / 20 < number * unit / max(about_km, 1e-9) < 20]
+        return self._one(index, self.length, near or readings) * unit
+
+    def price(self, index: int, length_km: float) -> float | None:
+        if self.cost is None or (found := self._readings(index, self.cost)) is None:
+            return None
+        readings, before, after = found
+        title, cell = self.table.header[self.cost], self.table.rows[index][self.cost]
+        if not (_CURRENCY.fullmatch(before) and _CURRENCY.fullmatch(after)):
+            raise self._fault(index, self.cost, "is no cost, such as 250000 or $250,000.00")
+        if len(readings) > 1 and (before or after):
+            readings = [max(readings)]  # money has no three decimals
+        elif len(readings) > 1 and self.table.separator in (",", ""):
+            readings = [numerals.to_number(cell, ".")]
+        price = self._one(index, self.cost, readings)
+        return price * length_km / (titles.km_per_unit(title) or 1) if titles.is_rate(title) else price
+
+    def along(self, parts: Sequence[tuple[int, float, float]]) -> tuple[float | None, float | None]:
+        """The length and the cost of a course over parts of drawn lines: (row's index, part's km, whole line's km)."""
+        lengths, costs = [], []
+        for index, part_km, whole_km in parts:
+            share, length_km = part_km / whole_km if whole_km else 1.0, self.length_km(index, whole_km)
+            cost = self.price(index, whole_km if length_km is None else length_km)
+            lengths += [] if length_km is None else [share * length_km]
+            costs += [] if cost is None else [share * cost]
+        return sum(lengths) if len(lengths) == len(parts) else None, sum(costs) if len(costs) == len(parts) else None
+
+    def _readings(self, index: int, at: int) -> tuple[list[float], str, str] | None:
+        """What a cell's number could be, and the words before and after it."""
+        cell = self.table.rows[index][at]
+        if _UNKNOWN.fullmatch(plain(cell)):
+            return None
+        before, number, after = numerals.split_quantity(cell)
+        found = numerals.readings(number)
+        if not found:
+            raise self._fault(index, at, "is no number")
+        if not all(0 <= value <= checks.LARGEST for value in found.values()):
+            raise self._fault(index, at, "is negative or too large")
+        mark = self.marks[at]
+        if not self.table.separator and "," not in number and (mark is None or not number.endswith("0")):
+            mark = "."  # as a true number would be written
+        return [found[mark]] if mark in found else sorted(set(found.values())), before, after
+
+    def _one(self, index: int, at: int, readings: Sequence[float]) -> float:
+        if len(readings) > 1:
+            small, large = sorted(readings)
+            remedy = f"write {large:.0f}, or add a fourth decimal"
+            raise self._fault(index, at, f"could be {small:g} or {large:.0f}; {remedy}")
+        return readings[0]
+
+    def _fault(self, index: int, at: int, fault: str) -> InputError:
+        cell, title = quoted(self.table.rows[index][at]), self.table.header[at]
+        return InputError(f"{self.table.place(index)}: {cell} in {title!r} {fault}.")
+
+
+def _shown_mark(table: Table, at: int) -> Mark | None:
+    """In a workbook or a layer, true numbers come with a point whatever the locale, so only the other cells tell."""
+    numbers = (numerals.split_quantity(cell)[1] for cell in table.sample(at, 5000))
+    return numerals.shown_mark(n for n in numbers if table.separator or "," in n or n.count(".") > 1)

@@ -1,0 +1,34 @@
+"""Find many sites by what a list or a table calls them."""
+
+from collections import defaultdict
+from functools import cached_property
+
+from rdcmccc.files.parsing.text import plain, visible
+from rdcmccc.model.sites import Site, Sites
+
+
+class Lookup:
+    """Unlike `Sites.find` it raises nothing, and so wastes no time on suggestions."""
+
+    def __init__(self, sites: Sites) -> None:
+        self.sites = sites
+
+    def matches(self, text: str) -> list[Site]:
+        """The site with this id, or else those with this id or name in another spelling."""
+        if text in self.sites:
+            return [self.sites[text]]
+        return self._by_spelling.get(plain(visible(text))) or self._by_spelling.get(_as_number(text), [])
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, list[Site]]:
+        index = defaultdict(list)
+        for site in self.sites:
+            for spelling in {plain(site.id), plain(site.name), plain(site.label), _as_number(site.id)} - {""}:
+                index[spelling].append(site)
+        return dict(index)
+
+
+def _as_number(text: str) -> str:
+    """One spelling for all that a spreadsheet makes of an id: 007 may come back as 7, and 7 as 7.0."""
+    whole = text.removesuffix(".0").removesuffix(",0")
+    return f"NUMBER {whole.lstrip('0')}" if whole.isdigit() else ""

@@ -1,0 +1,60 @@
+import errno
+import os
+
+import pytest
+
+from rdcmccc import InputError
+from rdcmccc.files.write.atomic import check_writable, write_atomically, write_together
+
+
+@pytest.fixture
+def earlier(tmp_path):
+    (tmp_path / "design.geojson").write_bytes(b"earlier")
+    return tmp_path / "design.geojson"
+
+
+@pytest.mark.parametrize(
+    ("failure", "raised"),
+    [(OSError(errno.ENOSPC, "No space left"), InputError), (KeyboardInterrupt(), KeyboardInterrupt)],
+)
+def test_a_failed_write_leaves_the_earlier_file_and_nothing_else(failure, raised, earlier, monkeypatch):
+    def fail(_):
+        raise failure
+
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(raised):
+        write_atomically(earlier, b"later")
+    assert [(path, path.read_bytes()) for path in earlier.parent.iterdir()] == [(earlier, b"earlier")]
+
+
+def test_files_written_together_change_together(earlier):
+    with pytest.raises(InputError, match="there is no folder"):
+        write_together({earlier: b"later", earlier.parent / "missing" / "other.csv": b"later"})
+    assert [path.read_bytes() for path in earlier.parent.iterdir()] == [b"earlier"]
+
+
+def test_checking_changes_nothing(earlier):
+    check_writable(earlier)
+    check_writable(earlier.with_name("new.geojson"))
+    assert [path.read_bytes() for path in earlier.parent.iterdir()] == [b"earlier"]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [(".", "it is a folder"), ("design.geojson/x", "no folder"), ("x" * 300, "too long"), ("a\0b", "null")],
+)
+def test_an_unwritable_path_names_its_cause(name, cause, earlier):
+    with pytest.raises(InputError, match=f"Cannot write .*{cause}"):
+        check_writable(earlier.parent / name)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="permissions, links and pipes are POSIX's")
+def test_permissions_links_and_pipes_stay(earlier):
+    earlier.chmod(0o640)
+    link, pipe = earlier.with_name("link"), earlier.with_name("pipe")
+    link.symlink_to(earlier)
+    write_atomically(link, b"later")
+    assert link.is_symlink() and (earlier.read_bytes(), earlier.stat().st_mode & 0o777) == (b"later", 0o640)
+    os.mkfifo(pipe)
+    with pytest.raises(InputError, match="not a regular file"):
+        write_atomically(pipe, b"later")
