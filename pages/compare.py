@@ -1,5 +1,5 @@
 from rdcmccc.dashboard import shell
-from rdcmccc.dashboard.questions import compare
+from rdcmccc.dashboard.pages import compare
 
 shell.set_up()
 compare.show()

@@ -1,4 +1,5 @@
-from rdcmccc.dashboard import design_page, shell
+from rdcmccc.dashboard import shell
+from rdcmccc.dashboard.pages import design
 
 shell.set_up()
-design_page.show()
+design.show()

@@ -1,5 +1,5 @@
 from rdcmccc.dashboard import shell
-from rdcmccc.dashboard.questions import failures
+from rdcmccc.dashboard.pages import failures
 
 shell.set_up()
 failures.show()

@@ -1,4 +1,5 @@
-from rdcmccc.dashboard import network_page, shell
+from rdcmccc.dashboard import shell
+from rdcmccc.dashboard.pages import network
 
 shell.set_up()
-network_page.show()
+network.show()

@@ -1,5 +1,5 @@
 from rdcmccc.dashboard import shell
-from rdcmccc.dashboard.questions import report
+from rdcmccc.dashboard.pages import report
 
 shell.set_up()
 report.show()

@@ -1,4 +1,5 @@
-from rdcmccc.dashboard import shell, sites_page
+from rdcmccc.dashboard import shell
+from rdcmccc.dashboard.pages import sites
 
 shell.set_up()
-sites_page.show()
+sites.show()

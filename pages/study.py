@@ -1,5 +1,5 @@
 from rdcmccc.dashboard import shell
-from rdcmccc.dashboard.questions import study
+from rdcmccc.dashboard.pages import study
 
 shell.set_up()
 study.show()

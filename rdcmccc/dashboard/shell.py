@@ -7,7 +7,8 @@ from typing import NamedTuple
 import streamlit as st
 
 from rdcmccc import samples
-from rdcmccc.dashboard import state, widgets
+from rdcmccc.dashboard import widgets
+from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError, RdcmcccError
 from rdcmccc.model import wording
@@ -84,7 +85,7 @@ def switch_to(name: str) -> None:
 def require_problem() -> Problem:
     """The current problem. If the inputs are unfinished, the page says so and ends here."""
     try:
-        return state.current_problem()
+        return session.current_problem()
     except InputError as error:
         st.info(f"First finish the problem on the Design page. {plain(error)}")
         link_to("design", "Go to the Design page")
@@ -93,7 +94,7 @@ def require_problem() -> Problem:
 
 def require_design() -> Design:
     """The current design, with a warning if it is out of date. If there is none, the page says so and ends here."""
-    design, work = state.current_design(), state.workspace()
+    design, work = session.current_design(), session.workspace()
     if design is None:
         running = work.solve is not None
         st.info("A solve is still running." if running else "There is no design yet. Solve one on the Design page.")

@@ -10,9 +10,9 @@ import streamlit as st
 from streamlit_folium import st_folium
 
 from rdcmccc import limits
-from rdcmccc.dashboard.jobs import Job
+from rdcmccc.dashboard.state.jobs import Job
+from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.text import plain
-from rdcmccc.dashboard.uploads import Upload
 from rdcmccc.errors import InputError
 from rdcmccc.maps.base import View, base_map, feature_group
 from rdcmccc.maps.layers import Layer, Pick

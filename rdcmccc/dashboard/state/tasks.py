@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from rdcmccc.analysis.steps import Step
-from rdcmccc.dashboard.jobs import Job, Reporter
+from rdcmccc.dashboard.state.jobs import Job, Reporter
 from rdcmccc.model.design import Design
 
 _PAUSE_S = 0.15

@@ -4,11 +4,14 @@ import time
 
 import streamlit as st
 
-from rdcmccc.dashboard import inputs, result, shell, site_import, state, widgets
-from rdcmccc.dashboard.draft import Draft, Unfinished
-from rdcmccc.dashboard.progress_chart import show_progress_chart
-from rdcmccc.dashboard.solving import Solve
-from rdcmccc.dashboard.state import Workspace
+from rdcmccc.dashboard import shell, widgets
+from rdcmccc.dashboard.inputs import problem_inputs, site_import
+from rdcmccc.dashboard.pages import result
+from rdcmccc.dashboard.pages.progress_chart import show_progress_chart
+from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.draft import Draft, Unfinished
+from rdcmccc.dashboard.state.session import Workspace
+from rdcmccc.dashboard.state.solving import Solve
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
 from rdcmccc.maps import network
@@ -26,10 +29,10 @@ _CLICKS = {"pmu": "Adds or removes a PMU", "control_center": "Sets the control c
 
 
 def show() -> None:
-    work = state.workspace()
+    work = session.workspace()
     with st.sidebar:
         site_import.choose_source(work)
-        inputs.show(work)
+        problem_inputs.show(work)
     draft, design = work.draft, work.design
     problem, obstacle = None, None
     try:
@@ -74,7 +77,7 @@ def show() -> None:
 
 
 def _solve() -> None:
-    work = state.workspace()
+    work = session.workspace()
     try:
         work.start_solve()
     except InputError:
@@ -82,7 +85,7 @@ def _solve() -> None:
 
 
 def _on_click(pick: Pick) -> None:
-    work = state.workspace()
+    work = session.workspace()
     draft = work.draft
     if len(pick) != 1 or pick[0] not in draft.sites:
         return

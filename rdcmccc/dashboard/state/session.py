@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple, TypeVar
 
 import streamlit as st
 
-from rdcmccc.dashboard.draft import Draft
-from rdcmccc.dashboard.solving import Solve, Tick
+from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.solving import Solve, Tick
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Site

@@ -11,9 +11,10 @@ from rdcmccc.analysis.breakdown import link_name
 from rdcmccc.analysis.drill import Drill, run_drill
 from rdcmccc.analysis.ranking import Ranking, rank_failures
 from rdcmccc.analysis.trenches import SharedTrench, find_shared_trenches, trench_rows
-from rdcmccc.dashboard import shell, state, widgets
-from rdcmccc.dashboard.questions import parts
-from rdcmccc.dashboard.questions.tasks import Task
+from rdcmccc.dashboard import shell, widgets
+from rdcmccc.dashboard.pages import parts
+from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.tasks import Task
 from rdcmccc.maps import overlays
 from rdcmccc.maps.layers import Pick
 from rdcmccc.model import wording
@@ -63,7 +64,7 @@ def show() -> None:
     shell.heading("Failure drill", "What if this is cut?")
     with st.container():
         design = shell.require_design()
-    page = state.kept("failures", Failures)
+    page = session.kept("failures", Failures)
     page.fit(design)
     links, sites = (page.links, page.sites) if page.tab in TABS[:2] else ((), ())  # the others show the design whole
     left, right = st.columns(2)

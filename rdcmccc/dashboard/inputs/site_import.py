@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from rdcmccc.dashboard import state, widgets
-from rdcmccc.dashboard.draft import Draft
-from rdcmccc.dashboard.state import Workspace
+from rdcmccc.dashboard import widgets
+from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.session import Workspace
+from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.text import plain
-from rdcmccc.dashboard.uploads import Upload
 from rdcmccc.files.design_file import read_design
 from rdcmccc.model import wording
 from rdcmccc.samples import SAMPLES
@@ -35,11 +36,11 @@ def choose_source(work: Workspace) -> None:
 
 
 def _open(upload: Upload) -> None:
-    work = state.workspace()
+    work = session.workspace()
     if upload.is_design():
         design = read_design(upload.open())
         work.turn_to(Draft(upload.name, design.problem.sites))
-        state.open_design(design)
+        session.open_design(design)
     elif work.draft.upload is not None and work.draft.upload.name == upload.name:
         work.draft.read(work.draft.reading, upload)  # a corrected copy, so the user's choices stand
     else:

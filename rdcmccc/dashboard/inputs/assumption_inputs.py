@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from rdcmccc.dashboard import widgets
-from rdcmccc.dashboard.network_draft import NetworkDraft
+from rdcmccc.dashboard.state.network_draft import NetworkDraft
 from rdcmccc.dashboard.widgets import bound, showing
 from rdcmccc.files.read.typed import parse_length_km, parse_number
 from rdcmccc.model.links import TYPICAL_USD_PER_KM, LinkOptions

@@ -4,10 +4,11 @@ from dataclasses import asdict, dataclass
 
 import streamlit as st
 
-from rdcmccc.dashboard import shell, state, widgets
-from rdcmccc.dashboard.jobs import Job
-from rdcmccc.dashboard.questions import parts
-from rdcmccc.dashboard.questions.tasks import build_report
+from rdcmccc.dashboard import shell, widgets
+from rdcmccc.dashboard.pages import parts
+from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.jobs import Job
+from rdcmccc.dashboard.state.tasks import build_report
 from rdcmccc.report.document import TITLE
 
 
@@ -22,8 +23,8 @@ def show() -> None:
     shell.heading("Report", "What do I hand to those who decide?")
     with st.container():
         design = shell.require_design()
-    page = state.kept("report", Report)
-    usual_title = f"{TITLE}: {state.workspace().draft.title}"
+    page = session.kept("report", Report)
+    usual_title = f"{TITLE}: {session.workspace().draft.title}"
     options = {"title": page.title.strip() or usual_title, **asdict(parts.hazards())}
     if page.job is None or page.inputs != (design, options):
         page.job, page.inputs = Job(build_report, design, options), (design, options)

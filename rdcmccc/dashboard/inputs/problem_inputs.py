@@ -6,9 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from rdcmccc.dashboard import pmu_inputs, widgets
-from rdcmccc.dashboard.draft import KM_PER_MILE, Draft
-from rdcmccc.dashboard.state import Workspace
+from rdcmccc.dashboard import widgets
+from rdcmccc.dashboard.inputs import pmu_inputs
+from rdcmccc.dashboard.state.draft import KM_PER_MILE, Draft
+from rdcmccc.dashboard.state.session import Workspace
 from rdcmccc.dashboard.widgets import bound, showing
 from rdcmccc.errors import InputError
 from rdcmccc.files.read.typed import choose_control_center, parse_delta

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from rdcmccc.dashboard.solving import Tick
+from rdcmccc.dashboard.state.solving import Tick
 from rdcmccc.dashboard.text import plain
 from rdcmccc.model import wording
 

@@ -7,11 +7,12 @@ import streamlit as st
 
 from rdcmccc.analysis.breakdown import Row, break_down
 from rdcmccc.analysis.compare import Comparison, Trial, compare_designs, compare_methods, trial_rows
-from rdcmccc.dashboard import shell, state, widgets
-from rdcmccc.dashboard.questions import parts
-from rdcmccc.dashboard.questions.tasks import Task
+from rdcmccc.dashboard import shell, widgets
+from rdcmccc.dashboard.pages import parts
+from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.tasks import Task
+from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.text import plain
-from rdcmccc.dashboard.uploads import Upload
 from rdcmccc.errors import InputError
 from rdcmccc.files.design_file import read_design
 from rdcmccc.maps import overlays
@@ -40,7 +41,7 @@ class Compare:
     def offered(self) -> dict[str, Design]:
         offers = dict(self.kept)
         tried = [trial.design for trial in self.trials if trial.design is not None and trial.design.found]
-        for design in (*state.recent_designs(), *tried):
+        for design in (*session.recent_designs(), *tried):
             if not any(design is other for other in offers.values()):
                 offers[_free_name(_describe(design), offers)] = design
         return offers
@@ -59,17 +60,17 @@ class Compare:
 
     def start_trial(self) -> None:
         try:
-            problem = state.current_problem()
+            problem = session.current_problem()
         except InputError as error:
             widgets.complain("compare", InputError(f"First finish the problem on the Design page. {error}"))
             return
-        seed = state.workspace().draft.seed
+        seed = session.workspace().draft.seed
         self.task, self.awaited = Task(problem, compare_methods, problem, time_limit=self.time_limit_s, seed=seed), True
 
 
 def show() -> None:
     shell.heading("Compare", "Why this design, and not another?")
-    page = state.kept("compare", Compare)
+    page = session.kept("compare", Compare)
     running = page.task is not None and page.task.running
     with st.container():
         _show_sources(page, running)
@@ -116,7 +117,7 @@ def _show_sources(page: Compare, running: bool) -> None:
             width=220,
             **widgets.bound(page, "name"),
         )
-        design = state.current_design()
+        design = session.current_design()
         hint = "Keep the Design page's result, to compare it with later ones."
         st.button("Keep the current design", on_click=page.keep, args=(design,), disabled=design is None, help=hint)
         with st.popover("Add or remove", help="Add a design from its file, or remove one that you kept."):
@@ -192,7 +193,7 @@ def _show_trials(page: Compare) -> None:
     assert page.task is not None
     st.markdown("**All methods**" + (", until you stopped" if page.task.status.stopped else ""))
     design = next((trial.design for trial in page.trials if trial.design is not None), None)
-    if design is not None and set(state.workspace().draft.changes_since(design)) - {"the method"}:
+    if design is not None and set(session.workspace().draft.changes_since(design)) - {"the method"}:
         st.warning("**Out of date:** the inputs have changed since these methods were compared.")
     parts.table(trial_rows(page.trials))
     for trial in page.trials:

@@ -7,9 +7,9 @@ import time
 import pytest
 
 import rdcmccc
-from rdcmccc.dashboard.jobs import Job
 from rdcmccc.dashboard.launch import serve
-from rdcmccc.dashboard.solving import Solve
+from rdcmccc.dashboard.state.jobs import Job
+from rdcmccc.dashboard.state.solving import Solve
 
 
 def count(reporter, last):

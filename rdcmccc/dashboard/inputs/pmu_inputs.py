@@ -3,7 +3,7 @@
 import streamlit as st
 
 from rdcmccc.dashboard import widgets
-from rdcmccc.dashboard.draft import Draft, PmuSource
+from rdcmccc.dashboard.state.draft import Draft, PmuSource
 from rdcmccc.dashboard.text import plain
 from rdcmccc.dashboard.widgets import bound, showing
 from rdcmccc.errors import InputError

@@ -10,9 +10,10 @@ import streamlit as st
 
 from rdcmccc.analysis.breakdown import Breakdown, break_down, cost_title
 from rdcmccc.analysis.remedies import Remedy, remedies
-from rdcmccc.dashboard import state, widgets
-from rdcmccc.dashboard.progress_chart import show_progress_chart
-from rdcmccc.dashboard.state import Workspace
+from rdcmccc.dashboard import widgets
+from rdcmccc.dashboard.pages.progress_chart import show_progress_chart
+from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.session import Workspace
 from rdcmccc.dashboard.text import plain
 from rdcmccc.files.export import FORMATS, export_bytes
 from rdcmccc.files.write.colors import ring_color
@@ -164,12 +165,12 @@ def _show_remedies(design: Design, out_of_date: bool) -> None:
 
 
 def _apply(remedy: Remedy) -> None:
-    work = state.workspace()
+    work = session.workspace()
     work.draft.adopt(remedy.problem)
     work.start_solve()
 
 
 def _solve_with_auto() -> None:
-    work = state.workspace()
+    work = session.workspace()
     work.draft.method = "auto"
     work.start_solve()

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from rdcmccc.dashboard import widgets
-from rdcmccc.dashboard.draft import Draft
+from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.widgets import showing
 from rdcmccc.errors import InputError
 

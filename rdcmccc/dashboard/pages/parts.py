@@ -8,8 +8,9 @@ import streamlit as st
 
 from rdcmccc.analysis import availability, trenches
 from rdcmccc.analysis.breakdown import DECIMALS, Row
-from rdcmccc.dashboard import shell, state, widgets
-from rdcmccc.dashboard.jobs import Job
+from rdcmccc.dashboard import shell, widgets
+from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.text import plain
 from rdcmccc.files.read.typed import parse_number
 from rdcmccc.files.write.csv_export import table_csv
@@ -32,12 +33,12 @@ class Hazards:
 
 
 def hazards() -> Hazards:
-    return state.kept("hazards", Hazards)
+    return session.kept("hazards", Hazards)
 
 
 def remembered(doing: str, inputs: object, build: Callable[[], Value]) -> Value:
     """What `build` gave, for as long as the inputs stay the same. `doing` names the work, for the user too."""
-    memory: dict[str, tuple[object, Any]] = state.kept("remembered", dict)
+    memory: dict[str, tuple[object, Any]] = session.kept("remembered", dict)
     if doing not in memory or memory[doing][0] != inputs:
         with st.spinner(f"{doing}…"):
             memory[doing] = inputs, build()
@@ -100,7 +101,7 @@ def csv_button(rows: Callable[[], Sequence[Row]], name: str, label: str = "Downl
 
 def open_button(design: Design, label: str, *, key: str) -> None:
     if st.button(label, key=key, help="Make it the current design, with its own inputs, and go to the Design page."):
-        state.open_design(design)
+        session.open_design(design)
         shell.switch_to("design")
 
 

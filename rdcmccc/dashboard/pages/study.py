@@ -10,10 +10,11 @@ import streamlit as st
 
 from rdcmccc.analysis.study import run
 from rdcmccc.analysis.study.results import Study
-from rdcmccc.dashboard import shell, state, widgets
-from rdcmccc.dashboard.draft import Draft
-from rdcmccc.dashboard.questions import parts
-from rdcmccc.dashboard.questions.tasks import Task
+from rdcmccc.dashboard import shell, widgets
+from rdcmccc.dashboard.pages import parts
+from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.tasks import Task
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
 from rdcmccc.files.read.typed_lists import parse_deltas_km, parse_shares
@@ -73,10 +74,10 @@ def _checkpoint() -> Path | None:
 
 def show() -> None:
     shell.heading("The paper's study", "How far is the paper's sweep from the optimum?")
-    draft = state.workspace().draft
+    draft = session.workspace().draft
     if draft.center is None or draft.read_error is not None:
         shell.require_problem()
-    page = state.kept("study", StudySettings)
+    page = session.kept("study", StudySettings)
     with st.sidebar:
         _show_settings(page, draft)
     task, inputs = page.task, None

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, Literal
 
-from rdcmccc.dashboard.uploads import Upload
+from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.choice import ChoiceError
 from rdcmccc.model.links import Area, Corridor, LinkOptions, Matrices

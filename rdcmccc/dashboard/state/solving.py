@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 from typing import NamedTuple
 
-from rdcmccc.dashboard.jobs import Job, Reporter
+from rdcmccc.dashboard.state.jobs import Job, Reporter
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
 from rdcmccc.solvers.core.progress import Progress

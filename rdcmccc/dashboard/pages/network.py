@@ -6,11 +6,13 @@ from functools import partial
 import streamlit as st
 
 from rdcmccc.analysis.breakdown import link_name
-from rdcmccc.dashboard import assumption_inputs, shell, state, widgets
-from rdcmccc.dashboard.draft import Draft
-from rdcmccc.dashboard.network_draft import Areas, Lines
+from rdcmccc.dashboard import shell, widgets
+from rdcmccc.dashboard.inputs import assumption_inputs
+from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.network_draft import Areas, Lines
+from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.text import plain
-from rdcmccc.dashboard.uploads import Upload
 from rdcmccc.dashboard.widgets import bound, showing
 from rdcmccc.errors import InputError
 from rdcmccc.maps import network, styles
@@ -28,7 +30,7 @@ _MOST_UNSNAPPED_DRAWN = 500
 
 
 def show() -> None:
-    draft = state.workspace().draft
+    draft = session.workspace().draft
     with st.sidebar:
         assumption_inputs.show(draft.network)
     shell.heading("Network", "Where may fibre be built, and what is in the ground already?")
@@ -91,7 +93,7 @@ def _choose_corridors(draft: Draft) -> None:
 
 
 def _choose_existing(draft: Draft) -> None:
-    chosen, design = draft.network, state.current_design()
+    chosen, design = draft.network, session.current_design()
 
     def take_design() -> None:
         assert design is not None

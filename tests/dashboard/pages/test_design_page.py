@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import rdcmccc
-from rdcmccc.dashboard.draft import Draft
+from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.files.export import export_bytes
 from rdcmccc.samples import SAMPLES
 

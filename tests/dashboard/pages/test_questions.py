@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from rdcmccc import Problem, Sites, compare_methods, load_sample, rank_failures, solve
-from rdcmccc.dashboard.draft import Draft
-from rdcmccc.dashboard.questions import failures, study
-from rdcmccc.dashboard.questions.tasks import Task
+from rdcmccc.dashboard.pages import failures, study
+from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.tasks import Task
 from rdcmccc.files.export import export_bytes
 from tests.analysis.designs import seeded_design
 

@@ -6,8 +6,10 @@ from itertools import islice
 
 import streamlit as st
 
-from rdcmccc.dashboard import reading_inputs, shell, site_import, state, widgets
-from rdcmccc.dashboard.draft import Draft
+from rdcmccc.dashboard import shell, widgets
+from rdcmccc.dashboard.inputs import reading_inputs, site_import
+from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.text import plain
 from rdcmccc.dashboard.widgets import showing
 from rdcmccc.maps import network, styles
@@ -27,11 +29,11 @@ class Window:
 
 
 def show() -> None:
-    work = state.workspace()
+    work = session.workspace()
     with st.sidebar:
         site_import.choose_source(work)
         reading_inputs.show(work.draft)
-    draft, window = work.draft, state.kept("sites_window", Window)
+    draft, window = work.draft, session.kept("sites_window", Window)
     shell.heading("Sites", "Was the file read as you meant, and which of its sites are in the study?")
     if draft.read_error is not None:
         st.error(plain(draft.read_error))

@@ -7,9 +7,10 @@ import streamlit as st
 
 from rdcmccc.analysis.remedies import with_delta
 from rdcmccc.analysis.trade_offs import POINT_TIME_LIMIT_S, Curve, cost_against_delta, cost_against_faults
-from rdcmccc.dashboard import shell, state, widgets
-from rdcmccc.dashboard.questions import parts
-from rdcmccc.dashboard.questions.tasks import Task
+from rdcmccc.dashboard import shell, widgets
+from rdcmccc.dashboard.pages import parts
+from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.tasks import Task
 from rdcmccc.dashboard.text import plain
 from rdcmccc.maps import network
 from rdcmccc.model.design import Design
@@ -29,8 +30,8 @@ class TradeOffs:
     picked: int | None = None
 
     def start(self, problem: Problem) -> None:
-        design = state.current_design()
-        options: dict[str, Any] = {"time_limit": self.time_limit_s, "seed": state.workspace().draft.seed}
+        design = session.current_design()
+        options: dict[str, Any] = {"time_limit": self.time_limit_s, "seed": session.workspace().draft.seed}
         options["start"] = design if design is not None and design.problem == problem else None
         if self.varied == "delta":
             task = Task(self.rest_of(problem), cost_against_delta, problem, points=self.points, **options)
@@ -46,7 +47,7 @@ class TradeOffs:
 def show() -> None:
     shell.heading("Trade-offs", "What does a tighter delay cost, or one more fault survived?")
     problem = shell.require_problem()
-    page = state.kept("trade_offs", TradeOffs)
+    page = session.kept("trade_offs", TradeOffs)
     task = page.tasks.get(page.varied)
     _show_settings(page, problem, running=task is not None and task.running)
     with st.container():

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
-from rdcmccc.dashboard.jobs import Job, Reporter
-from rdcmccc.dashboard.network_draft import Lines, NetworkDraft
-from rdcmccc.dashboard.uploads import Upload
+from rdcmccc.dashboard.state.jobs import Job, Reporter
+from rdcmccc.dashboard.state.network_draft import Lines, NetworkDraft
+from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.errors import InputError
 from rdcmccc.maps.base import View
 from rdcmccc.model import geometry

@@ -1,0 +1,1 @@
+"""Groups of widgets, each bound to a part of the draft."""

@@ -1,0 +1,1 @@
+"""What outlives a rerun: the workspace, its drafts and its background jobs."""
