@@ -35,12 +35,14 @@ from .files.read.link_file import read_links as read_links
 from .files.read.site_file import read_sites as read_sites
 from .model.design import Design as Design
 from .model.design import Shortfall as Shortfall
+from .model.link_options import LinkOptions as LinkOptions
 from .model.links import Area as Area
 from .model.links import Corridor as Corridor
 from .model.links import Link as Link
-from .model.links import LinkOptions as LinkOptions
 from .model.links import Matrices as Matrices
 from .model.problem import Problem as Problem
+from .model.rights_of_way import LineDistances as LineDistances
+from .model.rights_of_way import RightsOfWay as RightsOfWay
 from .model.sites import Site as Site
 from .model.sites import Sites as Sites
 from .model.verify import verify as verify

@@ -10,7 +10,8 @@ from types import MappingProxyType
 from typing import Any
 
 from rdcmccc.model import checks
-from rdcmccc.model.links import Corridor, LinkOptions
+from rdcmccc.model.link_options import LinkOptions
+from rdcmccc.model.links import Corridor
 from rdcmccc.model.problem import Problem, Relays
 from rdcmccc.model.sites import Site, Sites
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
-from rdcmccc.model.links import LinkOptions
+from rdcmccc.model.link_options import LinkOptions
 from rdcmccc.model.problem import Problem
 
 

@@ -13,7 +13,8 @@ from rdcmccc.cli.site_flags import naming_flags
 from rdcmccc.errors import InputError
 
 if TYPE_CHECKING:
-    from rdcmccc.model.links import Area, Corridor, LinkOptions
+    from rdcmccc.model.link_options import LinkOptions
+    from rdcmccc.model.links import Area, Corridor
     from rdcmccc.model.sites import Sites
 
 NONE = "none"  # as a flag's value, it takes back what a saved design has

@@ -14,7 +14,7 @@ from rdcmccc.model import wording
 
 if TYPE_CHECKING:
     from rdcmccc.model.design import Design
-    from rdcmccc.model.links import LinkOptions
+    from rdcmccc.model.link_options import LinkOptions
     from rdcmccc.model.problem import Problem
 
 _RULES = ("faults", "bound", "disjoint", "relays")
@@ -60,7 +60,7 @@ def saved_design(args: argparse.Namespace) -> Design | None:
 
 def read(args: argparse.Namespace, saved: Problem | None) -> Problem:
     from rdcmccc.files.read.typed import choose_control_center, choose_pmus
-    from rdcmccc.model.links import LinkOptions
+    from rdcmccc.model.link_options import LinkOptions
     from rdcmccc.model.problem import Problem
 
     _refuse_idle(args)

@@ -12,7 +12,8 @@ from rdcmccc.maps.styles import Style
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.geometry import Position
-from rdcmccc.model.links import Corridor, Link, LinkOptions
+from rdcmccc.model.link_options import LinkOptions
+from rdcmccc.model.links import Corridor, Link
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Site, Sites
 

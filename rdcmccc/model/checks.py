@@ -1,10 +1,13 @@
 """Checks that turn a caller's values into plain ones, or say what is wrong with them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
+from typing import TypeVar
 
 from rdcmccc.errors import InputError
+
+T = TypeVar("T")
 
 LARGEST = 1e15  # past this, sums of costs or delays lose the precision that proofs need
 
@@ -27,3 +30,10 @@ def whole_number(value: object, what: str, *, least: int = 0) -> int:
 def one_of(value: object, what: str, choices: Sequence[str]) -> None:
     if value not in choices:
         raise InputError(f"{what} must be one of {', '.join(choices)}, not {value!r}.")
+
+
+def all_of(kind: type[T], items: object, what: str) -> tuple[T, ...]:
+    found = tuple(items) if isinstance(items, Iterable) else (items,)
+    if not all(isinstance(item, kind) for item in found):
+        raise InputError(f"{what} must be a list of {kind.__name__} values.")
+    return found

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal
@@ -12,9 +12,10 @@ from typing import Literal
 from rdcmccc.model import wording
 from rdcmccc.model.links import Link
 from rdcmccc.model.problem import Problem
+from rdcmccc.model.sites import Site, Sites
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-Role = Literal["control_center", "pmu", "relay", "unused"]
+Role = Literal["control_center", "backup_center", "pmu", "relay", "splice", "unused"]
 Route = tuple[str, ...]
 
 OPTIMALITY_GAP = 1e-6  # a design this close to its lower bound, relatively, is optimal
@@ -46,8 +47,14 @@ class _Routes(Mapping[str, tuple[Route, ...]]):
 class Shortfall:
     """Why one PMU cannot be served.
 
-    With a `least_delta` it needs more delay: that delta works, and if `exact`, no smaller one does. Without one it
-    has too few disjoint routes at any delta, and hangs on `cut_links` and `cut_sites` (on nothing, if cut off).
+    Args:
+        pmu: The PMU's id.
+        least_delta: A delta that works for it; None if it has too few disjoint routes at any delta.
+        exact: Whether no smaller delta works.
+        cut_links: The links that it hangs on, where it has too few routes. With no `cut_sites` either, it is cut off.
+        cut_sites: The sites that it hangs on.
+        center: With a backup center, the center that is too far or out of reach, if it is one of them alone.
+        at_center: Whether it is the center that hangs on the cut, and not the PMU.
     """
 
     pmu: str
@@ -55,25 +62,54 @@ class Shortfall:
     exact: bool = True
     cut_links: tuple[tuple[str, str], ...] = ()
     cut_sites: tuple[str, ...] = ()
+    center: str | None = None
+    at_center: bool = False
 
     def reason(self, problem: Problem) -> str:
         """The cause in words that follow the PMU's name."""
+        center = _center_text(problem, self.center)
         if self.least_delta is not None:
             needed = wording.delta_text(self.least_delta, problem.delay_unit)
-            return f"needs a delta of {'' if self.exact else 'up to '}{needed}"
-        sites = problem.sites
-        hangs = [f"the link {sites[a].label} – {sites[b].label}" for a, b in self.cut_links]
-        hangs += [f"the site {sites[site].label}" for site in self.cut_sites]
-        return f"hangs on {wording.list_text(hangs, 3)}" if hangs else "has no route to the control center"
+            return f"needs a delta of {'' if self.exact else 'up to '}{needed}" + (
+                f" for {center}" if self.center else ""
+            )
+        if not (cut := _cut_text(self, problem)):
+            return f"has no route to {center}"
+        return f"is short of routes, since {center} hangs on {cut}" if self.at_center else f"hangs on {cut}"
+
+
+def _center_text(problem: Problem, center: str | None) -> str:
+    if center is None:
+        return "the control center" if problem.backup_center is None else "the pair of centers"
+    return f"the {'backup' if center == problem.backup_center else 'control'} center {problem.sites[center].label}"
+
+
+def _cut_text(shortfall: Shortfall, problem: Problem) -> str:
+    points = problem.points
+    parts = [f"the link {points[a].label} – {points[b].label}" for a, b in shortfall.cut_links]
+    return wording.list_text([*parts, *(f"the site {points[site].label}" for site in shortfall.cut_sites)], 3)
 
 
 @dataclass(frozen=True)
 class Design:
     """The links to build, and each PMU's routes as proof that they serve it.
 
-    `status` is "optimal" (proven), "feasible", "infeasible" (proven; `shortfalls` says why) or "unknown" (this
-    method found nothing in this time; `notes` says why). The last two have no links. No design costs less than
-    `lower_bound`. Each route runs from its PMU to the control center. `stopped` tells that the user ended the solve.
+    Args:
+        problem: What it answers.
+        status: "optimal" (proven), "feasible", "infeasible" (proven; `shortfalls` says why) or "unknown" (this
+            method found nothing in this time; `notes` says why). The last two have no links.
+        method: The one of `METHODS` that made it.
+        links: What to build. At most one joins two points, and each is paid for once.
+        routes: For each PMU, its routes as the ids of the sites and splices from it to a center.
+        lower_bound: No design costs less; None if the method gives no bound.
+        shortfalls: The PMUs that cannot be served.
+        notes: What the user should know, in sentences.
+        seed: The seed of the solve.
+        time_limit_s: Its time limit.
+        work_limit: Its work limit.
+        solve_s: The time that it took.
+        stopped: Whether the user ended it.
+        splices: The ends of links that are no site.
     """
 
     problem: Problem = field(repr=False)
@@ -90,6 +126,7 @@ class Design:
     work_limit: int | None = None
     solve_s: float = field(default=0.0, compare=False)
     stopped: bool = False
+    splices: tuple[Site, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -97,6 +134,7 @@ class Design:
             routes=_Routes(self.routes),
             shortfalls=tuple(self.shortfalls),
             notes=tuple(self.notes),
+            splices=tuple(self.splices),
         )
 
     @property
@@ -134,16 +172,28 @@ class Design:
     @cached_property
     def _roles(self) -> dict[str, Role]:
         roles: dict[str, Role] = {start: "relay" for start, _ in self._link_between}
+        roles.update(dict.fromkeys((splice.id for splice in self.splices), "splice"))
         roles.update(dict.fromkeys(self.problem.pmus, "pmu"))
+        roles.update(dict.fromkeys(self.problem.centers, "backup_center"))
         roles[self.problem.control_center] = "control_center"
         return roles
+
+    @cached_property
+    def points(self) -> Sites:
+        """The problem's sites, then this design's splices: every id on a link or a route is among them."""
+        sites = self.problem.sites
+        return Sites([*sites, *self.splices], planar=sites.planar) if self.splices else sites
+
+    def hops(self, link: Link) -> float:
+        """How many hops a link counts for: a half for each end in equipment, and none for an end at a splice."""
+        return len(link.ends & self.problem.equipped) / 2
 
     def links_on(self, route: Sequence[str]) -> tuple[Link, ...]:
         """The links along a route, in order."""
         return tuple(map(self._link_between.__getitem__, pairwise(route)))
 
     def role(self, site: str) -> Role:
-        """What the site with this id does in the design."""
+        """What the site or splice with this id does in the design."""
         return self._roles.get(site, "unused")
 
     @property
@@ -181,6 +231,10 @@ class Design:
             f"Infeasible: {wording.count_text(len(worst_first), 'PMU')} cannot have {routes} "
             f"within {problem.delta:g} {problem.delay_unit}."
         ]
+        if cause := next((shortfall for shortfall in worst_first if shortfall.at_center), None):
+            center, cut = _center_text(problem, cause.center), _cut_text(cause, problem)
+            lines.append(f"  The cause: {center} itself {f'hangs on {cut}' if cut else 'is cut off'}.")
+            worst_first = [shortfall for shortfall in worst_first if replace(shortfall, pmu=cause.pmu) != cause]
         lines += [f"  {problem.sites[s.pmu].label} {s.reason(problem)}." for s in worst_first[:most]]
         if len(worst_first) > most:
             lines.append(f"  And {len(worst_first) - most:,} more.")

@@ -9,7 +9,7 @@ from rdcmccc.dashboard import widgets
 from rdcmccc.dashboard.state.network_draft import NetworkDraft
 from rdcmccc.dashboard.widgets import bound, showing
 from rdcmccc.files.read.typed import parse_length_km, parse_number
-from rdcmccc.model.links import TYPICAL_USD_PER_KM, LinkOptions
+from rdcmccc.model.link_options import TYPICAL_USD_PER_KM, LinkOptions
 
 
 def show(network: NetworkDraft) -> None:

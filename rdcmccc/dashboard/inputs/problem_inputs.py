@@ -13,7 +13,7 @@ from rdcmccc.dashboard.state.session import Workspace
 from rdcmccc.dashboard.widgets import bound, showing
 from rdcmccc.errors import InputError
 from rdcmccc.files.read.typed import choose_control_center, parse_delta
-from rdcmccc.model.links import DELAY_PRESETS_MS
+from rdcmccc.model.link_options import DELAY_PRESETS_MS
 from rdcmccc.solvers.solve import METHODS
 
 _METHOD_HELP = """Use **auto** unless you are comparing methods.

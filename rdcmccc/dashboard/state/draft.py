@@ -15,7 +15,8 @@ from rdcmccc.errors import InputError
 from rdcmccc.maps.base import View
 from rdcmccc.model import geometry
 from rdcmccc.model.design import Design
-from rdcmccc.model.links import DELAY_PRESETS_MS, Corridor, LinkOptions
+from rdcmccc.model.link_options import DELAY_PRESETS_MS, LinkOptions
+from rdcmccc.model.links import Corridor
 from rdcmccc.model.problem import Bound, Disjoint, Problem, Relays
 from rdcmccc.model.sites import Site, Sites
 from rdcmccc.samples import SAMPLES

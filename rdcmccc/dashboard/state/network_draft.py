@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.choice import ChoiceError
-from rdcmccc.model.links import Area, Corridor, LinkOptions, Matrices
+from rdcmccc.model.link_options import LinkOptions
+from rdcmccc.model.links import Area, Corridor, Matrices
 from rdcmccc.model.sites import Sites
 
 if TYPE_CHECKING:

@@ -14,7 +14,8 @@ from rdcmccc.files.parsing.source import Source, load
 from rdcmccc.files.write.drawing import Lines, link_lines
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design, Role, Shortfall, Status
-from rdcmccc.model.links import Area, Corridor, Link, LinkKind, LinkOptions, Matrices
+from rdcmccc.model.link_options import LinkOptions
+from rdcmccc.model.links import Area, Corridor, Link, LinkKind, Matrices
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Site, Sites
 from rdcmccc.model.verify import verify

@@ -8,7 +8,8 @@ from typing import Any
 from rdcmccc.analysis.breakdown import break_down
 from rdcmccc.files.write.drawing import link_lines
 from rdcmccc.model.design import Design, Shortfall
-from rdcmccc.model.links import Corridor, LinkOptions
+from rdcmccc.model.link_options import LinkOptions
+from rdcmccc.model.links import Corridor
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Sites
 

@@ -42,7 +42,16 @@ class Solution(NamedTuple):
 
 
 class Instance:
-    """Site 0 is the control center, sites 1 to `pmu_count` are the PMUs, and the rest may serve as relays."""
+    """Site 0 is the control center, sites 1 to `pmu_count` are the PMUs, and the rest may serve as relays.
+
+    At most one link joins two sites. Three things go beyond the plain problem, and are empty in it:
+
+    - `gateways`: the real centers, where there are two. Site 0 is then a dummy behind them, and a route that enters a
+      gateway may only go on to site 0, by that gateway's own link.
+    - `sharers`: a row (first, stop) for each site. Where routes must not share a site, those of the PMUs numbered
+      first <= pmu < stop may share this one all the same.
+    - `bundles`: each holds the rows (a, b) of links that are built together or not at all, and split one price.
+    """
 
     def __init__(self, problem: Problem, candidates: Candidates | None = None) -> None:
         candidates = candidates or Candidates(problem)
@@ -57,6 +66,9 @@ class Instance:
         self.xy, self.space, self.listed = candidates.xy, candidates.space, candidates.listed
         self.sparse, self.geometric, self.metric = candidates.sparse, candidates.geometric, candidates.metric
         self.measure, self.floor = candidates.measure, candidates.floor
+        self.gateways: tuple[int, ...] = ()
+        self.sharers = np.zeros((self.site_count, 2), dtype=np.int64)
+        self.bundles: list[Ints] = []
 
     @property
     def pmus(self) -> range:
