@@ -19,8 +19,9 @@ from rdcmccc.analysis.remedies import with_delta
 from rdcmccc.analysis.steps import OnStep, Steps
 from rdcmccc.errors import InputError, UnsupportedError
 from rdcmccc.model import checks, wording
-from rdcmccc.model.design import OPTIMALITY_GAP, Design
+from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
+from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.model.verify import verify
 from rdcmccc.solvers.solve import least_delta
 

@@ -18,8 +18,6 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Role = Literal["control_center", "backup_center", "pmu", "relay", "splice", "unused"]
 Route = tuple[str, ...]
 
-OPTIMALITY_GAP = 1e-6  # a design this close to its lower bound, relatively, is optimal
-
 
 class _Routes(Mapping[str, tuple[Route, ...]]):
     """A read-only mapping that, unlike MappingProxyType, can be hashed and sent to another process."""
@@ -70,9 +68,8 @@ class Shortfall:
         center = _center_text(problem, self.center)
         if self.least_delta is not None:
             needed = wording.delta_text(self.least_delta, problem.delay_unit)
-            return f"needs a delta of {'' if self.exact else 'up to '}{needed}" + (
-                f" for {center}" if self.center else ""
-            )
+            reach = f" to reach {center}" if self.center else ""
+            return f"needs a delta of {'' if self.exact else 'up to '}{needed}{reach}"
         if not (cut := _cut_text(self, problem)):
             return f"has no route to {center}"
         return f"is short of routes, since {center} hangs on {cut}" if self.at_center else f"hangs on {cut}"

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from rdcmccc.model import geometry
-from rdcmccc.model.design import OPTIMALITY_GAP, Design, Route
+from rdcmccc.model.design import Design, Route
 from rdcmccc.model.links import Corridor, Link
 from rdcmccc.model.problem import Problem
+from rdcmccc.model.tolerances import OPTIMALITY_GAP
 
 _ROUNDING = 1e-8  # relative; all that summing in another order can explain
 

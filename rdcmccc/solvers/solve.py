@@ -11,8 +11,9 @@ from types import ModuleType
 from rdcmccc.errors import InputError, SolverError, UnsupportedError
 from rdcmccc.model import checks, wording
 from rdcmccc.model.candidates import Candidates
-from rdcmccc.model.design import OPTIMALITY_GAP, Design, Shortfall
+from rdcmccc.model.design import Design, Shortfall
 from rdcmccc.model.problem import Problem
+from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.model.verify import verify
 from rdcmccc.solvers.core.instance import Instance, Routes, Solution
 from rdcmccc.solvers.core.progress import Progress

@@ -47,7 +47,7 @@ class Instance:
     At most one link joins two sites. Three things go beyond the plain problem, and are empty in it:
 
     - `gateways`: the real centers, where there are two. Site 0 is then a dummy behind them, and a route that enters a
-      gateway may only go on to site 0, by that gateway's own link.
+      gateway may only go on to site 0, over free links and `exits`: dummy sites that lead nowhere else. See `closed`.
     - `sharers`: a row (first, stop) for each site. Where routes must not share a site, those of the PMUs numbered
       first <= pmu < stop may share this one all the same.
     - `bundles`: each holds the rows (a, b) of links that are built together or not at all, and split one price.
@@ -67,6 +67,7 @@ class Instance:
         self.sparse, self.geometric, self.metric = candidates.sparse, candidates.geometric, candidates.metric
         self.measure, self.floor = candidates.measure, candidates.floor
         self.gateways: tuple[int, ...] = ()
+        self.exits: tuple[int, ...] = ()
         self.sharers = np.zeros((self.site_count, 2), dtype=np.int64)
         self.bundles: list[Ints] = []
 
@@ -132,6 +133,10 @@ class Instance:
         starts = np.flatnonzero(np.r_[True, ~inside[:-1]][inside])
         delays = np.add.reduceat(delay[np.searchsorted(keys, hops)], starts).reshape(len(routes), -1)
         return Solution(routes, ends, float(cost.sum()), float((delays.sum(axis=1) if self.cycle else delays).max()))
+
+    def closed(self, tails: Ints, heads: Ints) -> np.ndarray:
+        """For each step from a tail to its head, whether it would lead on through a center, which no route may."""
+        return np.isin(tails, self.gateways) & ~np.isin(heads, (CENTER, *self.exits))
 
     def keys(self, a: Ints, b: Ints) -> Ints:
         """One number for each pair of sites, in the order of sorted rows."""

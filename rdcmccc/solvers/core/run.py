@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rdcmccc.model import wording
-from rdcmccc.model.design import OPTIMALITY_GAP
+from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.solvers.core.instance import Instance, Routes, Solution
 
 

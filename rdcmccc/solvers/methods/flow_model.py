@@ -21,7 +21,7 @@ import numpy as np
 import pulp
 
 from rdcmccc.errors import SolverError
-from rdcmccc.model.design import OPTIMALITY_GAP
+from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.solvers.core.instance import CENTER, Instance, Routes, Solution
 from rdcmccc.solvers.proof.worker import Desk
 

@@ -10,8 +10,8 @@ import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr
 
 from rdcmccc.errors import SolverError
-from rdcmccc.model.design import OPTIMALITY_GAP
 from rdcmccc.model.geometry import Floats, Ints
+from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.solvers.proof import cuts
 from rdcmccc.solvers.proof.cut_lp import Relaxation
 from rdcmccc.solvers.proof.cuts import Cut, DelayCuts, Point, Row

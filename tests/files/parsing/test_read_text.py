@@ -156,7 +156,8 @@ def test_plain_tables_load_no_heavy_library(tmp_path):
     (tmp_path / "sites.csv").write_text(CLEAN, encoding="utf-8")
     (tmp_path / "links.csv").write_text("from,to\n007,NA\n")
     code = (
-        "import sys, rdcmccc, rdcmccc.files.read.typed; rdcmccc.read_links('links.csv', rdcmccc.read_sites('sites.csv'));"
+        "import sys, rdcmccc, rdcmccc.files.read.typed;"
+        "rdcmccc.read_links('links.csv', rdcmccc.read_sites('sites.csv'));"
         "print({'pandas', 'pyogrio', 'shapely', 'scipy', 'networkx', 'openpyxl'} & sys.modules.keys())"
     )
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True)
