@@ -23,7 +23,7 @@ import pulp
 from rdcmccc.errors import SolverError
 from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.solvers.core.instance import CENTER, Instance, Routes, Solution
-from rdcmccc.solvers.proof.worker import Desk
+from rdcmccc.solvers.proof.worker import RunHandle
 
 Arc = tuple[int, int]
 Flow = dict[Arc, pulp.LpVariable]
@@ -97,12 +97,12 @@ class FlowModel:
     def _binary(self, name: str, *indices: int) -> pulp.LpVariable:
         return self._program.add_variable("_".join([name, *map(str, indices)]), cat=pulp.LpBinary)
 
-    def solve(self, desk: Desk, seed: int) -> None:
-        """Tell the desk of each better design and bound. PuLP's own status is never read: it is too hopeful."""
+    def solve(self, handle: RunHandle, seed: int) -> None:
+        """Tell the handle of each better design and bound. PuLP's own status is never read: it is too hopeful."""
         highs = self._hand_over(seed)
-        highs.cbMipImprovingSolution += lambda event: desk.offer(self._routes(event.data_out.mip_solution))
-        highs.cbMipInterrupt += lambda event: self._report(desk, event.data_out.mip_dual_bound)
-        desk.enter("solving the integer program")
+        highs.cbMipImprovingSolution += lambda event: handle.offer(self._routes(event.data_out.mip_solution))
+        highs.cbMipInterrupt += lambda event: self._report(handle, event.data_out.mip_dual_bound)
+        handle.enter("solving the integer program")
         while True:
             highs.setSolution(self._start_values(highs.getNumCol()))
             highs.run()
@@ -110,12 +110,12 @@ class FlowModel:
             if status != highspy.HighsModelStatus.kOptimal:
                 raise SolverError(f"HiGHS ended with the status {highs.modelStatusToString(status)!r}.")
             values = highs.getSolution().col_value
-            desk.offer(self._routes(values))
-            if desk.best_cost < self._start.cost * 1e-3 and desk.best_cost:
+            handle.offer(self._routes(values))
+            if handle.best_cost < self._start.cost * 1e-3 and handle.best_cost:
                 start = self._instance.solution(self._routes(values))
                 if start.worst_delay <= self._instance.limit:
-                    return FlowModel(self._instance, start).solve(desk, seed)
-            self._report(desk, highs.getInfo().mip_dual_bound)
+                    return FlowModel(self._instance, start).solve(handle, seed)
+            self._report(handle, highs.getInfo().mip_dual_bound)
             if not self._bar_late_routes(highs, values):
                 return None
 
@@ -127,10 +127,10 @@ class FlowModel:
         solver.buildSolverModel(self._program)
         return self._program.solverModel
 
-    def _report(self, desk: Desk, bound: float) -> None:
+    def _report(self, handle: RunHandle, bound: float) -> None:
         """A bound far below the scale of the costs is lost in the tolerances, and is not passed on."""
         if math.isfinite(bound):
-            desk.raise_bound(bound / self._scale if bound >= _START_COST * 1e-4 else 0.0)
+            handle.raise_bound(bound / self._scale if bound >= _START_COST * 1e-4 else 0.0)
 
     def _start_values(self, count: int) -> highspy.HighsSolution:
         values = np.zeros(count)

@@ -4,7 +4,7 @@ from rdcmccc.errors import SolverError
 from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.core.run import Run
 from rdcmccc.solvers.methods import construct
-from rdcmccc.solvers.proof.worker import Desk, NearDesk, Remote, note_failure
+from rdcmccc.solvers.proof.worker import ChildSolver, LocalHandle, RunHandle, note_failure
 
 MOST_FLOW_VARIABLES = 750_000  # each is a Python object in PuLP, so memory sets the limit
 _MOST_PAIRS = 500_000  # beyond this, the links that a span or no-go areas rule out are not counted one by one
@@ -28,20 +28,20 @@ def solve(run: Run) -> None:
         return
     run.enter("building the integer program")
     try:
-        with Remote(desk := NearDesk(run), _Task(run), run.instance) as remote:
-            remote.relay(desk)
+        with ChildSolver(handle := LocalHandle(run), _FlowTask(run), run.instance) as child:
+            child.relay(handle)
     except SolverError as error:
         note_failure(run, error)
 
 
-class _Task:
+class _FlowTask:
     """The solve as the child process gets it."""
 
     def __init__(self, run: Run) -> None:
         assert run.best is not None
         self._start, self._seed = run.best, run.seed
 
-    def __call__(self, desk: Desk, instance: Instance) -> None:
+    def __call__(self, handle: RunHandle, instance: Instance) -> None:
         from rdcmccc.solvers.methods.flow_model import FlowModel  # PuLP and HiGHS load in the child alone
 
-        FlowModel(instance, self._start).solve(desk, self._seed)
+        FlowModel(instance, self._start).solve(handle, self._seed)

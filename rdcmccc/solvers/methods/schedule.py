@@ -14,7 +14,7 @@ from rdcmccc.solvers.feasibility import router
 from rdcmccc.solvers.methods import construct
 from rdcmccc.solvers.proof import cuts, sizes
 from rdcmccc.solvers.proof.tree_bound import tree_bound
-from rdcmccc.solvers.proof.worker import Desk, NearDesk, Remote, Worker
+from rdcmccc.solvers.proof.worker import ChildSolver, LocalHandle, RunHandle, Worker
 
 _PROOF_KERNELS = (router.warm_up, cuts.warm_up)
 _AT_ONCE_S = 0.05  # for a first bound, before anything is compiled or loaded
@@ -81,27 +81,27 @@ class _Prover:
     def __init__(self, run: Run, stack: contextlib.ExitStack, needs_tree: bool, able: bool) -> None:
         self._instance = instance = run.instance
         self._needs_tree, self._in_process = needs_tree, able and sizes.tiny(instance)
-        self._remote: Remote | None = None
+        self._child: ChildSolver | None = None
         self.finished = False
         if self._in_process:
             with run.off_the_clock():
                 import rdcmccc.solvers.proof.prover  # noqa: F401
             self._in_process = all(compiled.ready(run, warm_up) for warm_up in _PROOF_KERNELS)
         elif able and (sizes.fits_whole(instance) or sizes.fits_without_relays(instance)):
-            self._remote = stack.enter_context(Remote(NearDesk(run), _prove, instance))
+            self._child = stack.enter_context(ChildSolver(LocalHandle(run), _prove, instance))
 
-    def work(self, desk: NearDesk) -> None:
+    def work(self, handle: LocalHandle) -> None:
         if self._needs_tree:
-            desk.raise_bound(tree_bound(self._instance, lambda: desk.over)[0])
+            handle.raise_bound(tree_bound(self._instance, lambda: handle.over)[0])
         if self._in_process:
-            _prove(desk, self._instance)
-        elif self._remote is not None:
-            with self._remote:
-                self._remote.relay(desk)
-        self.finished = not desk.over
+            _prove(handle, self._instance)
+        elif self._child is not None:
+            with self._child:
+                self._child.relay(handle)
+        self.finished = not handle.over
 
 
-def _prove(desk: Desk, instance: Instance) -> None:
+def _prove(handle: RunHandle, instance: Instance) -> None:
     from rdcmccc.solvers.proof.prover import prove  # SCIP and HiGHS load only in the process that proves
 
-    prove(desk, instance)
+    prove(handle, instance)

@@ -14,12 +14,12 @@ from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.solvers.proof import cuts
 from rdcmccc.solvers.proof.cut_lp import Relaxation
-from rdcmccc.solvers.proof.cuts import Cut, DelayCuts, Point, Row
-from rdcmccc.solvers.proof.judge import Judge, Undecided
+from rdcmccc.solvers.proof.cuts import Cut, DelayCuts, LPPoint, Row
+from rdcmccc.solvers.proof.exact_check import ExactCheck, Undecided
 from rdcmccc.solvers.proof.program import Program
 from rdcmccc.solvers.proof.ring_cuts import RingCuts
-from rdcmccc.solvers.proof.tree_model import TreeModel
-from rdcmccc.solvers.proof.worker import Desk
+from rdcmccc.solvers.proof.scip_model import ScipModel
+from rdcmccc.solvers.proof.worker import RunHandle
 
 _SCALED_COST = 1e4  # of the best design, since SCIP's tolerances are absolute
 _ROOT_MARGIN, _MARGIN = 0.02, 0.1  # by which a cut must be broken
@@ -38,24 +38,24 @@ def promising(root: Relaxation, best_cost: float) -> Ints:
     return columns[np.argsort(root.reduced[columns], kind="stable")]
 
 
-def prove(program: Program, root: Relaxation, desk: Desk) -> None:
-    """Search until the best design is proven or the desk is over. A much better design starts the search afresh."""
-    while not desk.over and root.bound < cutoff(desk.best_cost) and _Tree(program, root, desk).search():
+def prove(program: Program, root: Relaxation, handle: RunHandle) -> None:
+    """Search until the best design is proven or the run is over. A much better design starts the search afresh."""
+    while not handle.over and root.bound < cutoff(handle.best_cost) and _BranchAndCut(program, root, handle).search():
         pass
 
 
-class _Tree(Conshdlr):
+class _BranchAndCut(Conshdlr):
     """One search, as SCIP's handler of the constraint that every PMU is served."""
 
-    def __init__(self, program: Program, root: Relaxation, desk: Desk) -> None:
-        self._root, self._desk = root, desk
-        self._first_cost = self._cost = desk.best_cost
+    def __init__(self, program: Program, root: Relaxation, handle: RunHandle) -> None:
+        self._root, self._handle = root, handle
+        self._first_cost = self._cost = handle.best_cost
         self._program = program.keep(promising(root, self._cost))
         self._width, self._scale = len(self._program.origin), _SCALED_COST / (self._cost or 1.0)
-        self._dice = np.random.default_rng(1)
-        self._delay_cuts = DelayCuts(self._program, np.arange(self._width), self._dice)
-        self._ring_cuts = RingCuts(self._program, self._dice)
-        self._judge = Judge(self._program, desk)
+        self._rng = np.random.default_rng(1)
+        self._delay_cuts = DelayCuts(self._program, np.arange(self._width), self._rng)
+        self._ring_cuts = RingCuts(self._program, self._rng)
+        self._exact = ExactCheck(self._program, handle)
         self._variables: list[Any] = []
         self._live: list[Any] = []  # the same variables, in the copy of the model that SCIP solves
         self._halted, self._outdated, self._reported = False, False, 0.0
@@ -63,7 +63,7 @@ class _Tree(Conshdlr):
 
     def search(self) -> bool:
         """Returns whether to start afresh."""
-        model = TreeModel(self._program, self._scale)
+        model = ScipModel(self._program, self._scale)
         scip, self._variables = model.scip, model.variables
         # Cuts come before SCIP's own, and only what passes all else is enforced or checked.
         scip.includeConshdlr(
@@ -83,9 +83,9 @@ class _Tree(Conshdlr):
         if not self._halted:
             if status not in ("optimal", "infeasible"):
                 raise SolverError(f"SCIP ended with the status {status!r}.")
-            if self._judge.least_cost < self._first_cost / 10:  # too near the tolerances, at this scale
-                return self._desk.best_cost < self._first_cost
-            self._desk.raise_bound(cutoff(min(self._cost, self._judge.least_cost)))
+            if self._exact.least_cost < self._first_cost / 10:  # too near the tolerances, at this scale
+                return self._handle.best_cost < self._first_cost
+            self._handle.raise_bound(cutoff(min(self._cost, self._exact.least_cost)))
         return self._outdated
 
     def _guarded(self, work: Callable[[], int], otherwise: int) -> dict[str, int]:
@@ -105,9 +105,9 @@ class _Tree(Conshdlr):
         self.model.interruptSolve()
 
     def _keep_in_touch(self) -> None:
-        if self._desk.over:
+        if self._handle.over:
             self._halt()
-        if (cost := self._desk.best_cost) < self._cost:
+        if (cost := self._handle.best_cost) < self._cost:
             self._cost = cost
             self.model.setObjlimit(cutoff(cost) * self._scale)
             if cost < self._first_cost / 10 or len(promising(self._root, cost)) < 0.6 * self._width:
@@ -115,16 +115,16 @@ class _Tree(Conshdlr):
                 self._halt()
         if time.monotonic() > self._reported + _REPORT_S and not self._halted:
             self._reported = time.monotonic()
-            self._desk.raise_bound(min(self.model.getDualbound() / self._scale, cutoff(self._cost)))
+            self._handle.raise_bound(min(self.model.getDualbound() / self._scale, cutoff(self._cost)))
 
     def _lp_values(self) -> Floats:
         return np.array([variable.getLPSol() for variable in self._live])
 
     def _broken(self, values: Floats, margin: float) -> list[Row]:
         """Rows of the first kind that has any, the kinds that are quickest to find first."""
-        point = Point.of(self._program, values[: self._width])
+        point = LPPoint.of(self._program, values[: self._width])
         searches: list[Callable[[], list[Row]]] = [
-            lambda: self._rows(cuts.side_cuts(self._program, point, margin, self._dice)),
+            lambda: self._rows(cuts.side_cuts(self._program, point, margin, self._rng)),
             lambda: self._ring_cuts.find(point, values[self._width : -1], margin / 2),
             lambda: self._rows(self._delay_cuts.find(point, margin, _MOST_DELAY_CUTS)),
         ]
@@ -169,14 +169,14 @@ class _Tree(Conshdlr):
         if rows := self._broken(values, _MARGIN):
             return self._add(rows)
         chosen = values[: self._width] > 0
-        if (late := self._judge.late_pmu(chosen)) is None:
+        if (late := self._exact.late_pmu(chosen)) is None:
             return SCIP_RESULT.FEASIBLE
-        columns = self._judge.remedies(late, chosen)
+        columns = self._exact.remedies(late, chosen)
         return self._add([(columns, np.ones(len(columns)), 1.0)]) if len(columns) else SCIP_RESULT.CUTOFF
 
     def _check(self, solution: Any) -> int:
         values = np.array([self.model.getSolVal(solution, variable) for variable in self._variables]).round()
-        served = not self._broken(values, _MARGIN) and self._judge.late_pmu(values[: self._width] > 0) is None
+        served = not self._broken(values, _MARGIN) and self._exact.late_pmu(values[: self._width] > 0) is None
         return SCIP_RESULT.FEASIBLE if served else SCIP_RESULT.INFEASIBLE
 
     def consinitlp(self, *_: Any) -> dict[str, bool]:

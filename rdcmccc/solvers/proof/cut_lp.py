@@ -11,9 +11,9 @@ import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.proof import cuts
-from rdcmccc.solvers.proof.cuts import Cut, DelayCuts, Point
+from rdcmccc.solvers.proof.cuts import Cut, DelayCuts, LPPoint
 from rdcmccc.solvers.proof.program import Program
-from rdcmccc.solvers.proof.worker import Desk
+from rdcmccc.solvers.proof.worker import RunHandle
 
 _NEIGHBOURS = 6
 _FAVOURED = 20_000  # the columns of least reduced cost, among which delay cuts are made minimal
@@ -42,10 +42,10 @@ class Relaxation(NamedTuple):
 
 
 class CutLP:
-    def __init__(self, program: Program, desk: Desk) -> None:
-        self._program, self._desk = program, desk
-        self._dice = np.random.default_rng(1)
-        self._scale = _SCALED_COST * program.instance.pmu_count / (desk.best_cost or 1.0)
+    def __init__(self, program: Program, handle: RunHandle) -> None:
+        self._program, self._handle = program, handle
+        self._rng = np.random.default_rng(1)
+        self._scale = _SCALED_COST * program.instance.pmu_count / (handle.best_cost or 1.0)
         self._highs = highspy.Highs()
         self._highs.silent()
         for option, value in _OPTIONS.items():
@@ -69,11 +69,11 @@ class CutLP:
         values: dict[float, float] = {}  # of the LP, by the time
         pricing_rounds = max(_PRICING_ROUNDS, len(self._reduced) // _COLUMNS_PER_ROUND)
         delay_cuts = self._delay_cuts() if depth else None
-        while not self._desk.over and self.best.bound < self._desk.best_cost * (1 - 1e-7):
+        while not self._handle.over and self.best.bound < self._handle.best_cost * (1 - 1e-7):
             if (x := self._solve()) is None:
                 return
             values[time.perf_counter()] = self._value
-            gap = self._desk.best_cost - self._value
+            gap = self._handle.best_cost - self._value
             stalled = depth and _recent_gain(values) < least_gain * gap
             found = [] if stalled or gap <= 0 else self._separate(x, delay_cuts, depth)
             if not found or depth or len(values) % pricing_rounds == 0:
@@ -91,13 +91,13 @@ class CutLP:
         while self._creep > _LAST_CREEP:
             padded = x.copy()
             padded[self._columns] += self._creep
-            if found := cuts.side_cuts(program, Point.of(program, padded), 1e-4, self._dice):
+            if found := cuts.side_cuts(program, LPPoint.of(program, padded), 1e-4, self._rng):
                 return found
             self._creep /= 2
-        point = Point.of(program, x)
-        found = cuts.side_cuts(program, point, _MARGIN if depth else 1e-4, self._dice)
+        point = LPPoint.of(program, x)
+        found = cuts.side_cuts(program, point, _MARGIN if depth else 1e-4, self._rng)
         if delay_cuts is not None and len(found) < _ROUND_CUTS:
-            found += delay_cuts.find(point, _MARGIN, _ROUND_CUTS, depth, lambda: self._desk.over)
+            found += delay_cuts.find(point, _MARGIN, _ROUND_CUTS, depth, lambda: self._handle.over)
         return found
 
     def _delay_cuts(self) -> DelayCuts:
@@ -106,7 +106,7 @@ class CutLP:
         if len(reduced) > _FAVOURED:
             favoured = np.union1d(np.argpartition(reduced, _FAVOURED)[:_FAVOURED], self._columns)
         order = np.lexsort((self._program.columns.delay[favoured], reduced[favoured].clip(0)))
-        return DelayCuts(self._program, favoured[order], self._dice)
+        return DelayCuts(self._program, favoured[order], self._rng)
 
     def _first_columns(self) -> Ints:
         """Each site's cheapest columns, and each PMU's cheapest to other PMUs."""
@@ -194,7 +194,7 @@ class CutLP:
         self._reduced = reduced
         if bound > self.best.bound:
             self.best = Relaxation(bound, reduced, active)
-            self._desk.raise_bound(min(bound, self._desk.best_cost))
+            self._handle.raise_bound(min(bound, self._handle.best_cost))
         wanted = np.setdiff1d(np.flatnonzero(reduced < -1e-6 / self._scale), self._columns)
         return wanted[np.argsort(reduced[wanted])[: 3 * program.site_count]]
 

@@ -11,7 +11,7 @@ import numpy as np
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.proof import graph, kernels, rings, walks
-from rdcmccc.solvers.proof.graph import Graph
+from rdcmccc.solvers.proof.graph import ColumnGraph
 from rdcmccc.solvers.proof.program import Program
 from rdcmccc.solvers.proof.walks import TRACE, Flags
 
@@ -32,7 +32,7 @@ class Cut(NamedTuple):
     barred: int = -1
     step: float = 0.0
 
-    def row(self, columns: Graph, home: Floats) -> tuple[Ints, Floats]:
+    def row(self, columns: ColumnGraph, home: Floats) -> tuple[Ints, Floats]:
         return kernels.crossing(columns, home, self.sites, self.levels, self.top, self.limit, self.barred, self.step)
 
 
@@ -46,23 +46,23 @@ def degree_cuts(program: Program) -> list[Cut]:
     return [side_cut(program, side) for side in (center, *np.array(program.instance.pmus)[:, None])]
 
 
-class Point(NamedTuple):
+class LPPoint(NamedTuple):
     """A solution of the LP: the columns in use, the most used first, as a graph, and how much each is used."""
 
     columns: Ints
-    support: Graph
+    support: ColumnGraph
     x: Floats
 
     @classmethod
-    def of(cls, program: Program, x: Floats) -> Point:
+    def of(cls, program: Program, x: Floats) -> LPPoint:
         columns = np.flatnonzero(x > TRACE)
         columns = columns[np.argsort(-x[columns], kind="stable")]
         return cls(columns, program.graph_of(columns), x[columns])
 
 
-def side_cuts(program: Program, point: Point, margin: float, dice: np.random.Generator) -> list[Cut]:
+def side_cuts(program: Program, point: LPPoint, margin: float, rng: np.random.Generator) -> list[Cut]:
     """Side cuts that are broken by more than the margin; none only if there are none."""
-    pmus = 1 + dice.permutation(program.instance.pmu_count)
+    pmus = 1 + rng.permutation(program.instance.pmu_count)
     sides = kernels.thin_sides(point.support, point.x, pmus, program.instance.route_count - margin)
     sides = sides[sides.any(axis=1)]
     if not program.one_way:  # either side names the same links, and the smaller is quicker to price
@@ -70,7 +70,7 @@ def side_cuts(program: Program, point: Point, margin: float, dice: np.random.Gen
     return [side_cut(program, np.flatnonzero(side)) for side in sides]
 
 
-class _Thin(NamedTuple):
+class _BrokenCut(NamedTuple):
     """A broken delay cut among the columns in use: those not `left` open, and perhaps a `barred` site."""
 
     pmu: int
@@ -83,21 +83,21 @@ class _Thin(NamedTuple):
 class DelayCuts:
     """Finds cuts that need only meet the routes within delta. They are made minimal among the `favoured` columns."""
 
-    def __init__(self, program: Program, favoured: Ints, dice: np.random.Generator) -> None:
-        self._program, self._instance, self._dice = program, program.instance, dice
+    def __init__(self, program: Program, favoured: Ints, rng: np.random.Generator) -> None:
+        self._program, self._instance, self._rng = program, program.instance, rng
         self._graph = program.graph_of(favoured)
         self._place = np.full(len(program.columns.ends), -1)
         self._place[favoured] = np.arange(len(favoured))
 
     def find(
-        self, point: Point, margin: float, most: int, depth: int = 1, give_up: Callable[[], bool] = lambda: False
+        self, point: LPPoint, margin: float, most: int, depth: int = 1, give_up: Callable[[], bool] = lambda: False
     ) -> list[Cut]:
         """Some `most` cuts, slow PMUs' first. Every column in use must be among the favoured."""
         program, by_sites = self._program, self._instance.site_disjoint and not self._program.one_way
         exposed = self._exposed(point)
         slowness = walks.least_delays(point.support, np.array([CENTER]), True)[exposed]
-        pmus = exposed[np.argsort(-slowness * self._dice.uniform(0.3, 1, len(exposed)))].tolist()
-        found: dict[tuple[bytes, int], _Thin] = {}
+        pmus = exposed[np.argsort(-slowness * self._rng.uniform(0.3, 1, len(exposed)))].tolist()
+        found: dict[tuple[bytes, int], _BrokenCut] = {}
         for pmu in pmus:
             for limit, demand in self._demands(pmu):
                 used, open_, barred = kernels.thin_cut(
@@ -105,7 +105,7 @@ class DelayCuts:
                 )
                 if used < demand - margin:
                     key = open_.tobytes(), pmu if open_.all() else 0  # neighbours tend to find the same cut
-                    found.setdefault(key, _Thin(pmu, limit, demand, open_, barred))
+                    found.setdefault(key, _BrokenCut(pmu, limit, demand, open_, barred))
             if len(found) >= most or give_up():
                 break
         cuts = [cut for thin in found.values() if (cut := self._lift(point, thin))]
@@ -113,7 +113,7 @@ class DelayCuts:
             cuts += self._flow_cuts(point, pmus, margin, most)
         return cuts
 
-    def _exposed(self, point: Point) -> Ints:
+    def _exposed(self, point: LPPoint) -> Ints:
         """The PMUs less those inside a run of PMUs with no fork, which are hardly worse off than its two ends."""
         support, count = point.support, self._instance.pmu_count + 1
         plain = np.diff(support.first) == 2
@@ -131,7 +131,7 @@ class DelayCuts:
         else:
             yield limit, self._instance.route_count
 
-    def _lift(self, point: Point, thin: _Thin) -> Cut | None:
+    def _lift(self, point: LPPoint, thin: _BrokenCut) -> Cut | None:
         pmu, limit, demand, left, barred = thin
         open_ = np.zeros(len(self._graph.along), dtype=bool)
         open_[self._place[point.columns[left]]] = True
@@ -141,7 +141,7 @@ class DelayCuts:
         sites = np.flatnonzero(np.isfinite(levels))
         return Cut(sites, levels[sites], float(demand - (barred >= 0)), limit=limit, barred=barred)
 
-    def _flow_cuts(self, point: Point, pmus: list[int], margin: float, most: int) -> list[Cut]:
+    def _flow_cuts(self, point: LPPoint, pmus: list[int], margin: float, most: int) -> list[Cut]:
         """Cuts from PMUs whose least-delay flow takes longer in all than their routes may."""
         count = self._instance.route_count
         allowed = self._program.limit * (1 if self._instance.cycle else count)

@@ -7,7 +7,7 @@ import numpy as np
 from rdcmccc.model.geometry import Floats, Ints
 
 
-class Graph(NamedTuple):
+class ColumnGraph(NamedTuple):
     """Two arcs for each column, in order of their tails; those from site v are `first[v]` to `first[v + 1]`.
 
     `along` holds each column's arc from its first end, and `mate` each arc's opposite. Where columns are one-way, the
@@ -22,14 +22,14 @@ class Graph(NamedTuple):
     along: Ints
 
 
-def build(site_count: int, ends: Ints, delay: Floats, one_way: bool) -> Graph:
+def build(site_count: int, ends: Ints, delay: Floats, one_way: bool) -> ColumnGraph:
     count = len(ends)
     tails = ends.T.ravel()
     order = np.argsort(tails, kind="stable")
     place = np.empty_like(order)
     place[order] = np.arange(2 * count)
     opposite = (order + count) % (2 * count or 1)
-    return Graph(
+    return ColumnGraph(
         first=np.searchsorted(tails[order], np.arange(site_count + 1)),
         head=tails[opposite],
         mate=place[opposite],

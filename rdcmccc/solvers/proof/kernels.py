@@ -9,11 +9,12 @@ import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import helper, hot, kernel
-from rdcmccc.solvers.proof.graph import Graph
+from rdcmccc.solvers.core.instance import CENTER
+from rdcmccc.solvers.proof.graph import ColumnGraph
 from rdcmccc.solvers.proof.walks import TRACE, Flags, push, spread
 
 
-class _Scratch(NamedTuple):
+class _CutScratch(NamedTuple):
     """One PMU's delays `out` from it and `back` to the center, the ceilings that keep them of use, and work space."""
 
     out: Floats
@@ -28,7 +29,7 @@ class _Scratch(NamedTuple):
 
 @kernel
 def crossing(
-    graph: Graph, home: Floats, sites: Ints, levels: Floats, top: float, limit: float, barred: int, step: float
+    graph: ColumnGraph, home: Floats, sites: Ints, levels: Floats, top: float, limit: float, barred: int, step: float
 ) -> tuple[Ints, Floats]:
     """The columns that climb more than their delay and can lie on a route within the limit, with their weights.
 
@@ -51,7 +52,7 @@ def crossing(
 
 
 @kernel
-def thin_sides(support: Graph, x: Floats, pmus: Ints, enough: float) -> Flags:
+def thin_sides(support: ColumnGraph, x: Floats, pmus: Ints, enough: float) -> Flags:
     """For each PMU, its side of a cut that holds less than enough, or no site at all.
 
     A PMU joins the center once it has been looked at, which keeps later flows short and their cuts distinct.
@@ -59,7 +60,7 @@ def thin_sides(support: Graph, x: Floats, pmus: Ints, enough: float) -> Flags:
     count = len(support.first) - 1
     sides, sinks = np.full((len(pmus), count), False), np.full(count, False)
     came_by, queue, room = np.empty(count, np.int64), np.empty(count + 1, np.int64), np.empty(len(support.head))
-    sinks[0] = True
+    sinks[CENTER] = True
     for at in range(len(pmus)):
         for arc in range(len(room)):
             room[arc] = x[support.column[arc]] if support.delay[arc] < np.inf else 0.0
@@ -71,29 +72,29 @@ def thin_sides(support: Graph, x: Floats, pmus: Ints, enough: float) -> Flags:
 
 
 @helper
-def _scratch(home: Floats, limit: float) -> _Scratch:
+def _scratch(home: Floats, limit: float) -> _CutScratch:
     count = len(home)
     ceilings, center = np.empty(count), np.full(count, False)
     for site in range(count):
         ceilings[site] = limit - home[site]
-    center[0] = True
+    center[CENTER] = True
     queue, came_by = np.empty(count + 1, np.int64), np.empty(count, np.int64)
-    return _Scratch(
+    return _CutScratch(
         np.empty(count), np.empty(count), ceilings, np.full(count, limit), queue, np.full(count, False), came_by, center
     )
 
 
 @hot
-def _measure(graph: Graph, open_: Flags, pmu: int, s: _Scratch) -> None:
+def _measure(graph: ColumnGraph, open_: Flags, pmu: int, s: _CutScratch) -> None:
     for site in range(len(s.out)):
         s.out[site] = s.back[site] = np.inf
-    s.out[pmu] = s.back[0] = 0.0
+    s.out[pmu] = s.back[CENTER] = 0.0
     spread(graph, open_, s.out, pmu, False, s.out_ceilings, s.queue, s.queued)
-    spread(graph, open_, s.back, 0, True, s.back_ceilings, s.queue, s.queued)
+    spread(graph, open_, s.back, CENTER, True, s.back_ceilings, s.queue, s.queued)
 
 
 @hot
-def _reopen(graph: Graph, open_: Flags, pmu: int, limit: float, barred: int, s: _Scratch) -> None:
+def _reopen(graph: ColumnGraph, open_: Flags, pmu: int, limit: float, barred: int, s: _CutScratch) -> None:
     """Open each column in turn unless that gives the PMU a route within the limit. The rest are a minimal cut."""
     _measure(graph, open_, pmu, s)
     for column in range(len(open_)):
@@ -115,7 +116,7 @@ def _reopen(graph: Graph, open_: Flags, pmu: int, limit: float, barred: int, s: 
 
 
 @kernel
-def lifted_levels(graph: Graph, home: Floats, open_: Flags, pmu: int, limit: float, barred: int) -> Floats:
+def lifted_levels(graph: ColumnGraph, home: Floats, open_: Flags, pmu: int, limit: float, barred: int) -> Floats:
     """The levels of a minimal cut that leaves these columns open, and of the others the earliest that it can."""
     s = _scratch(home, limit)
     _reopen(graph, open_, pmu, limit, barred, s)
@@ -123,7 +124,7 @@ def lifted_levels(graph: Graph, home: Floats, open_: Flags, pmu: int, limit: flo
 
 
 @hot
-def _route_arcs(support: Graph, open_: Flags, pmu: int, s: _Scratch, arcs: Ints) -> int:
+def _route_arcs(support: ColumnGraph, open_: Flags, pmu: int, s: _CutScratch, arcs: Ints) -> int:
     """Put the arcs of a quickest route in `arcs`, last first, and return their number."""
     for site in range(len(s.out)):
         s.came_by[site] = -1
@@ -138,7 +139,7 @@ def _route_arcs(support: Graph, open_: Flags, pmu: int, s: _Scratch, arcs: Ints)
             if tight and s.came_by[head] == -1 and open_[support.column[arc]]:
                 s.came_by[head], s.queue[written] = arc, head
                 written += 1
-    count, arc = 0, s.came_by[0]
+    count, arc = 0, s.came_by[CENTER]
     while arc >= 0:
         arcs[count] = arc
         count += 1
@@ -148,7 +149,15 @@ def _route_arcs(support: Graph, open_: Flags, pmu: int, s: _Scratch, arcs: Ints)
 
 @hot
 def _finish_cut(
-    support: Graph, x: Floats, open_: Flags, pmu: int, limit: float, barred: int, most: float, s: _Scratch, room: Floats
+    support: ColumnGraph,
+    x: Floats,
+    open_: Flags,
+    pmu: int,
+    limit: float,
+    barred: int,
+    most: float,
+    s: _CutScratch,
+    room: Floats,
 ) -> float:
     """Close a least cut among the open columns that lie on timely routes, and return the use of all closed ones."""
     for site in range(len(s.out)):
@@ -172,7 +181,7 @@ def _finish_cut(
 
 
 @hot
-def _first_blows(support: Graph, x: Floats, arcs: Ints, count: int, by_sites: bool, blows: Ints) -> int:
+def _first_closures(support: ColumnGraph, x: Floats, arcs: Ints, count: int, by_sites: bool, closures: Ints) -> int:
     """What a cut may take from this route: the least used column of each run between forks, or a fork (negated)."""
     total, weakest = 0, -1
     for at in range(count):
@@ -180,17 +189,17 @@ def _first_blows(support: Graph, x: Floats, arcs: Ints, count: int, by_sites: bo
         if weakest < 0 or x[column] <= x[weakest]:
             weakest = column
         if support.first[tail + 1] - support.first[tail] > 2 or at == count - 1:
-            blows[total], weakest = weakest, -1
+            closures[total], weakest = weakest, -1
             total += 1
             if by_sites and at < count - 1:
-                blows[total] = -tail
+                closures[total] = -tail
                 total += 1
     return total
 
 
 @kernel
 def thin_cut(
-    support: Graph, x: Floats, home: Floats, pmu: int, limit: float, enough: float, by_sites: bool, depth: int
+    support: ColumnGraph, x: Floats, home: Floats, pmu: int, limit: float, enough: float, by_sites: bool, depth: int
 ) -> tuple[float, Flags, int]:
     """Look for columns, and perhaps one site, that meet every route within the limit and are used less than enough.
 
@@ -198,18 +207,18 @@ def thin_cut(
     part of the quickest route, then the least used column of the next quickest up to `depth` times, then a least cut.
     """
     s, room = _scratch(home, limit), np.empty(len(support.head))
-    arcs, blows = np.empty(len(home), np.int64), np.empty(2 * len(home), np.int64)
+    arcs, closures = np.empty(len(home), np.int64), np.empty(2 * len(home), np.int64)
     open_, trial, best_open = np.full(len(x), True), np.full(len(x), True), np.full(len(x), True)
     _measure(support, open_, pmu, s)
-    count = _first_blows(support, x, arcs, _route_arcs(support, open_, pmu, s, arcs), by_sites, blows)
+    count = _first_closures(support, x, arcs, _route_arcs(support, open_, pmu, s, arcs), by_sites, closures)
     if count == 0:
         return 0.0, open_, -1
     best, best_barred = enough, -1
-    for blow in blows[:count]:
+    for closure in closures[:count]:
         for column in range(len(x)):
-            open_[column] = column != blow
-        barred, paid = (-blow, 1.0) if blow < 0 else (-1, x[blow])
-        for arc in range(support.first[barred], support.first[barred + 1]) if blow < 0 else range(0):
+            open_[column] = column != closure
+        barred, paid = (-closure, 1.0) if closure < 0 else (-1, x[closure])
+        for arc in range(support.first[barred], support.first[barred + 1]) if closure < 0 else range(0):
             open_[support.column[arc]] = False
         for _ in range(depth):
             if paid >= best:

@@ -9,9 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
+from rdcmccc.model.tolerances import SUMMING
 from rdcmccc.solvers.core.instance import CENTER, Instance, Links
 from rdcmccc.solvers.proof import graph
-from rdcmccc.solvers.proof.graph import Graph
+from rdcmccc.solvers.proof.graph import ColumnGraph
 from rdcmccc.solvers.proof.walks import least_delays
 
 
@@ -36,13 +37,13 @@ class Program:
     @property
     def limit(self) -> float:
         """Wider than the instance's by what summing delays in another order can explain."""
-        return self.instance.limit * (1 + 1e-12)
+        return self.instance.limit * (1 + SUMMING)
 
     @cached_property
-    def graph(self) -> Graph:
+    def graph(self) -> ColumnGraph:
         return graph.build(self.site_count, self.columns.ends, self.columns.delay, self.one_way)
 
-    def graph_of(self, columns: Ints) -> Graph:
+    def graph_of(self, columns: Ints) -> ColumnGraph:
         return graph.build(self.site_count, self.columns.ends[columns], self.columns.delay[columns], self.one_way)
 
     def keep(self, columns: Ints) -> Program:
@@ -84,7 +85,7 @@ def _timely(instance: Instance, links: Links, site_count: int | None = None) -> 
     home = least_delays(network, np.array([CENTER]), True) * (1 - 1e-13)
     out = least_delays(network, np.array(instance.pmus), False)
     tails, heads = links.ends.T, links.ends.T[::-1]
-    return home, (out[tails] + links.delay + home[heads] <= instance.limit * (1 + 1e-12)) & (tails != CENTER)
+    return home, (out[tails] + links.delay + home[heads] <= instance.limit * (1 + SUMMING)) & (tails != CENTER)
 
 
 def _one_way(program: Program) -> Program:

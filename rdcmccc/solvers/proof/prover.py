@@ -4,33 +4,33 @@ from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.proof import branch_and_cut, program
 from rdcmccc.solvers.proof.cut_lp import CutLP
 from rdcmccc.solvers.proof.sizes import MOST_TREE_COLUMNS, fits_whole, fits_without_relays
-from rdcmccc.solvers.proof.worker import Desk
+from rdcmccc.solvers.proof.worker import RunHandle
 
 _LEAST_GAIN = 0.02  # of the gap, in ten rounds of delay cuts; below that, branching does more
 _SLOW_TREE_COLUMNS = 5_000  # with more, a deeper search for cuts does more than branching
 
 
-def prove(desk: Desk, instance: Instance) -> None:
-    """Raise the desk's bound until it meets the best design, the desk is over, or the problem's size bars the way."""
-    if not desk.best_cost:
+def prove(handle: RunHandle, instance: Instance) -> None:
+    """Raise the run's bound until it meets the best design, the run is over, or the problem's size bars the way."""
+    if not handle.best_cost:
         return
-    desk.enter("searching and bounding")
+    handle.enter("searching and bounding")
     if fits_without_relays(instance):
-        CutLP(program.without_relays(instance), desk).tighten()
-    if not fits_whole(instance) or desk.over:
+        CutLP(program.without_relays(instance), handle).tighten()
+    if not fits_whole(instance) or handle.over:
         return
-    whole = program.whole(instance, desk.best_cost)
-    relaxation = CutLP(whole, desk)
+    whole = program.whole(instance, handle.best_cost)
+    relaxation = CutLP(whole, handle)
     relaxation.tighten()
     without_delay = relaxation.best.bound
     relaxation.tighten(depth=1, least_gain=_LEAST_GAIN)
 
     def width() -> int:
-        return len(branch_and_cut.promising(relaxation.best, desk.best_cost))
+        return len(branch_and_cut.promising(relaxation.best, handle.best_cost))
 
-    delay_matters = relaxation.best.bound - without_delay > 0.1 * (desk.best_cost - without_delay)
+    delay_matters = relaxation.best.bound - without_delay > 0.1 * (handle.best_cost - without_delay)
     if delay_matters and width() > _SLOW_TREE_COLUMNS:
         relaxation.tighten(depth=3, least_gain=_LEAST_GAIN / 4)
-    if width() <= MOST_TREE_COLUMNS and not desk.over:
-        desk.enter("searching and proving")
-        branch_and_cut.prove(whole, relaxation.best, desk)
+    if width() <= MOST_TREE_COLUMNS and not handle.over:
+        handle.enter("searching and proving")
+        branch_and_cut.prove(whole, relaxation.best, handle)

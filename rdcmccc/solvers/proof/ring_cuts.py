@@ -5,7 +5,7 @@ import numpy as np
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.proof import rings, walks
-from rdcmccc.solvers.proof.cuts import Point, Row
+from rdcmccc.solvers.proof.cuts import LPPoint, Row
 from rdcmccc.solvers.proof.program import Program
 
 _MOST_PMUS = 200  # the search takes time with the cube of this
@@ -15,15 +15,15 @@ _HOPELESS_SURPLUS = 1.5  # a second try, with the losses shaken up, seldom gets 
 class RingCuts:
     """Rows run over the columns, then the use of each relay, then the count of columns, which keeps them sparse."""
 
-    def __init__(self, program: Program, dice: np.random.Generator) -> None:
-        self._program, self._dice = program, dice
+    def __init__(self, program: Program, rng: np.random.Generator) -> None:
+        self._program, self._rng = program, rng
         self._served = served = program.instance.pmu_count + 1
         self._apart = None
         if program.instance.route_count == 2 and served <= _MOST_PMUS:
             rows = [walks.least_delays(program.graph, np.array([site]), False)[:served] for site in range(served)]
             self._apart = np.array(rows)
 
-    def find(self, point: Point, relay_use: Floats, margin: float) -> list[Row]:
+    def find(self, point: LPPoint, relay_use: Floats, margin: float) -> list[Row]:
         if self._apart is None:
             return []
         program, use = self._program, np.concatenate([np.ones(self._served), relay_use])
@@ -35,7 +35,7 @@ class RingCuts:
             np.add.at(span, end, point.x * program.columns.delay[point.columns])
         span[CENTER] = span[self._served :] = 0.0
         rows = []
-        for shake in (1.0, self._dice.uniform(0.3, 1, len(sites))):
+        for shake in (1.0, self._rng.uniform(0.3, 1, len(sites))):
             parts = rings.Parts(ties + ties.T, use[sites], span * shake)
             surplus, merged = rings.long_ring(parts, self._apart, program.limit)
             if surplus > _HOPELESS_SURPLUS:

@@ -10,6 +10,7 @@ import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import helper, hot, kernel
+from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.proof.walks import Flags
 
 _GAIN = 1e-4  # the least fall in surplus that is worth a merge
@@ -50,7 +51,7 @@ def long_ring(parts: Parts, apart: Floats, limit: float) -> tuple[float, Ints]:
         if best_seed < 0:
             break
         for site in range(len(alone)):
-            trial[site] = site == 0 or (alone[site] and not best_group[site])
+            trial[site] = site == CENTER or (alone[site] and not best_group[site])
         if _too_long(apart, trial, limit):
             alone, trial = trial, alone
             _merge(parts, best_group, part)

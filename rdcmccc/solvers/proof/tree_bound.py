@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
+from rdcmccc.model.tolerances import SUMMING
 from rdcmccc.solvers.core.instance import CENTER, Instance
 
 _Neighbours = Callable[[int], tuple[Ints, Floats]]
@@ -24,7 +25,7 @@ def tree_bound(instance: Instance, give_up: Callable[[], bool]) -> tuple[float, 
     bound = instance.route_count * (sum(edges) + max(edges, default=0.0)) / 2
     if instance.site_count == served:  # every design then holds a spanning tree
         bound = max(bound, sum(edges))
-    return bound * (1 - 1e-12), len(edges) == instance.pmu_count
+    return bound * (1 - SUMMING), len(edges) == instance.pmu_count
 
 
 def _neighbours(instance: Instance, count: int) -> _Neighbours:

@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import hot, kernel
-from rdcmccc.solvers.proof.graph import Graph
+from rdcmccc.solvers.core.instance import CENTER
+from rdcmccc.solvers.proof.graph import ColumnGraph
 
 Flags = NDArray[np.bool_]
 
@@ -14,7 +15,14 @@ TRACE = 1e-7  # an amount of flow, or of a link, that counts as none
 
 @hot
 def spread(
-    graph: Graph, open_: Flags, delays: Floats, start: int, backward: bool, ceilings: Floats, queue: Ints, queued: Flags
+    graph: ColumnGraph,
+    open_: Flags,
+    delays: Floats,
+    start: int,
+    backward: bool,
+    ceilings: Floats,
+    queue: Ints,
+    queued: Flags,
 ) -> None:
     """Pass a lowered delay on from one site over the open columns, as far as it stays under the sites' ceilings.
 
@@ -37,7 +45,7 @@ def spread(
 
 
 @kernel
-def least_delays(graph: Graph, sources: Ints, backward: bool) -> Floats:
+def least_delays(graph: ColumnGraph, sources: Ints, backward: bool) -> Floats:
     """Each site's delay from the nearest source, or to it if `backward`."""
     count = len(graph.first) - 1
     delays, ceilings = np.full(count, np.inf), np.full(count, np.inf)
@@ -50,7 +58,9 @@ def least_delays(graph: Graph, sources: Ints, backward: bool) -> Floats:
 
 
 @hot
-def push(graph: Graph, room: Floats, source: int, sinks: Flags, enough: float, came_by: Ints, queue: Ints) -> float:
+def push(
+    graph: ColumnGraph, room: Floats, source: int, sinks: Flags, enough: float, came_by: Ints, queue: Ints
+) -> float:
     """Send flow from the source to the sinks until it is enough, and return how much went.
 
     If it is not enough, the source's side of a least cut is where `came_by` is not -1.
@@ -78,7 +88,7 @@ def push(graph: Graph, room: Floats, source: int, sinks: Flags, enough: float, c
 
 
 @hot
-def augment(graph: Graph, room: Floats, came_by: Ints, end: int, most: float) -> float:
+def augment(graph: ColumnGraph, room: Floats, came_by: Ints, end: int, most: float) -> float:
     arc = came_by[end]
     while arc >= 0:
         most = min(most, room[arc])
@@ -92,7 +102,7 @@ def augment(graph: Graph, room: Floats, came_by: Ints, end: int, most: float) ->
 
 
 @kernel
-def extended(graph: Graph, delays: Floats, idle: Flags) -> Floats:
+def extended(graph: ColumnGraph, delays: Floats, idle: Flags) -> Floats:
     """These delays, with one for each idle site by way of the others."""
     count = len(delays)
     delays, ceilings = delays.copy(), np.full(count, -np.inf)
@@ -106,7 +116,7 @@ def extended(graph: Graph, delays: Floats, idle: Flags) -> Floats:
 
 
 @kernel
-def flow_levels(support: Graph, x: Floats, pmu: int, units: float) -> tuple[float, Floats]:
+def flow_levels(support: ColumnGraph, x: Floats, pmu: int, units: float) -> tuple[float, Floats]:
     """The least total delay of this much flow from the PMU (0 if there is none), and the levels that prove it."""
     count, arc_count = len(support.first) - 1, len(support.head)
     flow, total = np.full(arc_count, 0.0), 0.0
@@ -115,23 +125,23 @@ def flow_levels(support: Graph, x: Floats, pmu: int, units: float) -> tuple[floa
     while units > 1e-5:
         if not _residual_delays(support, x, flow, pmu, level, came_by, queue, queued):
             return 0.0, level
-        amount, arc = units, came_by[0]
+        amount, arc = units, came_by[CENTER]
         while arc >= 0:
             amount = min(amount, -flow[arc] if flow[arc] < -TRACE else x[support.column[arc]] - flow[arc])
             arc = came_by[support.head[support.mate[arc]]]
-        arc = came_by[0]
+        arc = came_by[CENTER]
         while arc >= 0:
             flow[arc] += amount
             flow[support.mate[arc]] -= amount
             arc = came_by[support.head[support.mate[arc]]]
         units -= amount
-        total += amount * level[0]
+        total += amount * level[CENTER]
     return total, level
 
 
 @hot
 def _residual_delays(
-    support: Graph, x: Floats, flow: Floats, pmu: int, level: Floats, came_by: Ints, queue: Ints, queued: Flags
+    support: ColumnGraph, x: Floats, flow: Floats, pmu: int, level: Floats, came_by: Ints, queue: Ints, queued: Flags
 ) -> bool:
     """Delays from the PMU where an arc that takes flow back counts as negative, and whether they lead to the center.
 
@@ -156,7 +166,7 @@ def _residual_delays(
                 if not queued[head]:
                     queued[head], queue[written] = True, head
                     written = (written + 1) % len(queue)
-    site = 0
+    site = CENTER
     for _ in range(len(level)):
         if came_by[site] >= 0:
             site = support.head[support.mate[came_by[site]]]

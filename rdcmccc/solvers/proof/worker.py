@@ -10,12 +10,13 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from rdcmccc.errors import SolverError
+from rdcmccc.model.tolerances import SUMMING
 from rdcmccc.runtime.child import Child, Parent
 from rdcmccc.solvers.core.instance import Instance, Routes
 from rdcmccc.solvers.core.run import Run
 
 
-class Desk(Protocol):
+class RunHandle(Protocol):
     """A run as a solver sees it, from this process or another."""
 
     @property
@@ -31,10 +32,10 @@ class Desk(Protocol):
     def enter(self, stage: str) -> None: ...
 
 
-Task = Callable[[Desk, Instance], None]
+SolverTask = Callable[[RunHandle, Instance], None]
 
 
-class NearDesk:
+class LocalHandle:
     """The run itself, for a task in this process, which must look at `over` often."""
 
     def __init__(self, run: Run, dismissed: Callable[[], bool] = bool) -> None:
@@ -50,7 +51,7 @@ class NearDesk:
         return self._run.over or self._dismissed()
 
 
-class _FarDesk:
+class _ChildHandle:
     """The run, by messages. It is never over: the process is simply ended."""
 
     over = False
@@ -68,7 +69,7 @@ class _FarDesk:
 
     def offer(self, routes: Routes) -> None:
         solution = self._instance.solution(routes)
-        if solution.worst_delay <= self._instance.limit * (1 + 1e-12):
+        if solution.worst_delay <= self._instance.limit * (1 + SUMMING):
             self._best_cost = min(self._best_cost, solution.cost)
             self._parent.send(("offer", routes))
 
@@ -81,27 +82,27 @@ class _FarDesk:
         self._parent.send(("enter", stage))
 
 
-def _serve(parent: Parent, task: Task, instance: Instance, best_cost: float) -> None:
-    task(_FarDesk(parent, instance, best_cost), instance)
+def _serve(parent: Parent, task: SolverTask, instance: Instance, best_cost: float) -> None:
+    task(_ChildHandle(parent, instance, best_cost), instance)
 
 
-class Remote:
+class ChildSolver:
     """A task in a child process. Use it in a `with`."""
 
-    def __init__(self, desk: NearDesk, task: Task, instance: Instance) -> None:
-        self._told = desk.best_cost
+    def __init__(self, handle: LocalHandle, task: SolverTask, instance: Instance) -> None:
+        self._told = handle.best_cost
         self._child = Child(_serve, task, instance, self._told)
 
-    def relay(self, desk: NearDesk) -> None:
-        """Pass messages both ways until the task ends or the desk is over. Raises SolverError if it crashed."""
-        while not self._child.done and not desk.over:
+    def relay(self, handle: LocalHandle) -> None:
+        """Pass messages both ways until the task ends or the run is over. Raises SolverError if it crashed."""
+        while not self._child.done and not handle.over:
             for name, value in self._child.receive(0.02):
-                getattr(desk, name)(value)
-            if (cost := desk.best_cost) < self._told:
+                getattr(handle, name)(value)
+            if (cost := handle.best_cost) < self._told:
                 self._told = cost
                 self._child.send(cost)
 
-    def __enter__(self) -> Remote:
+    def __enter__(self) -> ChildSolver:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -113,12 +114,12 @@ def note_failure(run: Run, error: SolverError) -> None:
 
 
 class Worker:
-    """Runs `job(desk)` in a thread, which Ctrl-C never reaches, so no solver's callback can swallow it.
+    """Runs `job(handle)` in a thread, which Ctrl-C never reaches, so no solver's callback can swallow it.
 
     Leaving the `with` dismisses the job and waits for it. A SolverError becomes a note; other errors are raised then.
     """
 
-    def __init__(self, run: Run, job: Callable[[NearDesk], None]) -> None:
+    def __init__(self, run: Run, job: Callable[[LocalHandle], None]) -> None:
         self._run, self._dismissed, self._finished = run, threading.Event(), threading.Event()
         self._error: BaseException | None = None
         threading.Thread(target=self._work, args=(job,), daemon=True).start()
@@ -133,9 +134,9 @@ class Worker:
     def dismiss(self) -> None:
         self._dismissed.set()
 
-    def _work(self, job: Callable[[NearDesk], None]) -> None:
+    def _work(self, job: Callable[[LocalHandle], None]) -> None:
         try:
-            job(NearDesk(self._run, self._dismissed.is_set))
+            job(LocalHandle(self._run, self._dismissed.is_set))
         except SolverError as error:
             note_failure(self._run, error)
         except KeyboardInterrupt:  # from the caller's own progress function

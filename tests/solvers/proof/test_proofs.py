@@ -29,7 +29,7 @@ def _kernels():
     prepare.compile_now()
 
 
-class Desk:
+class BareRun:
     """A run with no search, so that nothing hides a design that a prover has lost."""
 
     def __init__(self, problem, best_cost=math.inf):
@@ -60,22 +60,22 @@ class Desk:
 
 
 def by_cuts(problem, best_cost=math.inf):
-    desk = Desk(problem, best_cost)
-    prover.prove(desk, desk.instance)
-    return desk.proven_cost()
+    handle = BareRun(problem, best_cost)
+    prover.prove(handle, handle.instance)
+    return handle.proven_cost()
 
 
 def by_flows(problem):
-    desk = Desk(problem)
-    FlowModel(desk.instance, desk.start).solve(desk, seed=1)
-    return desk.proven_cost()
+    handle = BareRun(problem)
+    FlowModel(handle.instance, handle.start).solve(handle, seed=1)
+    return handle.proven_cost()
 
 
 def tight_problem(seed, sites, **rules):
-    dice = random.Random(seed)
-    while (least := least_delta(problem := loose_problem(dice, sites, KINDS[seed % len(KINDS)], **rules))) is None:
+    rng = random.Random(seed)
+    while (least := least_delta(problem := loose_problem(rng, sites, KINDS[seed % len(KINDS)], **rules))) is None:
         pass
-    return with_delta(problem, max(1e-3, least * dice.choice([1, 1.1, 1.25, 1.5, 2])))
+    return with_delta(problem, max(1e-3, least * rng.choice([1, 1.1, 1.25, 1.5, 2])))
 
 
 def assert_cuts_find(problem, optimum):
@@ -106,11 +106,11 @@ def test_cuts_equal_flows_beyond_brute_force(seed):
 @pytest.mark.parametrize("seed", range(SEEDS // 4))
 def test_ring_cuts_lose_no_design(seed, monkeypatch):
     """Delta is a little short of what the best single ring needs, which is where ring cuts bite."""
-    dice = random.Random(seed)
-    sites = Sites.from_xy([(50, 50)] + [(dice.uniform(0, 100), dice.uniform(0, 100)) for _ in range(12)])
-    rules = dice.choice([{}, {}, {"disjoint": "sites"}, {"bound": "cycle"}])
-    problem = Problem(sites, "0", sites.ids[: dice.choice([10, 13])], delta_km=1e6, **rules)
-    problem = with_delta(problem, max(least_delta(problem), by_cuts(problem) * dice.uniform(0.65, 0.9)))
+    rng = random.Random(seed)
+    sites = Sites.from_xy([(50, 50)] + [(rng.uniform(0, 100), rng.uniform(0, 100)) for _ in range(12)])
+    rules = rng.choice([{}, {}, {"disjoint": "sites"}, {"bound": "cycle"}])
+    problem = Problem(sites, "0", sites.ids[: rng.choice([10, 13])], delta_km=1e6, **rules)
+    problem = with_delta(problem, max(least_delta(problem), by_cuts(problem) * rng.uniform(0.65, 0.9)))
     with monkeypatch.context() as patch:
         patch.setattr(ring_cuts, "_MOST_PMUS", 0)
         optimum = by_cuts(problem)
@@ -128,7 +128,7 @@ def test_the_exact_check_is_enough_without_delay_cuts(seed, monkeypatch):
 @pytest.mark.parametrize("faults", [0, 1, 2])
 def test_the_bound_without_relays_is_no_more_than_the_bound_with_them(faults):
     problem = loose_problem(random.Random(faults), 40, "straight", faults=faults, relays="all")
-    without, whole = Desk(problem), Desk(problem)
+    without, whole = BareRun(problem), BareRun(problem)
     CutLP(program.without_relays(without.instance), without).tighten()
     CutLP(program.whole(whole.instance, whole.best_cost), whole).tighten()
     assert tree_bound(without.instance, lambda: False)[0] <= without.bound * (1 + 1e-6)
@@ -146,12 +146,12 @@ def test_a_route_late_by_a_hair_is_late(method, shortfall):
 
 @pytest.mark.parametrize("method", [by_cuts, by_flows])
 def test_a_start_that_costs_a_billion_times_the_optimum_blunts_no_proof(method):
-    dice = random.Random(1)
+    rng = random.Random(1)
     cost, delay = ([[0.0] * 6 for _ in range(6)] for _ in range(2))
     for a in range(6):
         for b in range(a):
             dear = (a, b) in ((1, 0), (2, 0), (3, 0))
-            cost[a][b] = cost[b][a] = 1e10 if dear else dice.uniform(1, 2)
-            delay[a][b] = delay[b][a] = 0.1 if dear else dice.uniform(1, 2)
+            cost[a][b] = cost[b][a] = 1e10 if dear else rng.uniform(1, 2)
+            delay[a][b] = delay[b][a] = 0.1 if dear else rng.uniform(1, 2)
     problem = Problem.from_matrices(cost, delay, 0, range(1, 5), delta_km=5)
     assert method(problem) == pytest.approx(brute_force(problem), rel=1e-6)

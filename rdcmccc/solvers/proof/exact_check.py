@@ -9,22 +9,22 @@ from rdcmccc.solvers.feasibility.need import Need
 from rdcmccc.solvers.feasibility.router import Router
 from rdcmccc.solvers.proof.program import Program
 from rdcmccc.solvers.proof.walks import Flags
-from rdcmccc.solvers.proof.worker import Desk
+from rdcmccc.solvers.proof.worker import RunHandle
 
 
 class Undecided(Exception):
     """The run ended before a PMU was settled."""
 
 
-class Judge:
-    def __init__(self, program: Program, desk: Desk) -> None:
-        self._program, self._instance, self._desk = program, program.instance, desk
+class ExactCheck:
+    def __init__(self, program: Program, handle: RunHandle) -> None:
+        self._program, self._instance, self._handle = program, program.instance, handle
         self._router = Router(self._instance, program.columns, program.site_count)
         self._suspects = list(self._instance.pmus)
         self.least_cost = math.inf  # of the choices that passed
 
     def late_pmu(self, chosen: Flags) -> int | None:
-        """A PMU that these columns do not serve. If there is none, the design is offered to the desk."""
+        """A PMU that these columns do not serve. If there is none, the design is offered to the run."""
         self._router.use_only(chosen)
         for at, pmu in enumerate(self._suspects):
             if not self._serves(pmu):
@@ -34,7 +34,7 @@ class Judge:
         router = Router(self._instance, self._program.links_of(np.flatnonzero(chosen)))
         routes = {pmu: self._settle(router, pmu).routes for pmu in self._instance.pmus}
         if all(routes.values()):
-            self._desk.offer(routes)
+            self._handle.offer(routes)
         return None
 
     def remedies(self, pmu: int, chosen: Flags) -> Ints:
@@ -57,7 +57,7 @@ class Judge:
         return self._settle(self._router, pmu).delay <= self._program.limit
 
     def _settle(self, router: Router, pmu: int) -> Need:
-        need = router.improve(pmu, router.first_try(pmu), lambda: self._desk.over, self._program.limit)
+        need = router.improve(pmu, router.first_try(pmu), lambda: self._handle.over, self._program.limit)
         if not need.settles(self._program.limit):
             raise Undecided
         return need

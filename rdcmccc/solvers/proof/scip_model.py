@@ -35,7 +35,7 @@ _WIDE_SETTINGS: dict[str, Any] = {
 }
 
 
-class TreeModel:
+class ScipModel:
     """`variables` are: whether each column is built, whether each relay is used (for R > 0), and the count built."""
 
     def __init__(self, program: Program, scale: float) -> None:
