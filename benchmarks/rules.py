@@ -21,19 +21,19 @@ RULES: dict[str, dict[str, Any]] = {
 
 def seeded_problem(rule: str, seed: int) -> rdcmccc.Problem:
     """Up to three relays, and a delta from the least that works to half as much again."""
-    dice = random.Random(seed)
-    pmus = range(1, dice.randint(5, 10) + 1)
-    count = len(pmus) + 1 + dice.randint(0, 3)
+    rng = random.Random(seed)
+    pmus = range(1, rng.randint(5, 10) + 1)
+    count = len(pmus) + 1 + rng.randint(0, 3)
     if rule == "Costs unlike delays":
-        tables = [[[dice.uniform(1, 100) for _ in range(count)] for _ in range(count)] for _ in range(2)]
+        tables = [[[rng.uniform(1, 100) for _ in range(count)] for _ in range(count)] for _ in range(2)]
         cost, delay = ([[t[min(a, b)][max(a, b)] for b in range(count)] for a in range(count)] for t in tables)
         problem = rdcmccc.Problem.from_matrices(cost, delay, 0, pmus, delta_km=1)
     else:
-        sites = rdcmccc.Sites.from_xy((dice.uniform(0, 100), dice.uniform(0, 100)) for _ in range(count))
+        sites = rdcmccc.Sites.from_xy((rng.uniform(0, 100), rng.uniform(0, 100)) for _ in range(count))
         problem = rdcmccc.Problem(sites, "0", [str(pmu) for pmu in pmus], delta_km=1, **RULES[rule])
     least = rdcmccc.least_delta(problem)
     assert least is not None
-    return replace(problem, delta_km=least * dice.choice([1, 1.1, 1.25, 1.5]))
+    return replace(problem, delta_km=least * rng.choice([1, 1.1, 1.25, 1.5]))
 
 
 def main() -> None:

@@ -13,19 +13,19 @@ from tests.solvers.problems import KINDS, candidate_graph, loose_problem, with_d
 
 def seeded_design(seed, *, sites=None, kind=None, **rules):
     """A valid design on randomly chosen routes, with a delta that is often tight."""
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     while True:
-        problem = loose_problem(dice, sites or dice.randint(5, 14), kind or KINDS[seed % len(KINDS)], **rules)
+        problem = loose_problem(rng, sites or rng.randint(5, 14), kind or KINDS[seed % len(KINDS)], **rules)
         graph = candidate_graph(problem)
         for *_, data in graph.edges(data=True):
-            data["weight"] = dice.randrange(1, 10) ** 3
+            data["weight"] = rng.randrange(1, 10) ** 3
         try:
             routes = {pmu: _disjoint_routes(problem, graph, pmu) for pmu in problem.pmus}
         except nx.NetworkXNoPath:
             continue
         together = sum if problem.bound == "cycle" else max
         worst = max(together(nx.path_weight(graph, route, "delay") for route in own) for own in routes.values())
-        problem = with_delta(problem, max(worst, 1e-3) * dice.choice([1, 1, 1.1, 2]))
+        problem = with_delta(problem, max(worst, 1e-3) * rng.choice([1, 1, 1.1, 2]))
         design = design_of(problem, routes)
         assert not verify(design)
         return design

@@ -34,9 +34,9 @@ def delay_of(design, route):
 
 @pytest.mark.parametrize("seed", range(90))
 def test_drill_agrees_with_networkx(seed):
-    design, dice = seeded_design(seed), random.Random(seed)
-    links = dice.sample(design.links, min(len(design.links), dice.randrange(4)))
-    sites = dice.sample(sorted(graph_of(design)), dice.randrange(2))
+    design, rng = seeded_design(seed), random.Random(seed)
+    links = rng.sample(design.links, min(len(design.links), rng.randrange(4)))
+    sites = rng.sample(sorted(graph_of(design)), rng.randrange(2))
     expected, left = by_networkx(design, links, sites)
     drill = run_drill(design, links=links, sites=sites)
     assert set(drill.pmus("down")) == set(sites) & set(design.problem.pmus)

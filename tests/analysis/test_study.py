@@ -15,8 +15,8 @@ from tests.solvers.problems import brute_force
 
 
 def town(seed=1):
-    dice = random.Random(seed)
-    return Sites.from_xy((dice.uniform(0, 30), dice.uniform(0, 30)) for _ in range(10))
+    rng = random.Random(seed)
+    return Sites.from_xy((rng.uniform(0, 30), rng.uniform(0, 30)) for _ in range(10))
 
 
 def study(sites=None, **options):

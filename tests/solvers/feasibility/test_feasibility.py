@@ -91,8 +91,8 @@ def test_stop_ends_the_check():
 
 @pytest.mark.parametrize("faults", [1, 3])
 def test_least_delta_on_the_globe_is_that_of_the_best_stops(faults):
-    dice = random.Random(faults)
-    sites = Sites(Site(str(i), dice.uniform(25, 50), dice.uniform(-125, -70)) for i in range(400))
+    rng = random.Random(faults)
+    sites = Sites(Site(str(i), rng.uniform(25, 50), rng.uniform(-125, -70)) for i in range(400))
     problem = Problem(sites, "0", sites.ids[1:40], delta_km=1, faults=faults)
     instance = Instance(problem)
     expected = [sorted(instance.delays_from(p) + instance.delays_from(0))[faults - 1] for p in instance.pmus]

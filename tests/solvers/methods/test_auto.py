@@ -18,8 +18,8 @@ from tests.solvers.problems import KINDS, brute_force, candidate_graph, loose_pr
 
 
 def town(count, delta_km, seed=1, **rules):
-    dice = random.Random(seed)
-    sites = Sites.from_xy([(0, 0)] + [(dice.uniform(-50, 50), dice.uniform(-50, 50)) for _ in range(count)])
+    rng = random.Random(seed)
+    sites = Sites.from_xy([(0, 0)] + [(rng.uniform(-50, 50), rng.uniform(-50, 50)) for _ in range(count)])
     return Problem(sites, "0", sites.ids, delta_km=delta_km, **rules)
 
 

@@ -71,8 +71,8 @@ def test_sweep_serves_a_pmu_that_no_ring_within_delta_reaches():
 
 @pytest.mark.parametrize("seed", range(10))
 def test_christofides_is_one_ring_within_half_again_of_the_best(seed):
-    dice = random.Random(seed)
-    points = [(dice.random(), dice.random()) for _ in range(7)]
+    rng = random.Random(seed)
+    points = [(rng.random(), rng.random()) for _ in range(7)]
     best = min(sum(map(math.dist, [points[0], *rest], [*rest, points[0]])) for rest in permutations(points[1:]))
     design = solve(plane(points, delta_km=100), "christofides")
     assert len(design.links) == 7 and best - 1e-9 <= design.cost <= 1.5 * best

@@ -23,8 +23,8 @@ RULES = [
 
 
 def scattered(count, pmus, seed=1, **rules):
-    dice = random.Random(seed)
-    sites = Sites.from_xy([(50, 50), *((dice.uniform(0, 100), dice.uniform(0, 100)) for _ in range(count - 1))])
+    rng = random.Random(seed)
+    sites = Sites.from_xy([(50, 50), *((rng.uniform(0, 100), rng.uniform(0, 100)) for _ in range(count - 1))])
     return Problem(sites, "0", sites.ids[1 : pmus + 1], **({"delta_km": 170} | rules))
 
 
@@ -37,10 +37,10 @@ def test_finds_the_brute_force_optimum(seed):
 @pytest.mark.parametrize("rules", RULES, ids=str)
 @pytest.mark.parametrize("kind", KINDS)
 def test_designs_verify_down_to_the_least_delta(kind, rules):
-    dice = random.Random(f"{kind} {rules}")
+    rng = random.Random(f"{kind} {rules}")
     least = None
     while least is None:
-        problem = loose_problem(dice, 16, kind, **rules)
+        problem = loose_problem(rng, 16, kind, **rules)
         least = least_delta(problem)
     for slack in (1, 1.3):
         design = solve(with_delta(problem, max(least, 1e-3) * slack), "search", work_limit=20_000)
