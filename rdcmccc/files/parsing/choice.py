@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from rdcmccc.errors import InputError
 
-Choice = Literal["crs", "columns", "encoding", "layer", "swap"]
+Choice = Literal["crs", "columns", "encoding", "layer", "swap", "where", "length_unit"]
 
 
 class ChoiceError(InputError):

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from rdcmccc.errors import InputError
-from rdcmccc.files.parsing import titles
+from rdcmccc.files.parsing import filters, titles
+from rdcmccc.files.parsing.filters import FilterColumn, Where
 from rdcmccc.files.parsing.formats import read_table
 from rdcmccc.files.parsing.positions import geometries, shapes
 from rdcmccc.files.parsing.source import Source
@@ -28,6 +29,26 @@ class LinkFile:
     left_out: tuple[LeftOut, ...] = field(default=(), repr=False)
 
 
+def inspect_filters(
+    source: Source, *, encoding: str | None = None, layer: str | None = None
+) -> tuple[FilterColumn, ...]:
+    """Tell what a file of links or lines can be filtered by.
+
+    Args:
+        source: A path or an open binary file.
+        encoding: The text's encoding, where it is not found rightly.
+        layer: A sheet, a layer, or a file in a zip archive.
+
+    Returns:
+        The columns that hold a few different values, with those values. A design file has none.
+
+    Raises:
+        InputError: If the file cannot be read.
+    """
+    table = read_table(source, Request(("LineString",), titles.link_header_score, (), encoding, layer))
+    return () if table.design is not None else filters.filter_columns(table)
+
+
 def read_links(
     source: Source,
     sites: Sites,
@@ -38,6 +59,7 @@ def read_links(
     encoding: str | None = None,
     layer: str | None = None,
     all_sites: Sites | None = None,
+    where: Where | None = None,
 ) -> LinkFile:
     """Read the links between `sites` from any format that `read_sites` takes, or from a design file.
 
@@ -58,6 +80,7 @@ def read_links(
         raise InputError("There are no sites for the links to join.")
     named = tuple(title for title in (columns or {}).values() if title)
     table = read_table(source, Request(("LineString",), titles.link_header_score, named, encoding, layer))
+    table = filters.keep_rows(table, where)
     chosen = table.find_columns(columns, ROLES)
     reading, drawn = Reading(table, sites, all_sites), geometries.of_rows(table)
     if table.design is not None:

@@ -1,4 +1,4 @@
-"""What the user types: numbers, lengths, delta, the control center and the PMUs."""
+"""What the user types: numbers, lengths, delta, the control center, the PMUs and the ends of a link."""
 
 import csv
 import re
@@ -24,6 +24,7 @@ _MS_PER_UNIT = {
 }
 _CENTER_ID = "control-center"
 _MOST_COMMAS_IN_A_NAME = 3
+_LONGEST_PAIR = 1000
 
 
 def parse_number(text: str, what: str = "The value") -> float:
@@ -135,6 +136,39 @@ def choose_pmus(
     if not pmus:
         raise InputError("There is no PMU to serve: choose at least one site other than the control center.")
     return pmus
+
+
+def parse_pair(text: str, points: Sites) -> tuple[str, str]:
+    """Read the two ends of a link, typed as "A,B".
+
+    Args:
+        text: Two ids or names with a comma, a semicolon or a tab between them. A name may hold commas itself.
+        points: The sites, and the splices if there are any.
+
+    Returns:
+        The two ids, in the order typed.
+
+    Raises:
+        InputError: If an end is unknown, both are one, or the text can be parted in more than one way.
+
+    >>> parse_pair("Mesa, East,b", Sites([Site("a", 33.4, -112.0, "Mesa, East"), Site("b", 33.5, -112.1)]))
+    ('a', 'b')
+    """
+    lookup, place = Lookup(points), f"The link {quoted(text)}"
+    cuts = [mark.start() for mark in re.finditer("[,;\t]", text[:_LONGEST_PAIR])]
+    splits = [(a, b) for at in cuts if (a := text[:at].strip()) and (b := text[at + 1 :].strip())]
+    if not splits:
+        raise InputError(f"{place} must be two ids or names with a comma between them, such as A,B.")
+    known = {
+        split: sum(bool(lookup.matches(end) or lookup.matches(_unquoted(end))) for end in split) for split in splits
+    }
+    whole = [split for split in splits if known[split] == 2] or [max(splits, key=known.__getitem__)]
+    (start, end), *others = dict.fromkeys((_find(lookup, a, place), _find(lookup, b, place)) for a, b in whole)
+    if others:
+        raise InputError(f"{place} can be parted in more than one way; put a semicolon between its two ends.")
+    if start == end:
+        raise InputError(f"{place} has both ends at {points[start].label}; name two different sites.")
+    return start, end
 
 
 def read_ids(source: Source, sites: Sites) -> tuple[str, ...]:

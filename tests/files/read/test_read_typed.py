@@ -3,7 +3,14 @@
 import pytest
 
 from rdcmccc import InputError, Site, Sites
-from rdcmccc.files.read.typed import choose_control_center, choose_pmus, parse_delta, parse_length_km, parse_number
+from rdcmccc.files.read.typed import (
+    choose_control_center,
+    choose_pmus,
+    parse_delta,
+    parse_length_km,
+    parse_number,
+    parse_pair,
+)
 from tests.files.saving import ROWS
 
 SITES = Sites(
@@ -138,3 +145,14 @@ def test_an_unknown_id_in_a_file_names_its_line(tmp_path):
     (tmp_path / "pmus.txt").write_text("007\n\nt3\n")
     with pytest.raises(InputError, match=r"pmus.txt, line 3: No site"):
         choose_pmus(SITES, f"@{tmp_path / 'pmus.txt'}")
+
+
+def test_a_pair_is_parted_where_both_ends_are_sites():
+    names = {"1": "Mesa, East", "2": "Mesa", "3": "East, Yuma", "4": "Yuma", "5": "Tap", "6": "Tap"}
+    sites = Sites(Site(i, 33, -112, name) for i, name in names.items())
+    for text in ("1,2", " mesa, east , MESA", '"Mesa, East",2', "Mesa, East;Mesa", "1\t2"):
+        assert parse_pair(text, sites) == ("1", "2")
+    refused = {"Mesa, East, Yuma": "more than one way", "2,Yumma": "did you mean Yuma", "1,Tap": "2 sites"}
+    for text, message in (refused | {"2,Mesa": "both ends", "Mesa": "two ids", "1,": "two ids"}).items():
+        with pytest.raises(InputError, match=message):
+            parse_pair(text, sites)
