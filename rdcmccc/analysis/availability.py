@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from rdcmccc.analysis.breakdown import Row
-from rdcmccc.analysis.network import require_found
+from rdcmccc.analysis.parts import require_found
 from rdcmccc.model import checks
 from rdcmccc.model.design import Design, Route
 

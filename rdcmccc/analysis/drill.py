@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from rdcmccc.analysis.breakdown import RouteDelay, Row, in_delta_unit, route_delay, route_text
-from rdcmccc.analysis.network import CENTER, Network, require_found
+from rdcmccc.analysis.parts import CENTER, PartGraph, require_found
 from rdcmccc.errors import InputError
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
@@ -83,7 +83,7 @@ def run_drill(design: Design, *, links: Iterable[Link | Sequence[str]] = (), sit
     require_found(design, "A failure drill")
     if isinstance(sites, str):
         raise InputError(f"The failed sites must be a list of ids, not the single text {sites!r}.")
-    network = Network(design)
+    network = PartGraph(design)
     link_parts = sorted({_link_part(network, link) for link in links})
     site_parts = sorted({_site_part(network, site) for site in sites})
     return Drill(
@@ -94,14 +94,14 @@ def run_drill(design: Design, *, links: Iterable[Link | Sequence[str]] = (), sit
     )
 
 
-def _site_part(network: Network, text: str) -> int:
+def _site_part(network: PartGraph, text: str) -> int:
     site = network.design.problem.sites.find(str(text))
     if site.id not in network.site_parts:
         raise InputError(f"The site {site.label} is on no link of this design.")
     return network.site_parts[site.id]
 
 
-def _link_part(network: Network, link: Link | Sequence[str]) -> int:
+def _link_part(network: PartGraph, link: Link | Sequence[str]) -> int:
     ends = (link.start, link.end) if isinstance(link, Link) else link
     if isinstance(ends, str) or not isinstance(ends, Sequence) or len(ends) != 2:
         raise InputError(f"Each failed link must be a Link or a pair of sites, not {link!r}.")
@@ -111,7 +111,7 @@ def _link_part(network: Network, link: Link | Sequence[str]) -> int:
     return network.link_parts[a.id, b.id]
 
 
-def _outcomes(network: Network, failed: set[int]) -> tuple[Outcome, ...]:
+def _outcomes(network: PartGraph, failed: set[int]) -> tuple[Outcome, ...]:
     design = network.design
     reach, onward = (values.tolist() for values in network.quickest(network.without(failed)))
 

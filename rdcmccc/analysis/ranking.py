@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from rdcmccc.analysis.breakdown import Row, link_name
-from rdcmccc.analysis.network import Bits, Network, require_found
+from rdcmccc.analysis.parts import Bits, PartGraph, require_found
 from rdcmccc.analysis.steps import OnStep, Steps
 from rdcmccc.errors import InputError
 from rdcmccc.model import checks, wording
@@ -100,7 +100,7 @@ def rank_failures(
     require_found(design, "Ranking failures")
     if checks.whole_number(at_once, "The number of failures at once", least=1) > 2:
         raise InputError(f"Failures are ranked one or two at once, not {at_once}; run a drill to try more.")
-    network = Network(design)
+    network = PartGraph(design)
     parts = np.arange(1 if with_sites else len(network.sites), network.size)
     if most is None:
         most = len(parts) if at_once == 1 else MOST_DOUBLE_FAILURES
@@ -122,13 +122,13 @@ def rank_failures(
     return ranking(worst, steps.done, harmful)
 
 
-def _singles(network: Network, parts: Ints, _: Steps) -> Iterator[Floats]:
+def _singles(network: PartGraph, parts: Ints, _: Steps) -> Iterator[Floats]:
     for batch in np.array_split(parts, -(-len(parts) // 200)):
         harm = np.array([_harm(network, network.quickest(network.without([part]))[0]) for part in batch])
         yield _table(network, harm, network.carried[:, batch], batch[:, None])
 
 
-def _doubles(network: Network, parts: Ints, steps: Steps) -> Iterator[Floats]:
+def _doubles(network: PartGraph, parts: Ints, steps: Steps) -> Iterator[Floats]:
     steps.tell("preparing; the first time, this takes some seconds")
     from rdcmccc.analysis.second_failure import try_each  # numba loads only where it is needed
 
@@ -143,14 +143,14 @@ def _doubles(network: Network, parts: Ints, steps: Steps) -> Iterator[Floats]:
         yield _table(network, harm, cut, np.column_stack([np.full_like(seconds, first), seconds]))
 
 
-def _harm(network: Network, reach: Floats) -> tuple[int, int, float]:
+def _harm(network: PartGraph, reach: Floats) -> tuple[int, int, float]:
     """How many PMUs are out of reach, how many are late, and the worst delay."""
     delays = reach[network.pmus]
     in_reach = delays[np.isfinite(delays)]
     return len(delays) - len(in_reach), int(np.count_nonzero(in_reach > network.limit)), in_reach.max(initial=0.0)
 
 
-def _table(network: Network, harm: Floats, cut: Bits, failed: Ints) -> Floats:
+def _table(network: PartGraph, harm: Floats, cut: Bits, failed: Ints) -> Floats:
     out_of_reach, late, worst = harm.T
     down = np.count_nonzero(failed < network.pmus.stop, axis=1)
     off_plan = np.bitwise_count(np.bitwise_and.reduce(cut)).sum(axis=1)
@@ -163,7 +163,7 @@ def _gravest(harm: Floats, most: int) -> Floats:
     return harm[np.lexsort((-worst, -harm[:, _OFF_PLAN], -harm[:, _LOST], -harm[:, _LOST] - harm[:, _LATE]))[:most]]
 
 
-def _failure(network: Network, row: list[float]) -> Failure:
+def _failure(network: PartGraph, row: list[float]) -> Failure:
     lost, late, off_plan, worst, *failed = row
     count = len(network.sites)
     links = tuple(network.design.links[int(part) - count] for part in failed if part >= count)

@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from rdcmccc.analysis.breakdown import Row, link_name
-from rdcmccc.analysis.network import Network, require_found
+from rdcmccc.analysis.parts import PartGraph, require_found
 from rdcmccc.errors import UnsupportedError
 from rdcmccc.model import checks
 from rdcmccc.model.design import Design
@@ -49,7 +49,7 @@ def find_shared_trenches(
     within_km = checks.number(within_m, "The distance between routes", above=True) / 1000
     zone_km = checks.number(end_zone_m, "The end zone") / 1000
     zone_km = max(zone_km, within_km * 1.01)  # links that meet at a site are that close there, at any angle
-    found = _trenches(Network(design), within_km, zone_km)
+    found = _trenches(PartGraph(design), within_km, zone_km)
     return tuple(sorted(found, key=lambda trench: (-len(trench.pmus), -trench.length_km)))
 
 
@@ -70,7 +70,7 @@ def trench_rows(design: Design, trenches: Iterable[SharedTrench]) -> list[Row]:
     ]
 
 
-def _trenches(network: Network, within_km: float, zone_km: float) -> Iterator[SharedTrench]:
+def _trenches(network: PartGraph, within_km: float, zone_km: float) -> Iterator[SharedTrench]:
     design = network.design
     sites, plane = design.problem.sites, design.problem.plane
     places = {site: (sites[site].lon, sites[site].lat) for site in network.sites}

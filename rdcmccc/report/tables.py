@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rdcmccc.analysis.breakdown import DECIMALS, Row
 
 
-class Table(NamedTuple):
+class ReportTable(NamedTuple):
     """`left_out` counts the rows that did not fit. `numeric` says which columns are set flush right."""
 
     titles: list[str]
@@ -16,7 +16,7 @@ class Table(NamedTuple):
     left_out: int
 
 
-def table(rows: Sequence[Row], most: int | None = None, total: Row | None = None) -> Table:
+def table(rows: Sequence[Row], most: int | None = None, total: Row | None = None) -> ReportTable:
     """The first `most` rows, without the columns that are empty in all of them."""
     shown = rows[:most]
     titles = [title for title in (shown[0] if shown else ()) if any(row[title] not in ("", None) for row in shown)]
@@ -28,7 +28,7 @@ def table(rows: Sequence[Row], most: int | None = None, total: Row | None = None
             "" if row[title] is None else format(row[title], spec) for title, spec in zip(titles, formats, strict=True)
         ]
 
-    return Table(titles, numeric, list(map(cells, shown)), cells(total) if total else [], len(rows) - len(shown))
+    return ReportTable(titles, numeric, list(map(cells, shown)), cells(total) if total else [], len(rows) - len(shown))
 
 
 def _format(title: str, cells: list[object]) -> str:

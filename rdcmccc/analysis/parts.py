@@ -24,7 +24,7 @@ def require_found(design: Design, purpose: str) -> None:
         raise InputError(f"{purpose} needs a design with links, but this one is {design.status}.")
 
 
-class Network:
+class PartGraph:
     """Sites and links alike are numbered "parts", so that one piece of code fails either.
 
     The control center is 0, then come the PMUs, the relays and the links. A link neighbours its two sites, and
