@@ -1,20 +1,23 @@
 """A design as a planner reads it: rings, their costs, and each PMU's margin to delta."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Literal
 
 from rdcmccc.analysis.ears import ears
 from rdcmccc.model.design import Design, Route
+from rdcmccc.model.link_options import listed_links
 from rdcmccc.model.links import Corridor, Link
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Sites
+from rdcmccc.model.tolerances import ON_TIME
 
 Row = dict[str, Any]  # a line of a table, by the column titles that the user sees; numbers are not rounded
 
-DECIMALS = {"Availability (%)": 7, "Downtime (s a year)": 3, "Lat": 5, "Lon": 5}  # where the usual ones are too few
+RingKind = Literal["ring", "branch", "spur", "required"]
 
 
 class _Fibre:
@@ -24,10 +27,12 @@ class _Fibre:
 
     @property
     def cost(self) -> float:
+        """The cost of the links."""
         return math.fsum(link.cost for link in self.links)
 
     @property
     def length_km(self) -> float:
+        """Their length, existing ones included."""
         return math.fsum(link.length_km for link in self.links)
 
     @property
@@ -43,26 +48,32 @@ class _Fibre:
 
 @dataclass(frozen=True)
 class Ring(_Fibre):
-    """The links that one ring adds to the rings before it, with its `sites` in order.
+    """The links that one ring adds to the rings before it.
 
-    It starts and ends at the control center or on earlier rings, which close it. A "branch", as with R = 0, only
-    starts there. `pmus` are those that no earlier ring reached.
+    Args:
+        number: Its place among the rings, from 1.
+        kind: A "ring" starts and ends at a center or on earlier rings, which close it. A "branch" (with R = 0) or a
+            "spur" (which all routes of the PMUs behind it share) only starts there. "required" links are on no route.
+        sites: The ids of its sites and splices, in order.
+        links: The links between them.
+        pmus: The PMUs that no earlier ring reached.
     """
 
     number: int
-    kind: Literal["ring", "branch"]
+    kind: RingKind
     sites: tuple[str, ...]
     links: tuple[Link, ...] = field(repr=False)
     pmus: tuple[str, ...]
 
     @property
     def name(self) -> str:
+        """The kind and the number, such as "Ring 2" or "Spur 7"."""
         return f"{self.kind.capitalize()} {self.number}"
 
 
 @dataclass(frozen=True, slots=True)
 class RouteDelay:
-    """A route from a PMU to the control center, with its delay in both units."""
+    """A route from a PMU to a center, with its delay in both units."""
 
     sites: Route
     delay_km: float
@@ -85,7 +96,14 @@ class PmuDelay:
 
 @dataclass(frozen=True)
 class Breakdown(_Fibre):
-    """A design in rings. Each link and each PMU belongs to one ring, so the rings add up to the totals."""
+    """A design in rings. Each link and each PMU belongs to one ring, so the rings add up to the totals.
+
+    Args:
+        design: What was broken down.
+        rings: The rings, spurs or branches in the order in which they lean on each other, then required links that no
+            route uses.
+        links: The design's links, ring by ring.
+    """
 
     design: Design = field(repr=False)
     rings: tuple[Ring, ...]
@@ -112,7 +130,7 @@ class Breakdown(_Fibre):
 
     def ring_rows(self) -> list[Row]:
         """A row for each ring. New and existing fibre have columns of their own if the problem has existing fibre."""
-        sites = self.design.problem.sites
+        sites = self.design.points
         return [
             self._sum_row(ring.name, ring, len(ring.pmus), sites[ring.sites[0]].label, sites[ring.sites[-1]].label)
             for ring in self.rings
@@ -131,25 +149,25 @@ class Breakdown(_Fibre):
             "Links": len(fibre.links),
             cost_title(problem): fibre.cost,
             "Length (km)": fibre.length_km,
-            **(apart if problem.link_options.existing else {}),
+            **(apart if listed_links(problem.link_options)["existing"] else {}),
             "From": start,
             "To": end,
         }
 
     def link_rows(self) -> list[Row]:
         """A row for each link, ring by ring and in order along each."""
-        problem = self.design.problem
+        design = self.design
         return [
             {
                 "Ring": ring.name,
                 "From": start,
-                "From name": problem.sites[start].name,
+                "From name": design.points[start].name,
                 "To": end,
-                "To name": problem.sites[end].name,
+                "To name": design.points[end].name,
                 "Kind": link.kind,
-                cost_title(problem): link.cost,
+                cost_title(design.problem): link.cost,
                 "Length (km)": link.length_km,
-                "Delay (ms)": delays(problem, [link])[1],
+                "Delay (ms)": delays(design, [link])[1],
             }
             for ring in self.rings
             for start, end, link in zip(ring.sites[:-1], ring.sites[1:], ring.links, strict=True)
@@ -176,7 +194,13 @@ class Breakdown(_Fibre):
 
 
 def break_down(design: Design) -> Breakdown:
-    """Break a design from any method into rings, or with R = 0 into branches. One with no links has none.
+    """Break a design from any method into rings, or with R = 0 into branches.
+
+    Args:
+        design: Any design. One with no links has no rings.
+
+    Returns:
+        The rings with their costs, and each PMU's delay.
 
     >>> from rdcmccc import Problem, Sites, solve
     >>> design = solve(Problem(Sites.from_xy([(0, 0), (3, 0), (0, 4)]), "0", ["1", "2"], delta_km=9), "sweep")
@@ -185,11 +209,27 @@ def break_down(design: Design) -> Breakdown:
     """
     unreached = set(design.problem.pmus)
     rings = []
-    for number, (sites, closed) in enumerate(ears(design.links, design.problem.control_center), 1):
+    for number, (kind, sites) in enumerate(_pieces(design), 1):
         pmus = tuple(site for site in dict.fromkeys(sites) if site in unreached)
         unreached.difference_update(pmus)
-        rings.append(Ring(number, "ring" if closed else "branch", tuple(sites), design.links_on(sites), pmus))
+        rings.append(Ring(number, kind, tuple(sites), design.links_on(sites), pmus))
     return Breakdown(design, tuple(rings), tuple(link for ring in rings for link in ring.links))
+
+
+def _pieces(design: Design) -> Iterator[tuple[RingKind, list[str]]]:
+    problem = design.problem
+    idle = links_on_no_route(design) if problem.require else set()
+    routed = [link for link in design.links if link not in idle] if idle else design.links
+    for sites, closed in ears(routed, problem.centers):
+        yield "ring" if closed else "spur" if problem.faults else "branch", sites
+    if idle:
+        for sites, _ in ears(list(idle), {*problem.centers, *(end for link in routed for end in link.ends)}):
+            yield "required", sites
+
+
+def links_on_no_route(design: Design) -> set[Link]:
+    hops = {frozenset(hop) for own in design.routes.values() for route in own for hop in pairwise(route)}
+    return {link for link in design.links if link.ends not in hops}
 
 
 def cost_title(problem: Problem, word: str = "Cost") -> str:
@@ -206,16 +246,16 @@ def route_text(sites: Iterable[str]) -> str:
     return " → ".join(sites)
 
 
-def delays(problem: Problem, links: Sequence[Link]) -> tuple[float, float]:
+def delays(design: Design, links: Sequence[Link]) -> tuple[float, float]:
     """The delay over these links, in km and in ms."""
-    delay = math.fsum([link.delay for link in links])
+    problem, delay = design.problem, math.fsum([link.delay for link in links])
     if problem.delay_unit == "km":
-        return delay, problem.link_options.delay_ms(delay, len(links))
+        return delay, problem.link_options.delay_ms(delay, sum(map(design.hops, links)))
     return math.fsum([link.length_km for link in links]), delay
 
 
 def route_delay(design: Design, route: Route) -> RouteDelay:
-    return RouteDelay(route, *delays(design.problem, design.links_on(route)))
+    return RouteDelay(route, *delays(design, design.links_on(route)))
 
 
 def in_delta_unit(problem: Problem, delay: RouteDelay | PmuDelay) -> float:
@@ -228,4 +268,4 @@ def _pmu_delay(design: Design, pmu: str) -> PmuDelay:
     in_km, in_ms = [route.delay_km for route in routes], [route.delay_ms for route in routes]
     km, ms = (sum(in_km), sum(in_ms)) if problem.bound == "cycle" else (max(in_km), max(in_ms))
     margin = problem.delta - (km if problem.delay_unit == "km" else ms)
-    return PmuDelay(pmu, tuple(routes), km, ms, 0.0 if abs(margin) < problem.delta * 1e-9 else margin)
+    return PmuDelay(pmu, tuple(routes), km, ms, 0.0 if abs(margin) < problem.delta * ON_TIME else margin)

@@ -1,7 +1,11 @@
-"""How costs, delays and gaps are written wherever the user reads them."""
+"""How costs, delays, gaps and the figures of tables are written wherever the user reads them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+
+from rdcmccc.model.tolerances import SUMMING
+
+_DECIMALS = {"Availability (%)": 7, "Downtime (s a year)": 3, "Lat": 5, "Lon": 5}  # where the usual ones are too few
 
 
 def cost_text(cost: float, unit: str) -> str:
@@ -12,7 +16,7 @@ def cost_text(cost: float, unit: str) -> str:
 
 def round_up(delta: float) -> float:
     """Three decimals, rounded up, so that a least delta still works when it is typed back in."""
-    return max(1, math.ceil(delta * 1000 * (1 - 1e-12))) / 1000
+    return max(1, math.ceil(delta * 1000 * (1 - SUMMING))) / 1000
 
 
 def delta_text(delta: float, unit: str) -> str:
@@ -20,13 +24,51 @@ def delta_text(delta: float, unit: str) -> str:
     return f"{round_up(delta):.3f}".rstrip("0").rstrip(".") + f" {unit}"
 
 
-def excess_text(cost: float, lower_bound: float) -> str:
-    """How far a cost can lie above the optimum, rounded up so that it stays true."""
+def given_text(value: float, unit: str = "") -> str:
+    """A figure that the user gave, such as delta or a price, with all its digits."""
+    return f"{value:,.10g} {unit}".strip()
+
+
+def length_text(length_km: float) -> str:
+    """A length in a sentence or a tooltip: to 100 m, or to 10 m under 10 km."""
+    return f"{length_km:,.{2 if length_km < 10 else 1}f} km"
+
+
+def delay_text(delay_km: float, delay_ms: float) -> str:
+    """A delay in both units."""
+    return f"{delay_km:,.1f} km, {delay_ms:,.2f} ms"
+
+
+def gap_percent(cost: float, lower_bound: float) -> float | None:
+    """The one gap that users read: the percentage by which a cost can exceed the optimum. None for a bound of 0.
+
+    It is rounded up, so that it stays true.
+
+    >>> gap_percent(103.81, 100), gap_percent(100.121, 100)
+    (3.9, 0.13)
+    """
     if lower_bound <= 0:
+        return None
+    percent = max(0.0, 100 * (cost / lower_bound - 1))
+    scale = 100 if percent < 1 else 10
+    return math.ceil(percent * scale - 1e-9) / scale
+
+
+def excess_text(cost: float, lower_bound: float) -> str:
+    """`gap_percent` in words."""
+    if (percent := gap_percent(cost, lower_bound)) is None:
         return "no useful lower bound yet"
-    percent = 100 * (cost / lower_bound - 1)
-    decimals = 2 if percent < 1 else 1
-    return f"at most {math.ceil(percent * 10**decimals - 1e-9) / 10**decimals:.{decimals}f}% above the best possible"
+    return f"at most {percent:.{2 if percent < 1 else 1}f}% above the best possible"
+
+
+def column_decimals(title: str, cells: Iterable[object]) -> int:
+    """The decimals with which the numbers in a table's column are shown; 0 for a column of counts."""
+    fractions = [abs(cell) for cell in cells if isinstance(cell, float)]
+    if not fractions:
+        return 0
+    if title in _DECIMALS:
+        return _DECIMALS[title]
+    return 3 if title.endswith(("(km)", "(ms)")) else 0 if max(fractions) >= 10_000 else 2
 
 
 def count_text(count: int, noun: str) -> str:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rdcmccc.analysis.breakdown import DECIMALS, Row
+from rdcmccc.analysis.breakdown import Row
+from rdcmccc.model import wording
 
 
 class ReportTable(NamedTuple):
@@ -21,7 +22,10 @@ def table(rows: Sequence[Row], most: int | None = None, total: Row | None = None
     shown = rows[:most]
     titles = [title for title in (shown[0] if shown else ()) if any(row[title] not in ("", None) for row in shown)]
     numeric = [any(isinstance(row[title], int | float) for row in shown) for title in titles]
-    formats = [_format(title, [row[title] for row in shown]) for title in titles]
+    formats = [
+        f",.{wording.column_decimals(title, (row[title] for row in shown))}f" if numbers else ""
+        for title, numbers in zip(titles, numeric, strict=True)
+    ]
 
     def cells(row: Row) -> list[str]:
         return [
@@ -29,14 +33,3 @@ def table(rows: Sequence[Row], most: int | None = None, total: Row | None = None
         ]
 
     return ReportTable(titles, numeric, list(map(cells, shown)), cells(total) if total else [], len(rows) - len(shown))
-
-
-def _format(title: str, cells: list[object]) -> str:
-    fractions = [abs(cell) for cell in cells if isinstance(cell, float)]
-    if not fractions:
-        return "," if any(isinstance(cell, int) for cell in cells) else ""
-    if title in DECIMALS:
-        return f",.{DECIMALS[title]}f"
-    if title.endswith(("(km)", "(ms)")):
-        return ",.3f"
-    return ",.0f" if max(fractions) >= 10_000 else ",.2f"

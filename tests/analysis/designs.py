@@ -1,12 +1,13 @@
 """Seeded designs for every R, made without a solver, so that analyses meet shapes that no method favours."""
 
+import math
 import random
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import networkx as nx
 import numpy as np
 
-from rdcmccc import Design, verify
+from rdcmccc import Corridor, Design, Link, LinkOptions, Problem, RightsOfWay, Site, Sites, verify
 from rdcmccc.model.candidates import Candidates
 from tests.solvers.problems import KINDS, candidate_graph, loose_problem, with_delta
 
@@ -50,6 +51,64 @@ def _links(problem, routes):
 def design_of(problem, routes):
     """The design that these routes make."""
     return Design(problem, "feasible", "search", links=_links(problem, routes), routes=routes)
+
+
+def along_design(seed, *, points=None, backup=None):
+    """A design along drawn lines, with splices and shared spurs, and perhaps a backup center and idle links."""
+    rng = random.Random(seed)
+    while True:
+        count = points or rng.randint(7, 13)
+        places = [Site(f"t{i}" if i % 3 == 2 else str(i), rng.uniform(0, 60), rng.uniform(0, 60)) for i in range(count)]
+        xy = {place.id: (place.lon, place.lat) for place in places}
+        lines = nx.Graph()
+        lines.add_weighted_edges_from((a, b, math.dist(xy[a], xy[b])) for a, b in combinations(xy, 2))
+        extra = rng.sample(sorted(lines.edges, key=lambda ends: lines.edges[ends]["weight"])[: 3 * count], count // 2)
+        lines = lines.edge_subgraph([*nx.minimum_spanning_edges(lines, data=False), *extra])
+        centers = ["0", "1"] if (seed % 2 if backup is None else backup) else ["0"]
+        sites = [place for place in places if place.id.isdigit()]
+        pmus = rng.sample([site.id for site in sites[len(centers) :]], rng.randint(2, len(sites) - len(centers)))
+        try:
+            routes = {pmu: _routes_sharing_spurs(lines, pmu, centers) for pmu in pmus}
+        except nx.NetworkXUnfeasible:
+            continue
+        break
+    used = {frozenset(hop) for own in routes.values() for route in own for hop in pairwise(route)}
+    required = [ends for ends in lines.edges if frozenset(ends) not in used and seed % 3 == 0 and rng.random() < 0.6]
+    stretches = [Corridor(a, b, path=(xy[a], xy[b])) for a, b in lines.edges]
+    along = RightsOfWay(stretches, splices=[place for place in places if place not in sites])
+    worst = max(nx.path_weight(lines, route, "weight") for own in routes.values() for route in own)
+    problem = Problem(
+        Sites(sites, planar=True),
+        "0",
+        pmus,
+        delta_km=worst * rng.choice([1, 1.1, 2]),
+        relays=rng.choice(["all", "none"]),
+        link_options=LinkOptions(along=along),
+        backup_center=centers[1] if centers[1:] else None,
+        require=required,
+    )
+    built = [way for way in stretches if {way.start, way.end} in used or (way.start, way.end) in required]
+    links = [Link(way.start, way.end, *[math.dist(*way.path)] * 3, "corridor", way.path) for way in built]
+    splices = [splice for splice in along.splices if any(splice.id in link.ends for link in links)]
+    return Design(problem, "feasible", "search", links=links, routes=routes, splices=splices)
+
+
+def _routes_sharing_spurs(lines, pmu, centers):
+    """Two routes as a flow, in which a link carries both only if its removal parts the PMU from every center."""
+    flows = nx.DiGraph()
+    for a, b, length in lines.edges(data="weight"):
+        parts = nx.node_connected_component(nx.restricted_view(lines, [], [(a, b)]), pmu).isdisjoint(centers)
+        for start, end in ((a, b), (b, a)):
+            if start not in centers:
+                flows.add_edge(start, end, capacity=1 + parts, weight=1 + int(100 * length))
+    flows.add_nodes_from(centers, demand=2 // len(centers))
+    flows.add_node(pmu, demand=-2)
+    flow, routes = nx.min_cost_flow(flows), [[pmu], [pmu]]
+    for route in routes:
+        while route[-1] not in centers:
+            route.append(next(end for end, amount in flow[route[-1]].items() if amount))
+            flow[route[-2]][route[-1]] -= 1
+    return routes
 
 
 def graph_of(design):

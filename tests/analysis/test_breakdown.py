@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from rdcmccc import Corridor, LinkOptions, Problem, Sites, break_down, solve
-from tests.analysis.designs import design_of, graph_of, seeded_design
+from tests.analysis.designs import along_design, design_of, graph_of, seeded_design
 
 TRIANGLE = Sites.from_xy([(0, 0), (3, 0), (0, 4)])
 ROUND_THE_TRIANGLE = {"1": ["10", "120"], "2": ["20", "210"]}
@@ -28,6 +28,24 @@ def test_rings_are_an_ear_decomposition_that_adds_up(seed):
         assert ring.sites[0] in reached and reached.isdisjoint(ring.sites[1:-1])
         assert (ring.sites[-1] in reached) == (ring.kind == "ring")
         reached.update(ring.sites)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_spurs_are_what_routes_share_and_idle_links_stand_apart(seed):
+    design = along_design(seed)
+    breakdown, problem = break_down(design), design.problem
+    assert Counter(breakdown.links) == Counter(design.links)
+    assert breakdown.total_row()["Cost (km)"] == pytest.approx(design.cost)
+    assert sorted(pmu for ring in breakdown.rings for pmu in ring.pmus) == sorted(problem.pmus)
+    kinds = {link: breakdown.ring_of(link).kind for link in design.links}
+    shared = {link for a, b in design.routes.values() for link in {*design.links_on(a)} & {*design.links_on(b)}}
+    assert {link for link in kinds if kinds[link] == "spur"} == shared
+    assert {link.ends for link in kinds if kinds[link] == "required"} == set(map(frozenset, problem.require))
+    assert len(breakdown.link_rows()) == len(design.links)
+    equipped = problem.sites.ids if problem.relays == "all" else (*problem.centers, *problem.pmus)
+    for route in (route for pmu in breakdown.pmus for route in pmu.routes):
+        hops = sum(point in equipped for point in route.sites) - 1
+        assert route.delay_ms == pytest.approx(0.0049 * route.delay_km + 0.125 * hops)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from rdcmccc.analysis import availability, trenches
-from rdcmccc.analysis.breakdown import DECIMALS, Row
+from rdcmccc.analysis.breakdown import Row
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.jobs import Job
@@ -76,8 +76,8 @@ def table(
     columns = {}
     for title in rows[0] if rows else ():
         hint = (hints or {}).get(title)
-        if fractions := [cell for row in rows if isinstance(cell := row[title], float)]:
-            places = DECIMALS.get(title, 0 if max(fractions) >= 10_000 else 3 if title.endswith("(ms)") else 2)
+        if any(isinstance(row[title], float) for row in rows):
+            places = wording.column_decimals(title, (row[title] for row in rows))
             columns[title] = st.column_config.NumberColumn(format=f"%,.{places}f", help=hint)
         elif hint is not None:
             columns[title] = st.column_config.Column(help=hint)

@@ -12,7 +12,10 @@ Lines = list[list[Position]]
 
 
 def link_lines(link: Link, sites: Sites) -> Lines:
-    """The link's path, or else the straight line: one line, or several where it crosses the antimeridian."""
+    """The link's path, or else the straight line: one line, or several where it crosses the antimeridian.
+
+    `sites` must hold both ends, as `Design.points` does.
+    """
     course = link.path or [(float(sites[end].lon), float(sites[end].lat)) for end in (link.start, link.end)]
     return [list(course)] if sites.planar else cut_at_antimeridian(course)
 

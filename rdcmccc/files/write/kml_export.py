@@ -67,7 +67,7 @@ def _add_links(folder: Element, breakdown: Breakdown) -> None:
     for link, row in zip(breakdown.links, breakdown.link_rows(), strict=True):
         style = "existing" if link.kind == "existing" else f"ring{breakdown.ring_of(link).number}"
         placemark = _placemark(folder, _link_name(row), style, row)
-        lines = link_lines(link, breakdown.design.problem.sites)
+        lines = link_lines(link, breakdown.design.points)
         parent = _add(placemark, "MultiGeometry") if len(lines) > 1 else placemark
         for line in lines:
             shape = _add(parent, "LineString")
