@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from rdcmccc.errors import InputError
 from rdcmccc.model import checks
-from rdcmccc.model.geometry import Position
+from rdcmccc.model.geometry import Floats, Position
 
 LinkKind = Literal["straight", "corridor", "existing"]
+
+_MATRIX_NAMES = ("cost", "delay")
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,28 +75,76 @@ class Area:
         object.__setattr__(self, "holes", tuple(holes))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Matrices:
-    """Symmetric costs and delays between all sites, in the order of the sites. Infinity marks a pair with no link."""
+    """Symmetric costs and delays between all sites, in the order of the sites. Infinity marks a pair with no link.
+
+    Both are copied, and read back as tuples of rows.
+
+    Args:
+        cost: The cost of a link between each two sites.
+        delay: Their delays, in the unit of the problem's delta.
+
+    Raises:
+        InputError: A matrix is not square, symmetric and as large as the other, or has a negative or missing entry.
+
+    >>> Matrices([[0, 2], [2, 0]], [[0, 1], [1, 0]]).cost
+    ((0.0, 2.0), (2.0, 0.0))
+    """
 
     cost: Sequence[Sequence[float]] = field(repr=False)
     delay: Sequence[Sequence[float]] = field(repr=False)
 
     def __post_init__(self) -> None:
-        for name in ("cost", "delay"):
-            try:
-                table = np.array(getattr(self, name), dtype=float)
-            except (TypeError, ValueError):
-                raise InputError(f"The {name} matrix must be a square table of numbers.") from None
-            if table.shape != (len(self.cost),) * 2:
-                raise InputError(f"The {name} matrix must be square and as large as the other, not {table.shape}.")
-            bad = np.argwhere(~((table >= 0) & np.isclose(table, table.T, rtol=1e-9, atol=0)))
-            if len(bad):
-                raise InputError(
-                    f"The {name} matrix must be symmetric, with no negative or missing entry; "
-                    f"see row {bad[0][0]}, column {bad[0][1]}."
-                )
-            object.__setattr__(self, name, tuple(map(tuple, np.maximum(table, table.T).tolist())))
+        cost = _matrix("cost", vars(self).pop("cost"))
+        vars(self)["_arrays"] = cost, _matrix("delay", vars(self).pop("delay"), len(cost))
+
+    @property
+    def arrays(self) -> tuple[Floats, Floats]:
+        """The costs and the delays as read-only arrays."""
+        arrays: tuple[Floats, Floats] = vars(self)["_arrays"]
+        return arrays
+
+    @property
+    def size(self) -> int:
+        """The number of sites."""
+        return len(self.arrays[0])
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> tuple[tuple[float, ...], ...]:
+            """Make the tuples when they are first asked for: with thousands of sites that takes seconds."""
+            if name not in _MATRIX_NAMES:
+                raise AttributeError(f"'Matrices' object has no attribute {name!r}")
+            table = self.arrays[_MATRIX_NAMES.index(name)]
+            return vars(self).setdefault(name, tuple(map(tuple, table.tolist())))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Matrices):
+            return NotImplemented
+        return self is other or all(map(np.array_equal, self.arrays, other.arrays))
+
+    def __hash__(self) -> int:
+        return hash(tuple(tuple(table[:1].ravel().tolist()) for table in self.arrays))
+
+
+def _matrix(name: str, rows: Sequence[Sequence[float]], size: int | None = None) -> Floats:
+    try:
+        table = np.array(rows, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"The {name} matrix must be a square table of numbers.") from None
+    if table.ndim != 2 or table.shape != (len(table) if size is None else size,) * 2:
+        raise InputError(f"The {name} matrix must be square and as large as the other, not {table.shape}.")
+    if not (np.array_equal(table, table.T) and table.min(initial=0) >= 0):
+        bad = np.argwhere(~((table >= 0) & np.isclose(table, table.T, rtol=1e-9, atol=0)))
+        if len(bad):
+            raise InputError(
+                f"The {name} matrix must be symmetric, with no negative or missing entry; "
+                f"see row {bad[0][0]}, column {bad[0][1]}."
+            )
+        table = np.maximum(table, table.T)
+    table.flags.writeable = False
+    return table
 
 
 def _positions(points: Iterable[Sequence[float]], what: str) -> tuple[Position, ...]:

@@ -8,11 +8,10 @@ from functools import cached_property
 from itertools import chain
 from typing import Any, Literal, get_args
 
-import numpy as np
-
 from rdcmccc.errors import InputError
 from rdcmccc.model import checks
 from rdcmccc.model.geometry import Plane
+from rdcmccc.model.layout import lay_out
 from rdcmccc.model.link_options import LinkOptions, listed_links
 from rdcmccc.model.links import Matrices
 from rdcmccc.model.sites import Sites
@@ -139,8 +138,8 @@ class Problem:
             for end in (link.start, link.end):
                 if end not in self.points:
                     raise InputError(f"The link from {link.start!r} to {link.end!r} ends at unknown site {end!r}.")
-        if options.matrices is not None and len(options.matrices.cost) != len(self.sites):
-            raise InputError(f"The matrices have {len(options.matrices.cost)} rows for {len(self.sites)} sites.")
+        if options.matrices is not None and options.matrices.size != len(self.sites):
+            raise InputError(f"The matrices have {options.matrices.size} rows for {len(self.sites)} sites.")
 
     @classmethod
     def from_matrices(
@@ -169,7 +168,7 @@ class Problem:
             InputError: A matrix is not square or symmetric, or has a negative entry; or as `Problem` does.
         """
         matrices = Matrices(cost, delay)
-        sites = Sites.from_xy(_lay_out(matrices.delay))
+        sites = Sites.from_xy(lay_out(matrices.arrays[1]))
         options = LinkOptions(matrices=matrices)
         return cls(sites, str(control_center), [str(pmu) for pmu in pmus], link_options=options, **rules)
 
@@ -213,16 +212,3 @@ class Problem:
         """The projection in which angles and shapes are worked out."""
         center = self.sites[self.control_center]
         return Plane(center.lon, center.lat, self.sites.planar)
-
-
-def _lay_out(distances: Sequence[Sequence[float]]) -> list[list[float]]:
-    """Classical multidimensional scaling: the plane points whose distances best match."""
-    table = np.array(distances)
-    if len(table) < 2:
-        raise InputError("The matrices need at least two sites.")
-    finite = np.isfinite(table)
-    squares = np.where(finite, table, 2 * table[finite].max(initial=1.0)) ** 2
-    centred = squares - squares.mean(0) - squares.mean(1)[:, None] + squares.mean()
-    values, vectors = np.linalg.eigh(-centred / 2)
-    points: list[list[float]] = (vectors[:, -2:] * np.sqrt(values[-2:].clip(0))).tolist()
-    return points
