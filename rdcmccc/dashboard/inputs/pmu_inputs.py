@@ -3,7 +3,8 @@
 import streamlit as st
 
 from rdcmccc.dashboard import widgets
-from rdcmccc.dashboard.state.draft import Draft, PmuSource
+from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.pmu_draft import PmuSource
 from rdcmccc.dashboard.text import plain
 from rdcmccc.dashboard.widgets import bound, showing
 from rdcmccc.errors import InputError
@@ -21,31 +22,31 @@ _SOURCES = {
 def show(draft: Draft) -> None:
     def change_source(source: PmuSource) -> None:
         if source == "list":
-            draft.pmu_list = draft.pmus_or_none()  # go on from what is on the map
-        draft.pmu_source = source
+            draft.pmu.picked = draft.pmus_or_none()  # go on from what is on the map
+        draft.pmu.source = source
 
     st.selectbox(
         "PMUs",
         _SOURCES,
         format_func=_SOURCES.__getitem__,
         help="How the sites with a PMU are chosen. A click on the map adds or removes one.",
-        **showing("pmu_source", draft.pmu_source, change_source),
+        **showing("pmu_source", draft.pmu.source, change_source),
     )
-    {"list": _by_list, "share": _by_share, "column": _by_column, "placement": _by_placement}[draft.pmu_source](draft)
+    {"list": _by_list, "share": _by_share, "column": _by_column, "placement": _by_placement}[draft.pmu.source](draft)
     st.caption(f"{len(draft.pmus_or_none()):,} of {len(draft.sites):,} sites have a PMU.")
 
 
 def _by_list(draft: Draft) -> None:
-    sites, pmus, center = draft.sites, draft.pmus(), draft.center
+    sites, pmus, centers = draft.sites, draft.pmus(), (draft.center, draft.backup)
     if len(sites) <= MOST_LISTED_SITES and len(pmus) <= _MOST_TAGS:
         st.multiselect(
             "Sites with a PMU",
-            [site for site in sites.ids if site != center],
+            [site for site in sites.ids if site not in centers],
             format_func=lambda site: sites[site].label,
             filter_mode="contains",
             placeholder="Search by name or id",
             help="Type part of a name or an id.",
-            **showing(f"pmu_list.{draft.edition}", pmus, lambda chosen: draft.set_pmus(tuple(chosen))),
+            **showing(f"pmu_list.{draft.area.edition}", pmus, lambda chosen: draft.set_pmus(tuple(chosen))),
         )
         return
 
@@ -64,13 +65,13 @@ def _by_list(draft: Draft) -> None:
 def _by_share(draft: Draft) -> None:
     left, right = st.columns(2, gap="xsmall")
     hint = "The share of the sites that get a PMU. 100 gives every site one."
-    left.number_input("Share (%)", 0.01, 100.0, step=5.0, format="%g", help=hint, **bound(draft, "pmu_percent"))
+    left.number_input("Share (%)", 0.01, 100.0, step=5.0, format="%g", help=hint, **bound(draft.pmu, "percent"))
     hint = "The same seed draws the same sites."
-    right.number_input("Seed", min_value=0, step=1, help=hint, **bound(draft, "pmu_seed"))
+    right.number_input("Seed", min_value=0, step=1, help=hint, **bound(draft.pmu, "seed"))
 
 
 def _by_column(draft: Draft) -> None:
-    sites = draft.all_sites
+    sites = draft.area.all
     marked = any(site.has_pmu for site in sites)
     st.selectbox(
         "Column",
@@ -78,20 +79,20 @@ def _by_column(draft: Draft) -> None:
         index=None,
         placeholder="The file's PMU column" if marked else "Choose a column",
         help="Any column can say where the PMUs are: a yes or no, a voltage, an owner.",
-        **bound(draft, "pmu_column", then=lambda: setattr(draft, "pmu_values", ())),
+        **bound(draft.pmu, "column", then=lambda: setattr(draft.pmu, "values", ())),
     )
-    if draft.pmu_column is not None:
+    if draft.pmu.column is not None:
         hint = "A site gets a PMU if its cell is one of these."
-        binding = bound(draft, "pmu_values", key=f"pmu_values.{draft.edition}.{draft.pmu_column}")
-        widgets.choose_values("Values that mean a PMU", sites, draft.pmu_column, hint, binding)
+        binding = bound(draft.pmu, "values", key=f"pmu_values.{draft.area.edition}.{draft.pmu.column}")
+        widgets.choose_values("Values that mean a PMU", sites, draft.pmu.column, hint, binding)
 
 
 def _by_placement(draft: Draft) -> None:
-    if any(site.has_pmu for site in draft.all_sites):
+    if any(site.has_pmu for site in draft.area.all):
         hint = "The PMUs that the file marks stay, and as few as possible are added."
-        st.checkbox("Keep those installed", help=hint, **bound(draft, "keep_installed"))
+        st.checkbox("Keep those installed", help=hint, **bound(draft.pmu, "keep_installed"))
     hint = "A PMU sees its own site and its neighbours along the lines. With this, two PMUs see every site."
-    st.checkbox("Survive the loss of one PMU", help=hint, **bound(draft, "survive_loss"))
+    st.checkbox("Survive the loss of one PMU", help=hint, **bound(draft.pmu, "survive_loss"))
     try:
         with st.spinner("Placing PMUs…"):
             _, notes = draft.placement()

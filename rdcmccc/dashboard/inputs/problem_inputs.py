@@ -8,8 +8,9 @@ import streamlit as st
 
 from rdcmccc.dashboard import widgets
 from rdcmccc.dashboard.inputs import pmu_inputs
-from rdcmccc.dashboard.state.draft import KM_PER_MILE, Draft
-from rdcmccc.dashboard.state.session import Workspace
+from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.rules_draft import KM_PER_MILE
+from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.dashboard.widgets import bound, showing
 from rdcmccc.errors import InputError
 from rdcmccc.files.read.typed import choose_control_center, parse_delta
@@ -41,13 +42,13 @@ def show(work: Workspace) -> None:
         min_value=0,
         step=1,
         help="The cuts that every PMU must survive. Each gets R + 1 disjoint routes.",
-        **bound(draft, "faults", then=lambda: _keep_bound_possible(draft)),
+        **bound(draft.rules, "faults", then=lambda: _keep_bound_possible(draft)),
     )
     right.selectbox(
         "Method",
         METHODS,
         help=_METHOD_HELP,
-        **bound(draft, "method"),
+        **bound(draft.solver, "method"),
     )
     with st.expander("More rules"):
         _choose_rules(draft)
@@ -61,7 +62,7 @@ def _choose_center(work: Workspace) -> None:
     def choose(text: str | None) -> None:
         try:
             if text is not None:
-                among, center = choose_control_center(sites if text in sites else draft.filtered_sites, text)
+                among, center = choose_control_center(sites if text in sites else draft.area.kept, text)
                 work.set_center(among[center])
         except InputError as error:
             matches = [site for site in sites if str(text).strip().casefold() in site.label.casefold()]
@@ -87,7 +88,7 @@ def _choose_center(work: Workspace) -> None:
         filter_mode="contains",
         placeholder="Type a name, an id or LAT,LON",
         help="Search by name or id. For a place that is no substation, type its position, such as 33.45,-112.07.",
-        **showing(f"control_center.{draft.edition}", draft.center, choose),
+        **showing(f"control_center.{draft.area.edition}", draft.center, choose),
     )
     widgets.show_complaint("center")
 
@@ -97,25 +98,29 @@ def _choose_delta(draft: Draft) -> None:
         """A bare number is in the unit beside it."""
         text = text.strip()
         if not text:
-            draft.delta = None
+            draft.delta.value = None
             return
-        value, unit = parse_delta(text if text.rstrip(".")[-1:].isalpha() else f"{text} {draft.delta_unit}")
-        in_miles = unit == "km" and (_MILES.search(text) or (draft.delta_unit == "mi" and not text[-1].isalpha()))
-        draft.delta, draft.delta_unit = (float(f"{value / KM_PER_MILE:.12g}"), "mi") if in_miles else (value, unit)
+        value, unit = parse_delta(text if text.rstrip(".")[-1:].isalpha() else f"{text} {draft.delta.unit}")
+        in_miles = unit == "km" and (_MILES.search(text) or (draft.delta.unit == "mi" and not text[-1].isalpha()))
+        draft.delta.value, draft.delta.unit = (
+            (float(f"{value / KM_PER_MILE:.12g}"), "mi") if in_miles else (value, unit)
+        )
 
     left, right = st.columns([3, 2], gap="xsmall")
     hint = "The longest that a route may be, as a length of fibre or as a time: 100 km, 62 mi or 5 ms."
-    left.text_input("Delay bound delta", help=hint, **widgets.typing("delta", draft.delta, enter))
+    left.text_input("Delay bound delta", help=hint, **widgets.typing("delta", draft.delta.value, enter))
     right.selectbox(
         "Unit",
         ("km", "mi", "ms"),
         help="In ms, each hop adds its own delay, and the usual budgets are offered.",
-        **showing("delta_unit", draft.delta_unit, draft.set_delta_unit),
+        **showing(
+            "delta_unit", draft.delta.unit, lambda unit: draft.delta.convert(unit, draft.network.values["us_per_km"])
+        ),
     )
     widgets.show_complaint("delta")
-    if draft.delta:
-        st.caption(_delta_in_both_units(draft, draft.delta))
-    if draft.delta_unit == "ms":
+    if draft.delta.value:
+        st.caption(_delta_in_both_units(draft, draft.delta.value))
+    if draft.delta.unit == "ms":
         st.selectbox(
             "Usual budgets",
             DELAY_PRESETS_MS,
@@ -124,35 +129,46 @@ def _choose_delta(draft: Draft) -> None:
             help="The delay classes of RFC 8578 for utility networks.",
             **showing(
                 "preset",
-                next((name for name, ms in DELAY_PRESETS_MS.items() if ms == draft.delta), None),
-                lambda name: setattr(draft, "delta", DELAY_PRESETS_MS.get(name, draft.delta)),
+                next((name for name, ms in DELAY_PRESETS_MS.items() if ms == draft.delta.value), None),
+                lambda name: setattr(draft.delta, "value", DELAY_PRESETS_MS.get(name, draft.delta.value)),
             ),
         )
 
 
 def _delta_in_both_units(draft: Draft, delta: float) -> str:
-    length_km, network = delta * draft.km_per_unit, draft.network
-    if draft.delta_unit == "ms":
-        per_hop_km = network.hop_ms * draft.km_per_unit
+    us_per_km, hop_ms = draft.network.values["us_per_km"], draft.network.values["hop_ms"]
+    km_per_unit = draft.delta.km_per_unit(us_per_km)
+    length_km = delta * km_per_unit
+    if draft.delta.unit == "ms":
+        per_hop_km = hop_ms * km_per_unit
         return f"{delta:,g} ms is {length_km:,.0f} km of fibre, less {per_hop_km:,.0f} km a hop."
-    return f"{length_km:,.5g} km of fibre is {length_km * network.us_per_km / 1000:,.3g} ms, plus hops."
+    return f"{length_km:,.5g} km of fibre is {length_km * us_per_km / 1000:,.3g} ms, plus hops."
 
 
 def _choose_rules(draft: Draft) -> None:
     def choice(label: str, name: str, options: Mapping[str, str], hint: str, **more: Any) -> None:
-        st.radio(label, options, format_func=options.__getitem__, help=hint, **bound(draft, name), **more)
+        st.radio(label, options, format_func=options.__getitem__, help=hint, **bound(draft.rules, name), **more)
 
     hint = "The path bound holds each route to delta. The cycle bound holds both together, and needs R = 1."
-    choice("Delta bounds", "bound", _BOUNDS, hint, disabled=draft.faults != 1)
+    choice("Delta bounds", "bound", _BOUNDS, hint, disabled=draft.rules.faults != 1)
     choice("A PMU's routes share", "disjoint", _DISJOINT, "Routes that share no site also survive a lost substation.")
     choice("Routes may pass through", "relays", _RELAYS, "A relay is a site on a route that has no PMU of its own.")
-    hint = "The longest that a solve may run. It ends sooner once the optimum is proven."
-    st.number_input("Time limit (s)", min_value=0.1, step=10.0, format="%g", help=hint, **bound(draft, "time_limit_s"))
+    hint = "With none, auto stops once more time is unlikely to help, and every method within 30 s."
+    st.number_input(
+        "Time limit (s)",
+        0.1,
+        value=None,
+        step=10.0,
+        format="%g",
+        placeholder="None",
+        help=hint,
+        **bound(draft.solver, "time_limit_s"),
+    )
     hint = "Another seed makes the search try other moves."
-    st.number_input("Seed of the search", min_value=0, step=1, help=hint, **bound(draft, "seed"))
+    st.number_input("Seed of the search", min_value=0, step=1, help=hint, **bound(draft.solver, "seed"))
 
 
 def _keep_bound_possible(draft: Draft) -> None:
-    if draft.faults != 1 and draft.bound == "cycle":
-        draft.bound = "path"
+    if draft.rules.faults != 1 and draft.rules.bound == "cycle":
+        draft.rules.bound = "path"
         st.toast("The cycle bound needs R = 1, so delta now bounds each route.")

@@ -21,18 +21,18 @@ _NONE = ""
 
 
 def show(draft: Draft) -> None:
-    found = draft.inspection
+    found = draft.area.inspection
     if found is None:
         return
 
     def correct(name: str, value: object) -> None:
         try:
-            draft.read({key: choice for key, choice in {**draft.reading, name: value}.items() if choice})
+            draft.read({key: choice for key, choice in {**draft.area.reading, name: value}.items() if choice})
         except InputError as error:
             widgets.complain("reading", error)
 
     def correct_column(role: str, title: str) -> None:
-        columns = {**draft.reading.get("columns", {}), role: title}
+        columns = {**draft.area.reading.get("columns", {}), role: title}
         if title:  # a position comes from one column or from two, and a column serves one coordinate
             rivals = {"position": ("lat", "lon"), "lat": ("position",), "lon": ("position",)}.get(role, ())
             twin = {"lat": "lon", "lon": "lat"}.get(role)
@@ -40,7 +40,7 @@ def show(draft: Draft) -> None:
         correct("columns", columns)
 
     def typed(label: str, name: str, found_text: str, hint: str) -> None:
-        binding = showing(f"reading.{name}", draft.reading.get(name, ""), lambda text: correct(name, text.strip()))
+        binding = showing(f"reading.{name}", draft.area.reading.get(name, ""), lambda text: correct(name, text.strip()))
         st.text_input(label, placeholder=found_text, help=hint, **binding)
 
     widgets.show_complaint("reading")
@@ -63,9 +63,9 @@ def show(draft: Draft) -> None:
     st.checkbox(
         "Swap the two coordinates",
         help="For a file whose latitudes and longitudes are in each other's place.",
-        **showing("reading.swap", bool(draft.reading.get("swap")), partial(correct, "swap")),
+        **showing("reading.swap", bool(draft.area.reading.get("swap")), partial(correct, "swap")),
     )
-    if found.encoding or "encoding" in draft.reading or getattr(found.error, "choice", None) == "encoding":
+    if found.encoding or "encoding" in draft.area.reading or getattr(found.error, "choice", None) == "encoding":
         typed("Text encoding", "encoding", found.encoding, "If names look garbled, try utf-8, cp1252 or cp1250.")
-    if draft.reading:
+    if draft.area.reading:
         st.button("Undo my corrections", on_click=draft.read, args=({},), help="Read the file as it was at first.")

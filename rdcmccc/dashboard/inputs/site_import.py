@@ -5,8 +5,8 @@ import streamlit as st
 from rdcmccc.dashboard import widgets
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft
-from rdcmccc.dashboard.state.session import Workspace
 from rdcmccc.dashboard.state.uploads import Upload
+from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.dashboard.text import plain
 from rdcmccc.files.design_file import read_design
 from rdcmccc.model import wording
@@ -17,14 +17,13 @@ _ROLE_WORDS = {"id": "id", "name": "name", "lat": "latitude", "lon": "longitude"
 
 def choose_source(work: Workspace) -> None:
     titles = {name: sample.title for name, sample in SAMPLES.items()}
-    drafts = [*(shelved.draft for shelved in work.shelf.values()), work.draft]
-    titles |= {draft.source: draft.title for draft in sorted(drafts, key=lambda draft: draft.title)}
+    titles |= {source: other.draft.title for source, other in session.shelf().items()}
     st.selectbox(
         "Sites",
         titles,
         format_func=titles.__getitem__,
         help="A bundled sample, or a file that you opened. Each keeps its own inputs and design.",
-        **widgets.showing("source", work.draft.source, work.return_to),
+        **widgets.showing("source", session.source(work.draft), session.return_to),
     )
     widgets.upload_box(
         "Open your sites or a saved design",
@@ -39,32 +38,31 @@ def _open(upload: Upload) -> None:
     work = session.workspace()
     if upload.is_design():
         design = read_design(upload.open())
-        work.turn_to(Draft(upload.name, design.problem.sites))
-        session.open_design(design)
-    elif work.draft.upload is not None and work.draft.upload.name == upload.name:
-        work.draft.read(work.draft.reading, upload)  # a corrected copy, so the user's choices stand
+        session.start_project(Draft.of_design(design, upload.name)).open(design)
+    elif work.draft.area.upload is not None and work.draft.area.upload.name == upload.name:
+        work.draft.read(work.draft.area.reading, upload)  # a corrected copy, so the user's choices stand
     else:
-        work.turn_to(Draft.of_file(upload))
+        session.start_project(Draft.of_file(upload))
 
 
 def summary(draft: Draft) -> str:
     """What was read, in one line of Markdown."""
-    found, words = draft.inspection, f"**{wording.count_text(len(draft.all_sites), 'site')}**"
+    found, words = draft.area.inspection, f"**{wording.count_text(len(draft.area.all), 'site')}**"
     if found is not None:
         words += " " + plain(f"read from {found.format}, in {found.crs}")
         if found.left_out:
             words += f"; **{wording.count_text(len(found.left_out), 'row')} left out**"
-    if len(draft.filtered_sites) < len(draft.all_sites):
-        return f"{words}. The filters keep **{len(draft.filtered_sites):,}**."
+    if len(draft.area.kept) < len(draft.area.all):
+        return f"{words}. The filters keep **{len(draft.area.kept):,}**."
     return f"{words}."
 
 
 def show_reading(draft: Draft, most_notes: int | None = None) -> None:
     """The columns that were used, and all that the reader assumed."""
-    if draft.inspection is not None and draft.inspection.columns:
-        used = ", ".join(f"“{title}” as {_ROLE_WORDS[role]}" for role, title in draft.inspection.columns.items())
+    if draft.area.inspection is not None and draft.area.inspection.columns:
+        used = ", ".join(f"“{title}” as {_ROLE_WORDS[role]}" for role, title in draft.area.inspection.columns.items())
         st.caption(plain(f"Columns: {used}."))
-    notes = draft.all_sites.notes
+    notes = draft.area.all.notes
     for note in notes[:most_notes]:
         st.caption(plain(note))
     if most_notes is not None and len(notes) > most_notes:

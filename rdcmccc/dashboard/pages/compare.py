@@ -10,7 +10,7 @@ from rdcmccc.analysis.compare import Comparison, Trial, compare_designs, compare
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
-from rdcmccc.dashboard.state.tasks import Task
+from rdcmccc.dashboard.state.analysis_job import AnalysisJob
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
@@ -30,7 +30,7 @@ class Compare:
     first: Design | None = None
     second: Design | None = None
     time_limit_s: float = 5.0
-    task: Task | None = None
+    task: AnalysisJob | None = None
     lone: bool = True  # there was no second design to choose
     awaited: bool = False  # the trial's best and worst are put on the map once, when it ends
 
@@ -64,8 +64,11 @@ class Compare:
         except InputError as error:
             widgets.complain("compare", InputError(f"First finish the problem on the Design page. {error}"))
             return
-        seed = session.workspace().draft.seed
-        self.task, self.awaited = Task(problem, compare_methods, problem, time_limit=self.time_limit_s, seed=seed), True
+        seed = session.workspace().draft.solver.seed
+        self.task, self.awaited = (
+            AnalysisJob(problem, compare_methods, problem, time_limit=self.time_limit_s, seed=seed),
+            True,
+        )
 
 
 def show() -> None:

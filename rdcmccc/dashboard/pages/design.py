@@ -10,8 +10,8 @@ from rdcmccc.dashboard.pages import result
 from rdcmccc.dashboard.pages.progress_chart import show_progress_chart
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft, Unfinished
-from rdcmccc.dashboard.state.session import Workspace
 from rdcmccc.dashboard.state.solving import Solve
+from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
 from rdcmccc.maps import network
@@ -97,14 +97,13 @@ def _on_click(pick: Pick) -> None:
 
 def _show_status(work: Workspace, obstacle: InputError | None, changes: list[str]) -> None:
     if work.solve is not None:
-        st.info(
-            f"Solving with {work.solve.method}, for up to {work.solve.time_limit_s:g} s. Stop keeps the best design."
-        )
+        limit = "" if work.solve.time_limit_s is None else f", for up to {work.solve.time_limit_s:g} s"
+        st.info(f"Solving with {work.solve.method}{limit}. Stop keeps the best design.")
     elif isinstance(obstacle, Unfinished):
         st.info(f"{'**Out of date.** ' if changes else ''}{plain(obstacle)}")
     elif obstacle is not None:
         st.error(plain(obstacle))
-        if work.draft.read_error is not None:
+        if work.draft.area.error is not None:
             shell.link_to("sites", "Correct how the file is read")
     elif work.solve_error is not None and work.failed_inputs == work.inputs():
         st.error(plain(work.solve_error))
@@ -152,11 +151,11 @@ def _show_brief(draft: Draft, problem: Problem | None) -> None:
             f"The task is to buy the least fibre that gives\n"
             f"- each PMU (**{len(problem.pmus):,}** in all)\n"
             f"- **{routes}** to the control center, {plain(problem.sites[problem.control_center].label)},\n"
-            f"- {within} **{draft.delta:,g} {draft.delta_unit}**."
+            f"- {within} **{draft.delta.value:,g} {draft.delta.unit}**."
         )
     if draft.sample is not None:
         st.caption(plain(SAMPLES[draft.sample].credit))
-    elif draft.read_error is None:
+    elif draft.area.error is None:
         st.markdown(site_import.summary(draft))
         site_import.show_reading(draft, most_notes=3)
         shell.link_to("sites", "Check what was read, or filter it")

@@ -14,7 +14,7 @@ from rdcmccc.analysis.trenches import SharedTrench, find_shared_trenches, trench
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
-from rdcmccc.dashboard.state.tasks import Task
+from rdcmccc.dashboard.state.analysis_job import AnalysisJob
 from rdcmccc.maps import overlays
 from rdcmccc.maps.layers import Pick
 from rdcmccc.model import wording
@@ -38,7 +38,7 @@ class Failures:
     click: str = "fail"
     at_once: int = 1
     with_sites: bool = False
-    doubles: Task | None = None
+    doubles: AnalysisJob | None = None
 
     def fit(self, design: Design) -> None:
         """Forget what is no part of this design."""
@@ -166,7 +166,7 @@ def _show_ranking(page: Failures, drill: Drill) -> None:
         )
     else:
         if page.doubles is None or page.doubles.inputs != inputs:
-            page.doubles = Task(inputs, rank_failures, design, at_once=2, with_sites=page.with_sites)
+            page.doubles = AnalysisJob(inputs, rank_failures, design, at_once=2, with_sites=page.with_sites)
         if parts.follow(page.doubles, key="doubles"):
             return
         ranking = page.doubles.status.result

@@ -1,7 +1,9 @@
 """Where fibre may be built, what is there already, and what it costs in money and in time."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -10,11 +12,13 @@ from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.inputs import assumption_inputs
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft
-from rdcmccc.dashboard.state.network_draft import Areas, Lines
+from rdcmccc.dashboard.state.network_files import AreasDraft, LinesDraft
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.text import plain
 from rdcmccc.dashboard.widgets import bound, showing
 from rdcmccc.errors import InputError
+from rdcmccc.files.parsing.choice import ChoiceError
+from rdcmccc.files.read.link_file import LinkFile
 from rdcmccc.maps import network, styles
 from rdcmccc.maps.layers import Layer, area_layer, link_layer, point_layer
 from rdcmccc.model import wording
@@ -51,7 +55,7 @@ def show() -> None:
         with no_go:
             _choose_no_go(draft)
         shell.link_to("design", "Design on this network")
-    for lines in filter(None, (draft.network.corridors, draft.network.existing)):
+    for lines in filter(None, (draft.network.lines, draft.network.existing)):
         _show_report(draft, lines)
 
 
@@ -59,14 +63,15 @@ def _layers(draft: Draft) -> list[Layer]:
     sites, chosen = draft.sites, draft.network
     layers = network.site_layers(sites, draft.center, draft.pmus_or_none())
     if chosen.no_go is not None:
-        layers.append(area_layer(chosen.no_go.areas, styles.NO_GO, "No-go area"))
+        with suppress(InputError):
+            layers.append(area_layer(chosen.no_go.read()[0], styles.NO_GO, "No-go area"))
     looks = (replace(styles.CORRIDOR, color=styles.ACCENT, size=1.6), "Corridor"), (styles.EXISTING, "Existing fibre")
-    for lines, (style, label) in zip((chosen.corridors, chosen.existing), looks, strict=True):
-        if lines is not None and lines.error is None:
-            layers.append(link_layer(sites, lines.among(sites), style, label, tooltip=partial(link_name, sites)))
+    for lines, (style, label) in zip((chosen.lines, chosen.existing), looks, strict=True):
+        if lines is not None and (links := _links(draft, lines)):
+            layers.append(link_layer(sites, links, style, label, tooltip=partial(link_name, sites)))
             ends = [
                 ((end.lon, end.lat), f"Row {end.row}: {end.distance_m:,.0f} m from site {end.nearest}")
-                for end in sorted(lines.unsnapped, key=lambda end: end.distance_m)[:_MOST_UNSNAPPED_DRAWN]
+                for end in _unsnapped(draft, lines)[:_MOST_UNSNAPPED_DRAWN]
             ]
             layers.append(point_layer(ends, replace(styles.CUT_SITE, size=4), "Line end that did not snap"))
     return layers
@@ -76,16 +81,16 @@ def _choose_corridors(draft: Draft) -> None:
     chosen = draft.network
 
     def take(upload: Upload) -> None:
-        chosen.corridors = _read(draft, upload)
+        chosen.lines = _read(draft, upload)
         chosen.building = "corridors" if chosen.building == "straight" else chosen.building
 
     def remove() -> None:
-        chosen.corridors, chosen.building = None, "straight"
+        chosen.lines, chosen.building = None, "straight"
 
-    if chosen.corridors is None:
+    if chosen.lines is None:
         st.write("Fibre may now run straight between any two sites. Load the grid's lines to keep it along them.")
     else:
-        _show_lines(draft, chosen.corridors, "corridor")
+        _show_lines(draft, chosen.lines, "corridor")
         hint = "Even with straight links, the lines still serve to place PMUs."
         st.radio("Fibre may run", _BUILDING, format_func=_BUILDING.__getitem__, help=hint, **bound(chosen, "building"))
         st.button("Remove the corridors", on_click=remove, help="Let fibre run straight again.")
@@ -100,7 +105,7 @@ def _choose_existing(draft: Draft) -> None:
         built = [Corridor(link.start, link.end, link.length_km, path=link.path) for link in design.links]
         used = {link.ends for link in design.links}
         idle = [way for way in design.problem.link_options.existing if frozenset((way.start, way.end)) not in used]
-        chosen.existing = Lines("the earlier design", (*built, *idle))
+        chosen.existing = LinesDraft("the earlier design", given=(*built, *idle))
 
     if chosen.existing is None:
         st.write("Fibre in the ground costs nothing, but its delay counts. It is drawn dotted.")
@@ -123,53 +128,74 @@ def _choose_no_go(draft: Draft) -> None:
     chosen = draft.network
 
     def take(upload: Upload) -> None:
-        areas = Areas(upload.name, upload=upload)
-        areas.read()
-        areas.raise_unless_correctable()
+        areas = AreasDraft(upload.name, upload=upload)
+        with suppress(ChoiceError):
+            areas.read()
         chosen.no_go = areas
 
     if (areas := chosen.no_go) is None:
         st.write("Straight new links may not cross a no-go area, such as a park, a lake or an airfield.")
     else:
-        st.markdown(f"**{wording.count_text(len(areas.areas), 'area')}** from {plain(areas.title)}.")
+        try:
+            (found, notes), failed = areas.read(), False
+        except InputError:
+            found, notes, failed = (), (), True
+        st.markdown(f"**{wording.count_text(len(found), 'area')}** from {plain(areas.title)}.")
         if chosen.building == "corridors":
             st.info("These bar only straight links, and fibre now runs only along corridors.")
         if areas.upload is not None:
-            _correct_reading(areas, "no_go")
-        for note in areas.notes:
+            _correct_reading(areas, "no_go", failed)
+        for note in notes:
             st.caption(plain(note))
         st.button("Remove the areas", on_click=setattr, args=(chosen, "no_go", None), help="Let links run anywhere.")
     hint = "Polygons as GeoJSON, KML, KMZ, GeoPackage or a zipped shapefile."
     widgets.upload_box("Open no-go areas", key="area_file", hint=hint, on_upload=take)
 
 
-def _read(draft: Draft, upload: Upload) -> Lines:
-    lines = Lines(upload.name, upload=upload)
-    lines.read(draft.sites, draft.all_sites)
-    lines.raise_unless_correctable()
+def _read(draft: Draft, upload: Upload) -> LinesDraft:
+    lines = LinesDraft(upload.name, upload=upload)
+    with suppress(ChoiceError):
+        lines.link_file(draft.sites, draft.area.all)
     return lines
 
 
-def _show_lines(draft: Draft, lines: Lines, noun: str) -> None:
-    usable = 0 if lines.error else len(lines.among(draft.sites))
-    missed = (
-        f" {wording.count_text(len(lines.unsnapped), 'line end')} did not snap: see below." if lines.unsnapped else ""
-    )
+def _links(draft: Draft, lines: LinesDraft) -> tuple[Corridor, ...]:
+    try:
+        return lines.links(draft.sites, draft.sites, draft.area.all)
+    except InputError:
+        return ()
+
+
+def _file(draft: Draft, lines: LinesDraft) -> LinkFile | None:
+    try:
+        return lines.link_file(draft.sites, draft.area.all) if lines.upload else None
+    except InputError:
+        return None
+
+
+def _unsnapped(draft: Draft, lines: LinesDraft) -> list[Any]:
+    file = _file(draft, lines)
+    return sorted(file.unsnapped, key=lambda end: end.distance_m) if file else []
+
+
+def _show_lines(draft: Draft, lines: LinesDraft, noun: str) -> None:
+    usable, unsnapped = len(_links(draft, lines)), _unsnapped(draft, lines)
+    missed = f" {wording.count_text(len(unsnapped), 'line end')} did not snap: see below." if unsnapped else ""
     st.markdown(f"**{wording.count_text(usable, noun)}** from {plain(lines.title)}.{missed}")
     if lines.upload is not None:
         hint = "A line's end is joined to the nearest site within this distance. A table of pairs needs no snapping."
         binding = bound(lines, "snap_m", key=f"{noun}.snap_m")
         st.number_input("Snap distance (m)", min_value=0.0, step=50.0, format="%g", help=hint, **binding)
-        _correct_reading(lines, noun)
+        _correct_reading(lines, noun, _file(draft, lines) is None)
 
 
-def _correct_reading(file: Lines | Areas, key: str) -> None:
-    with st.expander("Correct how the file is read", expanded=file.error is not None):
+def _correct_reading(file: LinesDraft | AreasDraft, key: str, failed: bool) -> None:
+    with st.expander("Correct how the file is read", expanded=failed):
         hint = "Needed if the file has projected x and y and does not say which."
         st.text_input("Coordinate system", placeholder="EPSG:26912", help=hint, **bound(file, "crs", key=f"{key}.crs"))
         hint = "Needed if the file has several."
         st.text_input("Sheet or layer", help=hint, **bound(file, "layer", key=f"{key}.layer"))
-        if isinstance(file, Lines):
+        if isinstance(file, LinesDraft):
             for role, cell in zip(("from", "to", "length", "cost"), [*st.columns(2), *st.columns(2)], strict=True):
                 binding = showing(f"{key}.{role}", file.columns.get(role, ""), partial(file.columns.__setitem__, role))
                 cell.text_input(
@@ -177,14 +203,14 @@ def _correct_reading(file: Lines | Areas, key: str) -> None:
                 )
 
 
-def _show_report(draft: Draft, lines: Lines) -> None:
-    if lines.file is None or not (lines.file.notes or lines.unsnapped):
+def _show_report(draft: Draft, lines: LinesDraft) -> None:
+    if (file := _file(draft, lines)) is None or not (file.notes or file.unsnapped):
         return
     st.markdown(f"**How {plain(lines.title)} was read**")
-    for note in lines.file.notes:
+    for note in file.notes:
         st.caption(plain(note))
-    if lines.unsnapped:
-        known = draft.all_sites
+    if file.unsnapped:
+        known = draft.area.all
         rows = [
             {
                 "Row": end.row,
@@ -193,7 +219,7 @@ def _show_report(draft: Draft, lines: Lines) -> None:
                 "Latitude": end.lat,
                 "Longitude": end.lon,
             }
-            for end in sorted(lines.unsnapped, key=lambda end: end.distance_m)
+            for end in sorted(file.unsnapped, key=lambda end: end.distance_m)
         ]
         if len(rows) > _MOST_UNSNAPPED_DRAWN:
             st.caption(f"The map marks the {_MOST_UNSNAPPED_DRAWN} ends that came nearest to a site.")

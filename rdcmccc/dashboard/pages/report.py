@@ -7,8 +7,8 @@ import streamlit as st
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.analysis_job import build_report
 from rdcmccc.dashboard.state.jobs import Job
-from rdcmccc.dashboard.state.tasks import build_report
 from rdcmccc.report.document import TITLE
 
 

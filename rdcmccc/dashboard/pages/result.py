@@ -13,7 +13,7 @@ from rdcmccc.analysis.remedies import Remedy, remedies
 from rdcmccc.dashboard import widgets
 from rdcmccc.dashboard.pages.progress_chart import show_progress_chart
 from rdcmccc.dashboard.state import session
-from rdcmccc.dashboard.state.session import Workspace
+from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.dashboard.text import plain
 from rdcmccc.files.export import FORMATS, export_bytes
 from rdcmccc.files.write.colors import ring_color
@@ -172,5 +172,5 @@ def _apply(remedy: Remedy) -> None:
 
 def _solve_with_auto() -> None:
     work = session.workspace()
-    work.draft.method = "auto"
+    work.draft.solver.method = "auto"
     work.start_solve()

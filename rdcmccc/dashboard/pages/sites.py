@@ -35,12 +35,12 @@ def show() -> None:
         reading_inputs.show(work.draft)
     draft, window = work.draft, session.kept("sites_window", Window)
     shell.heading("Sites", "Was the file read as you meant, and which of its sites are in the study?")
-    if draft.read_error is not None:
-        st.error(plain(draft.read_error))
+    if draft.area.error is not None:
+        st.error(plain(draft.area.error))
         _show_first_rows(draft)
         return
-    sites = draft.filtered_sites
-    far = [sites[i] for i in (draft.inspection.outliers if draft.inspection else ()) if i in sites]
+    sites = draft.area.kept
+    far = [sites[i] for i in (draft.area.inspection.outliers if draft.area.inspection else ()) if i in sites]
     left, right = st.columns([13, 8])
     with left:
         layers = [*network.site_layers(sites, draft.center), site_layer(far, styles.AT_FAULT, "Far from the others")]
@@ -57,56 +57,56 @@ def show() -> None:
 
 def _choose_filters(draft: Draft, window: Window, far: list[str]) -> None:
     def keep_columns(columns: list[str]) -> None:
-        draft.filters = {column: draft.filters.get(column, ()) for column in columns}
+        draft.area.filters = {column: draft.area.filters.get(column, ()) for column in columns}
 
     def keep_values(column: str, values: list[str]) -> None:
-        draft.filters[column] = tuple(values)
+        draft.area.filters[column] = tuple(values)
 
     def keep_view() -> None:
-        draft.box = window.view[:4] if window.view else None
+        draft.area.box = window.view[:4] if window.view else None
 
     def keep_all() -> None:
-        draft.filters, draft.box, draft.dropped = {}, None, ()
+        draft.area.filters, draft.area.box, draft.area.dropped = {}, None, ()
 
     st.multiselect(
         "Filter by columns",
-        draft.all_sites.columns,
+        draft.area.all.columns,
         placeholder="State, voltage, status…",
         help="Choose columns, then the values to keep in each. A site must pass every filter.",
-        **showing("filter_columns", list(draft.filters), keep_columns),
+        **showing("filter_columns", list(draft.area.filters), keep_columns),
     )
-    for column, values in draft.filters.items():
-        binding = showing(f"filter.{draft.edition}.{column}", values, partial(keep_values, column))
+    for column, values in draft.area.filters.items():
+        binding = showing(f"filter.{draft.area.edition}.{column}", values, partial(keep_values, column))
         hint = "With no value chosen, this column keeps every site."
-        widgets.choose_values(plain(f"Keep where {column} is"), draft.all_sites, column, hint, binding)
+        widgets.choose_values(plain(f"Keep where {column} is"), draft.area.all, column, hint, binding)
     with st.container(horizontal=True, gap="xsmall"):
         st.button("Keep what is in view", on_click=keep_view, help="Zoom the map to the study area first.")
         if far:
             st.button(
                 f"Leave out {wording.count_text(len(far), 'far site')}",
-                on_click=lambda: setattr(draft, "dropped", (*draft.dropped, *far)),
+                on_click=lambda: setattr(draft.area, "dropped", (*draft.area.dropped, *far)),
                 help="Those circled on the map. Their positions may be wrong in the file.",
             )
-        if draft.filters or draft.box or draft.dropped:
+        if draft.area.filters or draft.area.box or draft.area.dropped:
             st.button("Clear filters", on_click=keep_all, help="Take all the sites of the file again.")
     with st.expander("Keep a box by its coordinates"):
         _choose_box(draft)
 
 
 def _choose_box(draft: Draft) -> None:
-    box = draft.box or draft.extent
+    box = draft.area.box or draft.area.extent
 
     def move(side: int, value: float) -> None:
-        draft.box = (*box[:side], value, *box[side + 1 :])  # type: ignore[assignment]
+        draft.area.box = (*box[:side], value, *box[side + 1 :])  # type: ignore[assignment]
 
     for side, (name, column) in enumerate(zip(_SIDES, [*st.columns(2), *st.columns(2)], strict=True)):
-        hint = f"The {name.lower()}ern edge, in {'km' if draft.all_sites.planar else 'degrees'}."
+        hint = f"The {name.lower()}ern edge, in {'km' if draft.area.all.planar else 'degrees'}."
         binding = showing(f"box.{name}", float(box[side]), partial(move, side))
         column.number_input(name, step=0.1, format="%.4f", help=hint, **binding)
 
 
 def _show_tables(draft: Draft) -> None:
-    found, sites = draft.inspection, draft.filtered_sites
+    found, sites = draft.area.inspection, draft.area.kept
     kept, left_out, first_rows = st.tabs(["Sites", "Rows left out", "The file's first rows"])
     with kept:
         rows = [
@@ -126,7 +126,7 @@ def _show_tables(draft: Draft) -> None:
 
 
 def _show_first_rows(draft: Draft) -> None:
-    if (found := draft.inspection) is None:
+    if (found := draft.area.inspection) is None:
         st.caption("These sites come from a sample or a saved design, and need no reading.")
     elif found.preview:
         widgets.table([dict(zip(found.header, row, strict=False)) for row in found.preview])

@@ -13,8 +13,8 @@ from rdcmccc.analysis.study.results import Study
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.analysis_job import AnalysisJob
 from rdcmccc.dashboard.state.draft import Draft
-from rdcmccc.dashboard.state.tasks import Task
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
 from rdcmccc.files.read.typed_lists import parse_deltas_km, parse_shares
@@ -35,7 +35,7 @@ class StudySettings:
     bound: str = "path"
     relays: bool = False
     resume: bool = True
-    task: Task | None = None
+    task: AnalysisJob | None = None
 
     def shares_text(self, draft: Draft) -> str:
         shares = run.PAPER_TUCSON_SHARES if len(draft.sites) < _FEW_SITES else run.PAPER_SHARES
@@ -60,7 +60,7 @@ class StudySettings:
             inputs = self.inputs(draft)
         except InputError:
             return  # a setting changed along with the click, and the page is about to say what is wrong with it
-        self.task = Task(inputs, run.run_study, checkpoint=_checkpoint() if self.resume else None, **inputs)
+        self.task = AnalysisJob(inputs, run.run_study, checkpoint=_checkpoint() if self.resume else None, **inputs)
 
 
 def _checkpoint() -> Path | None:
@@ -75,7 +75,7 @@ def _checkpoint() -> Path | None:
 def show() -> None:
     shell.heading("The paper's study", "How far is the paper's sweep from the optimum?")
     draft = session.workspace().draft
-    if draft.center is None or draft.read_error is not None:
+    if draft.center is None or draft.area.error is not None:
         shell.require_problem()
     page = session.kept("study", StudySettings)
     with st.sidebar:
@@ -125,7 +125,7 @@ def _show_settings(page: StudySettings, draft: Draft) -> None:
     )
 
 
-def _show_status(task: Task | None, inputs: dict[str, Any], draft: Draft) -> None:
+def _show_status(task: AnalysisJob | None, inputs: dict[str, Any], draft: Draft) -> None:
     study: Study | None = None if task is None else task.status.result
     if task is not None and task.inputs != inputs:
         st.warning("**Out of date:** the sites or the settings have changed since this study was started.")

@@ -10,7 +10,7 @@ from rdcmccc.analysis.trade_offs import POINT_TIME_LIMIT_S, Curve, cost_against_
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
-from rdcmccc.dashboard.state.tasks import Task
+from rdcmccc.dashboard.state.analysis_job import AnalysisJob
 from rdcmccc.dashboard.text import plain
 from rdcmccc.maps import network
 from rdcmccc.model.design import Design
@@ -26,17 +26,19 @@ class TradeOffs:
     points: int = 10
     most_faults: int = 2
     time_limit_s: float = POINT_TIME_LIMIT_S
-    tasks: dict[str, Task] = field(default_factory=dict)  # one curve for each thing that is varied
+    tasks: dict[str, AnalysisJob] = field(default_factory=dict)  # one curve for each thing that is varied
     picked: int | None = None
 
     def start(self, problem: Problem) -> None:
         design = session.current_design()
-        options: dict[str, Any] = {"time_limit": self.time_limit_s, "seed": session.workspace().draft.seed}
+        options: dict[str, Any] = {"time_limit": self.time_limit_s, "seed": session.workspace().draft.solver.seed}
         options["start"] = design if design is not None and design.problem == problem else None
         if self.varied == "delta":
-            task = Task(self.rest_of(problem), cost_against_delta, problem, points=self.points, **options)
+            task = AnalysisJob(self.rest_of(problem), cost_against_delta, problem, points=self.points, **options)
         else:
-            task = Task(self.rest_of(problem), cost_against_faults, problem, most_faults=self.most_faults, **options)
+            task = AnalysisJob(
+                self.rest_of(problem), cost_against_faults, problem, most_faults=self.most_faults, **options
+            )
         self.tasks[self.varied], self.picked = task, None
 
     def rest_of(self, problem: Problem) -> Problem:

@@ -6,7 +6,8 @@ import os
 import threading
 import time
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +15,8 @@ from rdcmccc.errors import RdcmcccError
 from rdcmccc.runtime.child import Child, Parent
 
 GRACE_S = 0.35  # after Stop, the time that the work has to hand in its last result before its process is ended
+_PAUSE_S = 0.1
+_PAUSE_PER_SENDING = 8  # building, verifying and sending results may take a ninth of one core
 
 
 class Reporter:
@@ -34,6 +37,27 @@ class Reporter:
     def add(self, item: object) -> None:
         """Append to the job's `items`."""
         self._parent.send(("item", item))
+
+    @contextmanager
+    def repeating(self, send: Callable[[], object]) -> Iterator[None]:
+        """While the block runs, call `send` from another thread: as often as is cheap, and at once on a stop."""
+        finished = threading.Event()
+
+        def repeat() -> None:
+            next_at = 0.0
+            while not finished.wait(_PAUSE_S / 4):
+                if (began := time.perf_counter()) >= next_at or self.stop.is_set():
+                    send()
+                    now = time.perf_counter()
+                    next_at = now + max(_PAUSE_S, _PAUSE_PER_SENDING * (now - began))
+
+        sender = threading.Thread(target=repeat, daemon=True)
+        sender.start()
+        try:
+            yield
+        finally:
+            finished.set()
+            sender.join()
 
 
 @dataclass

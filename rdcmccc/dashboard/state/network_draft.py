@@ -2,171 +2,115 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields, replace
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
-from rdcmccc.dashboard.state.uploads import Upload
+from rdcmccc.dashboard.state.memo import Memo, unsaved
+from rdcmccc.dashboard.state.network_files import AreasDraft, LinesDraft
 from rdcmccc.errors import InputError
-from rdcmccc.files.parsing.choice import ChoiceError
-from rdcmccc.model.link_options import LinkOptions
-from rdcmccc.model.links import Area, Corridor, Matrices
+from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions
+from rdcmccc.model.links import Corridor, Matrices
+from rdcmccc.model.rights_of_way import RightsOfWay
 from rdcmccc.model.sites import Sites
 
-if TYPE_CHECKING:
-    from rdcmccc.files.read.area_file import AreaFile
-    from rdcmccc.files.read.link_file import LinkFile, Unsnapped
-
 Building = Literal["straight", "corridors", "both"]
-_DEFAULTS = LinkOptions()
 
-
-@dataclass(kw_only=True)
-class _FromFile:
-    """A file is kept with the user's corrections, and read again whenever they or the sites change."""
-
-    upload: Upload | None = None
-    crs: str = ""
-    layer: str = ""
-    error: InputError | None = None
-    _read_with: object = None
-
-    def _read(self, reader: Callable[..., Any], *args: object, **options: object) -> None:
-        options |= {"crs": self.crs.strip() or None, "layer": self.layer.strip() or None}
-        if self.upload is None or self._read_with == (args, options):
-            return
-        try:
-            self._take(reader(self.upload.open(), *args, **options))
-            self.error = None
-        except InputError as error:
-            self._take(None)
-            self.error = error.with_traceback(None)
-        self._read_with = args, options
-
-    def _take(self, file: Any) -> None:
-        raise NotImplementedError
-
-    def check(self) -> None:
-        if self.error is not None:
-            raise InputError(f"{self.error} Correct or remove the file on the Network page.")
-
-    def raise_unless_correctable(self) -> None:
-        """Refuse a file that no correction can help, so that it does not push out a good one."""
-        if self.error is not None and not isinstance(self.error, ChoiceError):
-            raise self.error
-
-
-@dataclass
-class Lines(_FromFile):
-    """Corridors, or existing fibre."""
-
-    title: str
-    corridors: Sequence[Corridor] = ()
-    snap_m: float = 100.0
-    columns: dict[str, str] = field(default_factory=dict)
-    file: LinkFile | None = None
-
-    def read(self, sites: Sites, all_sites: Sites) -> None:
-        if self.upload is not None:
-            from rdcmccc.files.read.link_file import read_links
-
-            columns = {role: title.strip() for role, title in self.columns.items() if title.strip()}
-            self._read(read_links, sites, snap_m=self.snap_m, columns=columns, all_sites=all_sites)
-
-    def _take(self, file: LinkFile | None) -> None:
-        self.file, self.corridors = file, file.corridors if file else ()
-
-    @property
-    def unsnapped(self) -> Sequence[Unsnapped]:
-        return self.file.unsnapped if self.file else ()
-
-    def among(self, sites: Sites) -> tuple[Corridor, ...]:
-        """Those with both ends in the study area. Raises InputError if the file could not be read."""
-        self.check()
-        return tuple(way for way in self.corridors if way.start in sites and way.end in sites)
-
-
-@dataclass
-class Areas(_FromFile):
-    """No-go areas."""
-
-    title: str
-    areas: Sequence[Area] = ()
-    notes: Sequence[str] = ()
-
-    def read(self) -> None:
-        if self.upload is not None:
-            from rdcmccc.files.read.area_file import inspect_areas
-
-            self._read(inspect_areas)
-
-    def _take(self, file: AreaFile | None) -> None:
-        self.areas, self.notes = (file.areas, file.notes) if file else ((), ())
+PLAIN_OPTIONS = {name: option for name, option in LINK_OPTIONS.items() if name != "new_builds"}  # see `building`
 
 
 @dataclass
 class NetworkDraft:
     """Unlike LinkOptions, it remembers choices that are idle for now, such as no-go areas with no straight links."""
 
-    corridors: Lines | None = None
+    lines: LinesDraft | None = None
     building: Building = "straight"
-    existing: Lines | None = None
-    no_go: Areas | None = None
-    detour: float = _DEFAULTS.detour
-    max_span_km: float | None = None
-    price_per_km: float = _DEFAULTS.price_per_km
-    price_per_link: float = _DEFAULTS.price_per_link
-    new_build_price_per_km: float | None = None
-    currency: str = ""
-    us_per_km: float = _DEFAULTS.us_per_km
-    hop_ms: float = _DEFAULTS.hop_ms
+    existing: LinesDraft | None = None
+    no_go: AreasDraft | None = None
+    values: dict[str, Any] = field(default_factory=dict)  # of each of PLAIN_OPTIONS
     matrices: Matrices | None = None
+    _memo: Memo = unsaved(Memo)
+
+    def __post_init__(self) -> None:
+        given = self.values
+        self.values = {name: option.checked(given.get(name, option.default)) for name, option in PLAIN_OPTIONS.items()}
 
     @property
     def priced(self) -> bool:
-        return (self.price_per_km, self.price_per_link, self.currency) != (1, 0, "")
+        """Whether cost is counted in money."""
+        return any(self.values[name] != PLAIN_OPTIONS[name].default for name in MONEY_OPTIONS)
 
-    def options(self, sites: Sites) -> LinkOptions:
-        """Raises InputError for a file that could not be read, or a value out of range."""
-        straight = self.building != "corridors"
-        if straight and self.no_go:
-            self.no_go.check()
-        values = {name: getattr(self, name) for name in _PLAIN}
-        return LinkOptions(
-            corridors=self.corridors.among(sites) if self.corridors and self.building != "straight" else None,
-            existing=self.existing.among(sites) if self.existing else (),
-            new_builds=self.building == "both",
-            no_go=self.no_go.areas if self.no_go and straight else (),
-            new_build_price_per_km=self.new_build_price_per_km if self.building == "both" else None,
-            **values,
-        )
+    @property
+    def along(self) -> bool:
+        """Whether fibre runs along rights of way."""
+        return self.lines is not None and self.lines.as_ways and self.building != "straight"
 
-    def adopting(self, options: LinkOptions, sites: Sites, title: str) -> NetworkDraft:
-        """A draft that gives these options. Files that gave the same links or areas stay loaded."""
+    def idle(self, name: str) -> bool:
+        """Whether the other choices leave this plain option with nothing to act on."""
+        listed = (self.building != "straight" and not self.along) or self.existing is not None
+        return {"new_build_price_per_km": self.building != "both", "parallel_links": not listed}.get(name, False)
 
-        def lines(mine: Lines | None, theirs: Sequence[Corridor]) -> Lines:
-            return mine if mine and not mine.error and mine.among(sites) == theirs else Lines(title, theirs)
+    def options(self, sites: Sites, all_sites: Sites) -> LinkOptions:
+        """The options for the `sites` in the study. Raises InputError for a file that cannot be read."""
+        chosen = {name: value for name, value in self.values.items() if not self.idle(name)}
+        chosen |= {"new_builds": self.building == "both", "matrices": self.matrices}
+        with _pointing_to_the_page():
+            if self.lines is not None and self.along:
+                chosen["along"] = self.lines.ways(sites, all_sites)
+            elif self.lines is not None and self.building != "straight":
+                chosen["corridors"] = self.lines.links(sites, sites, all_sites)
+            if self.existing is not None:
+                chosen["existing"] = self.existing.links(sites, sites, all_sites)
+            if self.no_go is not None and (self.building != "corridors" or self.along):
+                chosen["no_go"] = self.no_go.read()[0]
+        if chosen.get("corridors") is None and not chosen.get("existing"):
+            chosen.pop("parallel_links", None)
+        return self._memo("options", chosen, lambda: LinkOptions(**chosen))
 
-        no_go = None if options.straight else self.no_go
-        if options.no_go:
-            no_go = self.no_go if self.no_go and self.no_go.areas == options.no_go else Areas(title, options.no_go)
-        return replace(
-            self,
-            corridors=self.corridors if options.corridors is None else lines(self.corridors, options.corridors),
-            building="straight" if options.corridors is None else "both" if options.new_builds else "corridors",
-            existing=lines(self.existing, options.existing) if options.existing else None,
-            no_go=no_go,
-            new_build_price_per_km=options.new_build_price_per_km,
-            **{name: getattr(options, name) for name in _PLAIN},
-        )
+    def grid_lines(self, ends: Sites, sites: Sites, all_sites: Sites) -> Sequence[Corridor] | RightsOfWay | None:
+        """The lines that join the `ends`, even if fibre does not follow them. Raises InputError as `options` does."""
+        if self.lines is None:
+            return None
+        with _pointing_to_the_page():
+            return self.lines.ways(sites, all_sites) if self.lines.as_ways else self.lines.links(ends, sites, all_sites)
 
-    def read(self, sites: Sites, all_sites: Sites) -> None:
-        """Bring what the files give up to date."""
-        for lines in filter(None, (self.corridors, self.existing)):
-            lines.read(sites, all_sites)
-        if self.no_go is not None:
-            self.no_go.read()
+    def adopt(self, options: LinkOptions, sites: Sites, all_sites: Sites, origin: str) -> None:
+        """Give these options from now on. Files that gave the same links or areas stay loaded."""
+
+        def gives(mine: Callable[[], object], theirs: object) -> bool:
+            try:
+                return mine() == theirs
+            except InputError:
+                return False
+
+        def holding(mine: LinesDraft | None, links: Sequence[Corridor]) -> LinesDraft:
+            if mine is not None and not mine.as_ways and gives(lambda: mine.links(sites, sites, all_sites), links):
+                return mine
+            return LinesDraft(origin, given=tuple(links))
+
+        lines, no_go = self.lines, self.no_go
+        if options.corridors is not None:
+            self.lines = holding(lines, options.corridors)
+        elif options.along is not None:
+            same = lines is not None and lines.as_ways and gives(lambda: lines.ways(sites, all_sites), options.along)
+            self.lines = lines if same else LinesDraft(origin, given_ways=options.along, as_ways=True)
+        listed = options.corridors is not None or options.along is not None
+        self.building = "both" if options.new_builds else "corridors" if listed else "straight"
+        self.existing = holding(self.existing, options.existing) if options.existing else None
+        if options.no_go and (no_go is None or not gives(lambda: no_go.read()[0], options.no_go)):
+            self.no_go = AreasDraft(origin, given=tuple(options.no_go))
+        elif not options.no_go and (options.straight or options.along is not None):
+            self.no_go = None
+        self.values, self.matrices = {name: getattr(options, name) for name in PLAIN_OPTIONS}, options.matrices
 
 
-_SPECIAL = {"corridors", "existing", "new_builds", "no_go", "new_build_price_per_km"}
-_PLAIN = [option.name for option in fields(LinkOptions) if option.name not in _SPECIAL]
+MONEY_OPTIONS = ("price_per_km", "price_per_link", "currency")  # at their defaults, cost is length
+
+
+@contextmanager
+def _pointing_to_the_page() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error} Correct or remove the file on the Network page.") from None

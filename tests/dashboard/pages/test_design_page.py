@@ -33,15 +33,15 @@ def test_every_control_has_a_label_and_help(own):
         lambda app: app.open_sites(),
         lambda app: app.set("Delay bound", "77").set("Sites", "tucson"),
         lambda app: app.set("Delay bound", "62 mi"),
-        lambda app: setattr(app.work.draft, "faults", 2) or app.run(),
-        lambda app: setattr(app.work.draft, "faults", 2) or app.go("sites"),
+        lambda app: setattr(app.work.draft.rules, "faults", 2) or app.run(),
+        lambda app: setattr(app.work.draft.rules, "faults", 2) or app.go("sites"),
     ],
     ids=["upload", "other sample", "typed unit", "set from elsewhere", "other page"],
 )
 def test_a_browser_that_lags_behind_undoes_nothing(app, step):
     step(app)
-    before = dict(vars(app.work.draft))
-    assert vars(app.lag().work.draft) == before
+    before = repr(app.work.draft)
+    assert repr(app.lag().work.draft) == before
 
 
 def test_inputs_and_design_survive_other_pages_and_other_sites(own):

@@ -47,7 +47,7 @@ def test_a_bad_file_does_not_push_out_the_corridors(with_corridors):
 
 def test_assumptions_reach_the_problem(own):
     own.go("network").set("Count cost in money", True).set("Price per link", "1 500").set("Detour factor", "1,3")
-    options = own.set("Longest span", "50 mi").set("Delay of each hop", "0.2").problem.link_options
+    options = own.set("Longest span", "50 mi").set("Delay per hop", "0.2").problem.link_options
     assert (options.price_per_km, options.price_per_link, options.currency) == (20_000, 1500, "USD")
     assert (options.detour, options.hop_ms, options.max_span_km) == (1.3, 0.2, pytest.approx(80.4672))
     assert "at least 1" in own.set("Detour factor", "0.5").text

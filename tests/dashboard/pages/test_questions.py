@@ -6,8 +6,8 @@ import pytest
 
 from rdcmccc import Problem, Sites, compare_methods, load_sample, rank_failures, solve
 from rdcmccc.dashboard.pages import failures, study
+from rdcmccc.dashboard.state.analysis_job import AnalysisJob
 from rdcmccc.dashboard.state.draft import Draft
-from rdcmccc.dashboard.state.tasks import Task
 from rdcmccc.files.export import export_bytes
 from tests.analysis.designs import seeded_design
 
@@ -22,9 +22,8 @@ def checkpoint(monkeypatch, tmp_path):
 
 
 def adopt(app, design):
-    app.work.turn_to(Draft("Test", design.problem.sites))
-    app.work.draft.adopt_design(design)
-    app.work.show(design, [])
+    app.work.draft = Draft.of_design(design, "Test")
+    app.work.open(design)
     return app.run()
 
 
@@ -72,7 +71,7 @@ def test_a_curve_stays_current_when_its_own_point_is_opened(app):
     app.set("Point", 0).press("Use this design")
     assert (app.work.design.cost, app.problem.faults) == (7, 0)
     assert "Out of date" not in app.go("trade_offs").text
-    app.work.draft.delta = 50.0
+    app.work.draft.delta.value = 50.0
     assert "Out of date" in app.run().text
 
 
@@ -99,12 +98,12 @@ def test_the_study_names_a_bad_setting_and_resumes(app):
 
 def test_a_task_gives_what_the_function_gives_or_its_error():
     design = solve(load_sample("tucson"), "sweep")
-    assert Task(None, rank_failures, design).wait().result == rank_failures(design)
-    assert "one or two at once" in Task(None, rank_failures, design, at_once=3).wait().error
+    assert AnalysisJob(None, rank_failures, design).wait().result == rank_failures(design)
+    assert "one or two at once" in AnalysisJob(None, rank_failures, design, at_once=3).wait().error
 
 
 def test_a_stopped_task_keeps_what_it_had():
-    task = Task(None, compare_methods, load_sample("arizona"), time_limit=600)
+    task = AnalysisJob(None, compare_methods, load_sample("arizona"), time_limit=600)
     while task.running and not task.status.result:
         task.wait(0.05)
     task.stop()

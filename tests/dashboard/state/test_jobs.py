@@ -9,6 +9,7 @@ import pytest
 import rdcmccc
 from rdcmccc.dashboard.launch import serve
 from rdcmccc.dashboard.state.jobs import Job
+from rdcmccc.dashboard.state.rules_draft import SolverDraft
 from rdcmccc.dashboard.state.solving import Solve
 
 
@@ -66,7 +67,7 @@ def test_a_forgotten_job_ends_its_process():
 
 
 def test_a_crash_keeps_the_best_design_and_bound():
-    solve = Solve(rdcmccc.load_sample("arizona"), "auto", 600, 1)
+    solve = Solve.of_problem(rdcmccc.load_sample("arizona"), SolverDraft(time_limit_s=600))
     await_(lambda: solve.status.result and solve.status.items[-1].lower_bound)
     os.kill(solve.pid, signal.SIGKILL)
     assert "ended unexpectedly" in solve.wait().error

@@ -1,7 +1,5 @@
 """An analysis as a Job, which streams its result so that a stop loses none of it. Nothing here knows of Streamlit."""
 
-import threading
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -9,11 +7,8 @@ from rdcmccc.analysis.steps import Step
 from rdcmccc.dashboard.state.jobs import Job, Reporter
 from rdcmccc.model.design import Design
 
-_PAUSE_S = 0.15
-_PAUSE_PER_SENDING = 8  # building and sending results may take a ninth of one core
 
-
-class Task(Job):
+class AnalysisJob(Job):
     """Runs `analysis(*args, **options)`, which takes `on_progress` and `stop`.
 
     `inputs` is whatever the page needs to tell later whether the result still answers its question.
@@ -28,29 +23,22 @@ def _analyse(
     reporter: Reporter, analysis: Callable[..., object], args: tuple[Any, ...], options: dict[str, Any]
 ) -> object:
     latest: list[Step] = []
-    finished = threading.Event()
+    sent: Step | None = None
 
     def send_progress() -> None:
-        sent, pause_s = None, _PAUSE_S
-        while not finished.wait(pause_s):
-            if latest and (step := latest[-1]) is not sent:
-                began, sent = time.monotonic(), step
-                counted = f" · {step.done:,} of {step.total:,} done" if step.total > 1 else ""
-                reporter.progress(step.stage + counted, step.done / max(1, step.total))
-                if (result := step.so_far()) is not None:
-                    reporter.keep(result)
-                pause_s = max(_PAUSE_S, _PAUSE_PER_SENDING * (time.monotonic() - began))
+        nonlocal sent
+        if latest and (step := latest[-1]) is not sent:
+            sent = step
+            counted = f" · {step.done:,} of {step.total:,} done" if step.total > 1 else ""
+            reporter.progress(step.stage + counted, step.done / max(1, step.total))
+            if (result := step.so_far()) is not None:
+                reporter.keep(result)
 
     def on_progress(step: Step) -> None:
         latest[:] = [step]
 
-    sender = threading.Thread(target=send_progress, daemon=True)
-    sender.start()
-    try:
+    with reporter.repeating(send_progress):
         return analysis(*args, **options, on_progress=on_progress, stop=reporter.stop)
-    finally:
-        finished.set()
-        sender.join()
 
 
 def build_report(reporter: Reporter, design: Design, options: dict[str, Any]) -> str:

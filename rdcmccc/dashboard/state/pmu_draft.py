@@ -1,0 +1,76 @@
+"""The ways of choosing the PMUs. Each keeps its settings while another is in use."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from rdcmccc.dashboard.state.jobs import Job, Reporter
+from rdcmccc.dashboard.state.memo import Memo, unsaved
+from rdcmccc.errors import InputError
+from rdcmccc.model.links import Corridor
+from rdcmccc.model.rights_of_way import RightsOfWay
+from rdcmccc.model.sites import Sites
+
+PmuSource = Literal["list", "share", "column", "placement"]
+GridLines = Sequence[Corridor] | RightsOfWay
+Placed = tuple[tuple[str, ...], tuple[str, ...]]  # the PMUs, and notes on them
+
+_PLACEMENT_LIMIT_S = 10
+
+
+@dataclass
+class PmuDraft:
+    """`source` says which of the other fields count."""
+
+    source: PmuSource = "list"
+    picked: tuple[str, ...] = ()
+    percent: float = 25.0
+    seed: int = 1
+    column: str | None = None  # None stands for the PMU column that was found in the file
+    values: tuple[str, ...] = ()
+    keep_installed: bool = True
+    survive_loss: bool = False
+    _memo: Memo = unsaved(Memo)
+
+    def pick(self, pmus: Sequence[str]) -> None:
+        """Take exactly these."""
+        self.source, self.picked = "list", tuple(pmus)
+
+    def fit(self, sites: Sites) -> None:
+        """Follow a file that was read anew."""
+        if self.column not in sites.columns:
+            self.column, self.values = None, ()
+        if self.source == "list" and not self.picked and any(site.has_pmu for site in sites):
+            self.source = "column"
+
+    def chosen(self, sites: Sites, center: str | None) -> tuple[str, ...]:
+        """The PMUs by any source but placement, which needs the grid's lines."""
+        if self.source == "share" and len(sites):
+            share, seed = self.percent / 100, self.seed
+            return self._memo(
+                "draw", (sites, share, seed, center), lambda: sites.draw(share, seed=seed, without=center)
+            )
+        if self.source == "column":
+            column, values = self.column, self.values
+            if column is None:
+                return tuple(site.id for site in sites if site.has_pmu)
+            return self._memo("column", (sites, column, values), lambda: sites.where(column, values).ids)
+        return self.picked
+
+    def placed(self, sites: Sites, lines: GridLines) -> Placed:
+        """The fewest PMUs that observe the sites along these lines. Raises InputError if none can be placed."""
+        installed = tuple(site.id for site in sites if site.has_pmu) if self.keep_installed else ()
+        inputs = (sites, lines, installed, self.survive_loss)
+        status = self._memo("placement", inputs, lambda: Job(_place, *inputs).wait())
+        if status.error is not None:
+            raise InputError(status.error)
+        return status.result
+
+
+def _place(_: Reporter, sites: Sites, lines: GridLines, installed: tuple[str, ...], survive_loss: bool) -> Placed:
+    from rdcmccc.analysis.placement import place_pmus
+
+    placed = place_pmus(sites, lines, installed=installed, survive_loss=survive_loss, time_limit=_PLACEMENT_LIMIT_S)
+    return tuple(placed), tuple(placed.notes)
