@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from rdcmccc.errors import InputError
@@ -16,6 +17,7 @@ _MARKS = {  # UTF-32 first, since its mark starts with that of UTF-16
 }
 _WESTERN = ("cp1252", "mac_roman", "cp850")  # what Excel writes on Windows, on a Mac and for DOS
 _OTHER = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp932", "gb18030", "big5", "cp949")
+_RARE = ("koi8-r", "cp866", "cp874", "euc_jp")  # taken only where they give known words
 _LOWER, _UPPER = "àáâãäåæçèéêëíîïñóôõöøùúûüœß", "ÀÁÂÃÄÅÆÇÈÉÊËÍÎÏÑÓÔÕÖØÙÚÛÜŒ"
 _WELL_PLACED = re.compile(  # a Western letter or sign where such a one is likely to stand
     rf"(?<=[a-zA-Z])[{_LOWER}](?![A-Z])|[{_LOWER}](?=[a-z])|(?<=[A-Z])[{_UPPER}](?![a-z])|"
@@ -29,6 +31,8 @@ _UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u
 _ODD_SPACE = re.compile(r"\r\n|[^\S ]")
 _PUNCTUATION = str.maketrans("’‘“”–—", "''\"\"--")
 _SAMPLE_BYTES = 200_000
+_START_BYTES = 2_000
+_SURE_SENSE = 4
 
 
 @dataclass(frozen=True)
@@ -40,13 +44,22 @@ class Decoded:
     notes: tuple[str, ...] = ()
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
-    """Decode a file as `encoding`, or else as its byte-order mark or its bytes show."""
+def decode(data: bytes, name: str, encoding: str | None = None, sense: Callable[[str], int] | None = None) -> Decoded:
+    """Decode a file as `encoding`, or else as its byte-order mark or its bytes show.
+
+    `sense` scores the start of a text by the words known in it, which tells code pages apart even in a short file.
+    """
     notes: tuple[str, ...] = ()
     if known := encoding or _unicode_encoding(data):
         text = _decode_as(data, name, known)
     else:
         text, known = _decode_legacy(data)
+        if sense and not data[:_START_BYTES].isascii():
+            start = data[:_START_BYTES]
+            scores = {page: sense(start.decode(page, "replace")) for page in (*_OTHER, *_RARE)}
+            best = max(scores, key=scores.__getitem__)
+            if scores[best] > sense(text[:_START_BYTES]) and scores[best] >= _SURE_SENSE:
+                text, known = data.decode(best, "replace"), best
         notes = (f"The text is not UTF-8 and was read as {known}; if names look wrong, choose another encoding.",)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if len(_NOT_TEXT.findall(text, 0, 4000)) > min(len(text), 4000) / 50:

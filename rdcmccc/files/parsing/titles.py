@@ -1,84 +1,50 @@
-"""What a column's title says of it, in English, French, Spanish, Portuguese and German."""
+"""What a column's title says of it, in the languages of vocabulary.toml."""
 
 import re
 from collections.abc import Sequence
 from functools import lru_cache
 
+from rdcmccc.files.parsing import vocabulary
 from rdcmccc.files.parsing.numerals import KM_PER_UNIT
-from rdcmccc.files.parsing.text import plain
+from rdcmccc.files.parsing.vocabulary import title_words
 
 
 def _set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-_SITE = _set(
-    "site sites substation substations sub subs subst ss station stations node bus facility asset location place plant "
-    "poste postes ouvrage noeud subestacion subestaciones estacion sitio nodo instalacion emplazamiento se "
-    "subestacao subestacoes estacao instalacao local umspannwerk umspannanlage uw standort anlage anlagen knoten"
-)
-_FILLER = _set("of the de du des la le l d del da do der unique unico val valor value wert txt electrique electrica")
-_ID = _set(
-    "id ids identifier ident identifiant identificador identificacion identificacao kennung code codigo cod cd key "
-    "clave chave schlussel ref reference referencia kurzel kennzeichen uid uuid guid mrid sigla"
-)
-_NUMBER = _set("no nr nro num number numero nummer n #")
-_ROW_ID = _set("objectid fid oid gid globalid index ogc object")
-_NAME = _set(
-    "name names nom nombre nome bezeichnung libelle label denominacion denominacao designacao designation title"
-)
-_DESCRIPTION = _set("description descripcion descricao beschreibung")
-_OTHER_THING = _set(  # "ZIP code" and "owner name" say nothing of the site itself
-    "zip postal post plz state county city town country region district province owner operator utility company type "
-    "status voltage kv tension tensao spannung naics fips area zone authority feeder feeders transformer transformers "
-    "phone street file layer folder source commune departement insee pays ville estado municipio provincia comuna pais "
-    "ciudad cidade uf agente empresa propietario proprietario subsistema tipo land bundesland kreis gemeinde betreiber "
-    "netzbetreiber ort typ pmu pmus grid line lines circuits customers epsg crs"
-)
-_LAT = _set("lat latitude latitud lati lattitude breite breitengrad geobreite ylat latdd")
-_LON = _set(
-    "lon long lng longitude longitud longi longtitude xlon xlong londd longdd "
-    "lange laenge langengrad laengengrad geolange"
-)
-_X = _set("x easting eastings east est este leste rechtswert ostwert ost rechts abscisse xcoord utmx utme")
-_Y = _set("y northing northings north nort nord norte hochwert nordwert hoch ordonnee ycoord utmy utmn")
-_POSITION = _set(
-    "coordinates coordinate coords coord coordonnees coordonnee coordenadas coordenada koordinaten koordinate position "
-    "posicion posicao geopoint point punto ponto punkt geom geometry geometrie geometria wkt shape gps geo location "
-    "localisation ubicacion localizacion localizacao lage geolocation xy latlon latlong latlng lonlat longlat lnglat"
-)
-_PMU = _set(
-    "pmu pmus umf synchrophasor synchrophasors phasor synchrophaseur phaseur sincrofasor sincrofasores fasorial "
-    "zeigermessgerat zeigermessung"
-)
-_FROM = _set(
-    "from start source origin begin f fbus de depuis origine depart debut desde origen inicio inicial origem von anfang"
-)
-_TO = _set(
-    "to end target destination dest t tbus a vers extremite arrivee fin hasta destino final para ate fim nach bis zu "
-    "ende ziel"
-)
-_ENDS = _set("end endpoint terminal extremite extremo extremidade")
-_LENGTH = _set(
-    "length len distance dist longueur longitud distancia comprimento extensao lange laenge entfernung distanz mileage"
-)
-_COST = _set("cost costs price capex cout couts prix costo coste precio custo preco kosten preis")
-_RATE = _set("per par por pro je unit unitaire unitario")
-_NOT_A_MARK = _LENGTH | _COST | _set("without sans sin sem ohne nearest delay latency")
-_PARTS = {
-    "degrees": _set("deg degree degrees d degres grados graus grau grad"),
-    "minutes": _set("min minute minutes m minutos minuto minuten"),
-    "seconds": _set("sec second seconds s secondes seg segundos segundo sek sekunden"),
-    "hemisphere": _set("hem hemi hemisphere dir direction ns ew hemisferio ref richtung"),
-}
+_SITE = title_words("site")
+_FILLER = title_words("filler")
+_ID = title_words("id")
+_NUMBER = title_words("number")
+_ROW_ID = title_words("row_id")
+_NAME = title_words("name")
+_DESCRIPTION = title_words("description")
+_OTHER_THING = title_words("other_thing")
+_X = title_words("x")
+_Y = title_words("y")
+_POSITION = title_words("position")
+_PMU = title_words("pmu")
+_FROM = title_words("start")
+_TO = title_words("end")
+_ENDS = title_words("either_end")
+_LENGTH = title_words("length")
+_COST = title_words("cost")
+_RATE = title_words("rate")
+_OR_A_SIZE = title_words("latitude_or_width") | title_words("longitude_or_length")
+_LAT = title_words("latitude") | title_words("latitude_or_width")
+_LON = title_words("longitude") | title_words("longitude_or_length")
+_NOT_A_MARK = _LENGTH | _COST | title_words("not_a_mark")
+_PARTS = {part: title_words(part) for part in ("degrees", "minutes", "seconds", "hemisphere")}
+_KM_PER_UNIT = KM_PER_UNIT | dict.fromkeys(title_words("km"), 1.0) | dict.fromkeys(title_words("metres"), 0.001)
 _GERMAN = _set("breite breitengrad lange laenge langengrad laengengrad koordinaten standort umspannwerk bezeichnung")
 _ROMANCE = _set("latitud longitud nombre nom nome poste subestacion subestacao codigo coordenadas coordonnees")
 _HEADS = _SITE | _FROM - _set("f") | _set("to end has geo line leitung trassen bau osm")
 _TAILS = _ID | _NAME | _LAT | _LON | _SITE | _PMU | _LENGTH | _COST | _set("no nr num nummer number")
 _SYSTEMS = _set("gps decimal dec dd wgs utm etrs gk geo coord coor coordenada point pos l lambert")
-_WORD = re.compile(r"[^\W\d_]+|\d+|#")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
-_KNOWN = _HEADS | _TAILS | _ROW_ID | _POSITION | _X | _Y | _TO | _OTHER_THING
+_KNOWN = _HEADS | _TAILS | _ROW_ID | _POSITION | _X | _Y | _TO | _OTHER_THING | _ID | _NAME
+_SIDES = _set("a b z 0 1 2 i j hv lv")
 _LONGEST = 100
 
 
@@ -91,9 +57,9 @@ def words(title: str) -> tuple[str, ...]:
     """
     if len(title) > _LONGEST:
         return ()
-    whole = plain(title.replace("º", "°"))
-    spaced = whole if whole in _KNOWN else plain(_CAMEL.sub(" ", title.replace("º", "°")))
-    return tuple(part for word in _WORD.findall(spaced) for part in _split(word))
+    whole = vocabulary.spelling(title.replace("º", "°"))
+    spaced = whole if whole in _KNOWN else vocabulary.spelling(_CAMEL.sub(" ", title.replace("º", "°")))
+    return tuple(part for word in vocabulary.split(spaced) for part in _split(word))
 
 
 def _split(word: str) -> tuple[str, ...]:
@@ -121,7 +87,7 @@ def id_rank(title: str) -> int:
         return 1
     if own & _ID:
         return 4 if own <= _ID | _SITE | _NUMBER else 2
-    if own & _NUMBER and own <= _NUMBER | _SITE and "of" not in words(title):
+    if own - _SITE and own - _SITE <= _NUMBER | title_words("id_alone") and "of" not in words(title):
         return 3
     return 2 if {"functional", "location"} <= own else 0
 
@@ -133,7 +99,15 @@ def name_rank(title: str) -> int:
         return 0
     if own & _NAME:
         return 4 if own <= _NAME | _SITE else 2
-    return 3 if own <= _SITE else int(bool(own & _DESCRIPTION))
+    return 3 if own <= _SITE | title_words("name_alone") else int(bool(own & _DESCRIPTION))
+
+
+def may_hold_names(title: str) -> bool:
+    """Whether a title leaves open that its column names the sites, as "City" and all unknown titles do."""
+    own = _own(title)
+    if own & (_OTHER_THING - title_words("town")) or own & (title_words("remark") | _ID | _ROW_ID | _LENGTH | _COST):
+        return False
+    return not axis(title) and not holds_position(title) and not angle_part(title)
 
 
 def pmu_rank(title: str) -> int:
@@ -151,7 +125,7 @@ def axis(title: str) -> str:
     if own & _LAT and own & _LON:
         return ""
     if own & (_LAT | _LON):
-        return "lat" if own & _LAT else "" if own & _set("km mi miles name") else "lon"
+        return "lat" if own & _LAT else "" if own & (_set("km mi miles name") | title_words("km")) else "lon"
     if own <= _set("e n utm coord coordenada m"):
         own = {{"e": "x", "n": "y"}.get(word, word) for word in own}
     return "" if bool(own & _X) == bool(own & _Y) else "x" if own & _X else "y"
@@ -165,7 +139,8 @@ def beside_axis(title: str) -> tuple[str, ...]:
 def strangeness(title: str) -> int:
     """How many words of a coordinate's title suggest that it is not the site's own, as in "City lat"."""
     usual = _SITE | _FILLER | _SYSTEMS | _POSITION | _PARTS["degrees"]
-    return sum(word not in usual and not word.isdigit() and len(word) > 1 for word in beside_axis(title))
+    strange = sum(word not in usual and not word.isdigit() and len(word) > 1 for word in beside_axis(title))
+    return strange + bool(_OR_A_SIZE.intersection(words(title)))
 
 
 def angle_part(title: str) -> str:
@@ -207,31 +182,39 @@ def meaning_of_o(header: Sequence[str]) -> str:
 
 def link_ends(header: Sequence[str]) -> list[tuple[int, int]]:
     """The pairs of columns whose titles could be a link's two ends, likeliest first."""
-    starts, ends = [], []
-    for at, title in enumerate(header):
-        own = set(words(title))
-        if axis(title) in ("lat", "lon") or not own:
-            continue
-        lettered = own - _set("a b 1 2 i j") <= _SITE | _ENDS | _ID | _NAME
-        if own & (_TO - _set("a") - _ENDS) or (lettered and own & _set("b 2 j")):
-            ends.append(at)
-        elif own & (_FROM - _set("de")) or (lettered and own & _set("1 i")):
-            starts.append(at)
-        elif lettered and "a" in own:  # the first of A and B, or the second of "de" and "à"
-            starts.append(at)
-            ends.append(at)
-        elif own & _TO:
-            ends.append(at)
-        elif "de" in own and own - {"de"} <= _SITE | _ID | _NAME:
-            starts.append(at)
-    sided = _FROM | _TO | _set("b 1 2 i j")
+    sides = [_link_side(title) for title in header]
+    if "zero" in sides:  # PyPSA counts from bus0
+        sides = [{"zero": "start", "one": "end"}.get(side, side) for side in sides]
+    starts = [at for at, side in enumerate(sides) if side in ("start", "one", "either")]
+    ends = [at for at, side in enumerate(sides) if side in ("end", "either")]
+    sided = _FROM | _TO | _SIDES | title_words("start_alone") | title_words("end_alone")
     pairs = [(a, b) for a in starts[:10] for b in ends[:10] if a != b]
     return sorted(pairs, key=lambda pair: len((set(words(header[pair[0]])) ^ set(words(header[pair[1]]))) - sided))
 
 
+def _link_side(title: str) -> str:
+    """Which end a title speaks of: "start", "end", "either", "zero" or "one" for those numbers, or "" for none."""
+    own = set(words(title))
+    if axis(title) in ("lat", "lon") or not own:
+        return ""
+    naming = _SITE | _ID | _NAME | title_words("id_alone") | title_words("name_alone") | _NUMBER - _set("n")
+    letters = own & _SIDES if own - _SIDES <= naming | _ENDS else set()
+    if not own & (_SITE | _ENDS):  # alone, these are a height, a number or a voltage
+        letters -= _set("z 0 hv lv")
+    if own & (_TO - _set("a") - _ENDS) or letters & _set("b z 2 j lv"):
+        return "end"
+    if own & (_FROM - _set("de")) or letters & _set("i hv"):
+        return "start"
+    if letters:  # "a" is the first of A and B, or the second of "de" and "à"
+        return "zero" if "0" in letters else "one" if "1" in letters else "either"
+    if own & _TO or (own - naming and own - naming <= title_words("end_alone")):
+        return "end"
+    return "start" if own - naming and own - naming <= title_words("start_alone") | {"de"} else ""
+
+
 def km_per_unit(title: str) -> float | None:
     """The unit of length that a title names, in km."""
-    return next((KM_PER_UNIT[word] for word in reversed(words(title)) if word in KM_PER_UNIT), None)
+    return next((_KM_PER_UNIT[word] for word in reversed(words(title)) if word in _KM_PER_UNIT), None)
 
 
 def length_rank(title: str) -> int:
@@ -241,7 +224,8 @@ def length_rank(title: str) -> int:
         return 0
     if own & _LENGTH:
         return 1 if km_per_unit(title) is None else 2
-    return 2 if own & _set("km miles") and own <= _set("km miles line route circuit fibre fiber total") else 0
+    units = _set("km miles") | title_words("km")
+    return 2 if own & units and own <= units | _set("line route circuit fibre fiber total") else 0
 
 
 def is_cost(title: str) -> bool:
@@ -250,7 +234,7 @@ def is_cost(title: str) -> bool:
 
 def is_rate(title: str) -> bool:
     """Whether a cost is given for each unit of length, as in "cost per km" or "cost (EUR/km)"."""
-    return is_cost(title) and any(word in KM_PER_UNIT and word != "m" for word in words(title))
+    return is_cost(title) and any(word in _KM_PER_UNIT and word not in ("m", "м") for word in words(title))
 
 
 def site_header_score(row: Sequence[str]) -> int:

@@ -14,10 +14,18 @@ class Lookup:
         self.sites = sites
 
     def matches(self, text: str) -> list[Site]:
-        """The site with this id, or else those with this id or name in another spelling."""
+        """The site with this id, or else those with this id or name in another spelling, or that once had this id."""
         if text in self.sites:
             return [self.sites[text]]
-        return self._by_spelling.get(plain(visible(text))) or self._by_spelling.get(_as_number(text), [])
+        found = self._by_spelling.get(plain(visible(text))) or self._by_spelling.get(_as_number(text), [])
+        return found or ([former] if (former := self.sites.formerly(text)) else [])
+
+    def by_id(self, text: str) -> Site | None:
+        """The one site that has or had this id, in any spelling."""
+        found = self.matches(text)
+        if len(found) == 1 and (plain(found[0].id) == plain(text) or plain(found[0].name) != plain(visible(text))):
+            return found[0]
+        return None
 
     @cached_property
     def _by_spelling(self) -> dict[str, list[Site]]:

@@ -1,31 +1,29 @@
 """The id, name and PMU columns of a site file: proposed by their titles, and checked against their values."""
 
-import hashlib
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from rdcmccc.files.parsing import numerals, titles
+from rdcmccc.files.parsing import numerals, titles, vocabulary
 from rdcmccc.files.parsing.positions import shapes
 from rdcmccc.files.parsing.table import Table
 from rdcmccc.files.parsing.text import plain, quoted
+from rdcmccc.files.read import site_ids
 from rdcmccc.model.geometry import Position
 from rdcmccc.model.wording import list_text
 
-_YES = {
-    *("yes", "y", "true", "t", "x", "✓", "✔", "✔️", "☑", "✅", "pmu", "installed", "existing", "present", "on"),
-    *("in service", "active", "en service", "en servicio", "em operacao", "in betrieb"),
-    *("oui", "o", "vrai", "installe", "si", "s", "verdadero", "instalado", "instalada", "sim", "verdadeiro", "v"),
-    *("ja", "j", "wahr", "vorhanden", "installiert"),
-}
-_NO = {
-    *("", "no", "n", "false", "f", "none", "off", "-", "–", "—", "na", "n/a", "#n/a", "null", "nan", "✗", "✘", "☐"),
-    *("non", "faux", "aucun", "falso", "ninguno", "nao", "nenhum", "nein", "falsch", "kein", "keine"),
-}
+_YES, _NO = vocabulary.phrases("yes"), vocabulary.phrases("no") | {""}
 _SAME_DEGREES = 1e-5  # about a metre, which allows for rounding
 _LEAST_TO_JUDGE = 10  # sites
+_LEAST_VARIETY = 0.8  # different names for each position, in a column that only its values propose
+_NO_NAME = re.compile(  # a date, a time, an address on the web, structured text, or a random key
+    r".*(?:\d[:/]\d\d|\d{4}-\d\d-\d|\d[ -][a-z]{3,9}[ -]\d\d|[a-z]{3} \d\d?, \d{4}"
+    r"|://|\w@\w|=>|[0-9a-f]{8}-[0-9a-f]{4}).*|[\[{<].*",
+    re.IGNORECASE | re.DOTALL,
+)
 
 
-def same_place(a: Position, b: Position) -> bool:
+def _same_place(a: Position, b: Position) -> bool:
     return abs(a[0] - b[0]) <= _SAME_DEGREES and abs(a[1] - b[1]) <= _SAME_DEGREES
 
 
@@ -40,33 +38,39 @@ def guess_id(
 ) -> int | None:
     """The best-titled column whose values tell the sites apart; last, one like "Substation" beside the `name`.
 
-    One that is plainly meant as the id is kept even if it gives an id to two places, so that the user hears of that.
+    One that is plainly meant as the id is kept even if it gives some ids to several places.
     """
-    flawed = None
+    found: int | None = None
+    flawed, passed = None, []
     codes = [
         (0, at)
         for rank, at in _ranked(table, titles.name_rank, [*taken, name])
         if rank == 3 and not titles.holds_position(table.header[at]) and " " not in "".join(table.sample(at))
     ]
     for rank, at in _ranked(table, titles.id_rank, taken) + codes:
-        cells = table.column(at)
+        found, cells = at, table.column(at)
         filled, distinct = len(cells) - cells.count(""), len(set(cells) - {""})
         if filled < len(cells) * (0.5 if rank > 2 else 1) or not filled:
             continue
         first: dict[str, Position] = {}
         rows = zip(cells, positions, strict=True)
-        if distinct == filled or all(not cell or same_place(first.setdefault(cell, p), p) for cell, p in rows):
-            return at
+        if distinct == filled or all(not cell or _same_place(first.setdefault(cell, p), p) for cell, p in rows):
+            break
         if not rank:
             continue
         places = len(set(positions))
-        if rank > 2 and (places < _LEAST_TO_JUDGE or distinct > places / 3):
-            return at
-        if distinct > places * 0.7 and flawed is None:
+        compact = not site_ids.scattered(cells, positions)
+        if rank > 2 and (compact or places < _LEAST_TO_JUDGE or distinct > places / 3):
+            break
+        if (compact or distinct > places * 0.7) and flawed is None:
             flawed = at
         if distinct > places * 0.7 or rank > 2:
-            notes.append(f"{table.header[at]!r} was not taken for the id, since it has one value at several positions.")
-    return flawed
+            passed.append(at)
+    else:
+        found = flawed
+    for title in (table.header[at] for at in passed if at != found):
+        notes.append(f"{title!r} was not taken for the id, since it has one value at several positions.")
+    return found
 
 
 def guess_name(table: Table, taken: Sequence[int | None]) -> int | None:
@@ -80,6 +84,36 @@ def guess_name(table: Table, taken: Sequence[int | None]) -> int | None:
         if (rank == 4 or (variety > 0.3 and max(map(len, cells)) < 100)) and rank + variety / 2 > best_score:
             best, best_score = at, rank + variety / 2
     return best
+
+
+def name_by_values(table: Table, positions: Sequence[Position], taken: Sequence[int | None], codes: bool) -> int | None:
+    """Where no title proposes a name: the column of short text that differs most from site to site.
+
+    With `codes`, text such as "S12" counts too, since the sites have no other id.
+    """
+    step = len(table.rows) // 2000 + 1
+    scores = {}
+    for at, title in enumerate(table.header):
+        if at in taken or not titles.may_hold_names(title):
+            continue
+        rows = [(row[at], place) for row, place in zip(table.rows[::step], positions[::step], strict=True) if row[at]]
+        counts = Counter(cell for cell, _ in rows)
+        if len(rows) < 0.3 * len(table.rows) / step or sum(map(_could_be_name, counts)) < 0.8 * len(counts):
+            continue
+        filler = counts.most_common(1)[0][0] if len(counts) >= _LEAST_TO_JUDGE else ""  # such as "Unknown"
+        variety = min(1, len(counts) / len({place for cell, place in rows if cell != filler}))
+        wordy = sum(sum(map(str.isalpha, cell)) > len(cell) / 2 for cell in counts) / len(counts)
+        long = sum(len(cell.split()) > 5 for cell in counts) / len(counts)
+        if variety >= _LEAST_VARIETY and long < 0.5 and (codes or wordy > 0.3):
+            scores[at] = round(variety * len(rows) * step / len(table.rows) + wordy / 4, 1)
+    return max(scores, key=scores.__getitem__, default=None)
+
+
+def _could_be_name(cell: str) -> bool:
+    if len(cell) > 80 or not any(map(str.isalpha, cell)) or _NO_NAME.fullmatch(cell) or shapes.is_written_shape(cell):
+        return False
+    before, number, after = numerals.split_quantity(cell)
+    return (len(cell) == 1 or _mark(cell) is None) and not (number and not before and len(after) <= 4)
 
 
 def guess_pmu(table: Table, taken: Sequence[int | None]) -> int | None:
@@ -114,22 +148,3 @@ def _mark(cell: str) -> bool | None:
         return word in _YES
     count = numerals.read_number(cell, ".")
     return None if count != count else count > 0 or count == -1  # Access writes -1 for yes
-
-
-def fill_ids(ids: Sequence[str], names: Sequence[str], positions: Sequence[Position]) -> list[str]:
-    """Give an id to each row that has none: its name, with a digest of its position unless the name is its alone.
-
-    Neither depends on the order of the rows, so the ids hold when the file is sorted.
-    """
-    given = set(ids)
-    blank = [index for index, cell in enumerate(ids) if not cell]
-    spots = {index: f"{positions[index][1]:.5f},{positions[index][0]:.5f}" for index in blank}
-    uses = Counter(name for name, _ in {(names[index], spots[index]) for index in blank})
-    filled = list(ids)
-    for index in blank:
-        name = names[index]
-        if name and uses[name] == 1 and name not in given:
-            filled[index] = name
-        else:
-            filled[index] = f"{name or 'site'}-{hashlib.sha256(spots[index].encode()).hexdigest()[:12]}"
-    return filled

@@ -12,15 +12,16 @@ from itertools import islice
 import numpy as np
 
 from rdcmccc.errors import InputError
-from rdcmccc.files.parsing import titles
+from rdcmccc.files.parsing import titles, vocabulary
 from rdcmccc.files.parsing.choice import ChoiceError
 from rdcmccc.files.parsing.formats import read_table
-from rdcmccc.files.parsing.positions import coordinates, placing, plausibility, shapes
+from rdcmccc.files.parsing.positions import coordinates, outlines, placing, plausibility, shapes
 from rdcmccc.files.parsing.positions.crs import WGS84, System
+from rdcmccc.files.parsing.positions.outlines import Outline
 from rdcmccc.files.parsing.source import Source
 from rdcmccc.files.parsing.table import LayerError, LeftOut, Request, Row, Table
 from rdcmccc.files.parsing.text import plain, quoted, visible
-from rdcmccc.files.read import site_columns
+from rdcmccc.files.read import site_columns, site_ids
 from rdcmccc.model import geometry
 from rdcmccc.model.geometry import Floats, Position
 from rdcmccc.model.sites import CELL_JOINER, Site, Sites
@@ -28,8 +29,6 @@ from rdcmccc.model.wording import count_text, list_text
 
 ROLES = ("id", "name", "lat", "lon", "position", "pmu")
 
-_TOTALS = {"total", "totals", "grand total", "sum", "average", "mean", "totaux", "somme", "moyenne", "totales", "suma"}
-_TOTALS |= {"promedio", "media", "totais", "soma", "summe", "gesamt", "gesamtergebnis", "mittelwert", "durchschnitt"}
 _PREVIEW_ROWS = 20
 
 
@@ -37,8 +36,19 @@ _PREVIEW_ROWS = 20
 class SiteFile:
     """What was read from a file of sites, and by which choices.
 
-    Where a choice must be corrected, `sites` is None, `error` says why, and the rest holds what was found until then.
-    `columns` maps roles to titles; with no "lat", "lon" or "position" among them, the file's shapes gave the positions.
+    Attributes:
+        sites: The sites, or None where a choice must be corrected. The rest then holds what was found until then.
+        error: What is wrong in that case, and which choice mends it.
+        format: The file's format, in words.
+        header: The titles of its columns.
+        preview: Its first rows.
+        columns: The title for each role. With no "lat", "lon" or "position" among them, shapes gave the positions.
+        crs: The system that the positions were read in.
+        encoding: The text's encoding.
+        layer: The sheet, layer or member of an archive that was read.
+        layers: All that there are.
+        left_out: The rows that gave no site, each with its reason.
+        outliers: The ids of the sites that lie far from the others.
     """
 
     sites: Sites | None = None
@@ -66,17 +76,22 @@ def read_sites(
 ) -> Sites:
     """Read sites from CSV or other text, a workbook, GeoJSON, KML, KMZ, a GeoPackage or a shapefile.
 
-    `source` is a path or an open binary file. Each option overrides what is otherwise found in the file:
+    Each option overrides what is otherwise found in the file.
 
-    - `crs`: the system of projected coordinates, such as "EPSG:26912".
-    - `columns`: a title for any of "id", "name", "lat" (or y), "lon" (or x), "position" (both in one column, or WKT)
-      and "pmu". An empty title means that there is none.
-    - `encoding`: such as "cp1250".
-    - `layer`: a sheet, a layer, or a file in a zip archive.
-    - `swap`: exchange the two coordinates.
+    Args:
+        source: A path or an open binary file.
+        crs: The system of projected coordinates, such as "EPSG:26912".
+        columns: A title for any of "id", "name", "lat" (or y), "lon" (or x), "position" (both in one column, or WKT)
+            and "pmu". An empty title means that there is none.
+        encoding: The text's encoding, such as "cp1250".
+        layer: A sheet, a layer, or a file in a zip archive.
+        swap: Whether to exchange the two coordinates.
 
-    `Sites.notes` lists rows that were left out and all that was assumed. Raises InputError, which names the cause and
-    the remedy, where the file cannot be read or could be misread.
+    Returns:
+        The sites. Their `notes` list the rows that were left out and all that was assumed.
+
+    Raises:
+        InputError: The file cannot be read or could be misread. The message names the cause and the remedy.
 
     >>> import io
     >>> read_sites(io.BytesIO(b"Code;Nom;Latitude;Longitude\\n007;Albi;43,93;2,15"))["007"].lat
@@ -98,7 +113,22 @@ def inspect_sites(
     layer: str | None = None,
     swap: bool = False,
 ) -> SiteFile:
-    """Read as `read_sites` does, and return the choices too. Raises InputError only where no choice can help."""
+    """Read as `read_sites` does, and tell by which choices.
+
+    Args:
+        source: A path or an open binary file.
+        crs: The system of projected coordinates.
+        columns: A title for any of the roles that `read_sites` lists.
+        encoding: The text's encoding.
+        layer: A sheet, a layer, or a file in a zip archive.
+        swap: Whether to exchange the two coordinates.
+
+    Returns:
+        The sites and the choices, or else the error that another choice can mend.
+
+    Raises:
+        InputError: The file cannot be read, and no choice can help.
+    """
     named = tuple(title for title in (columns or {}).values() if title)
     reader = _Reader()
     try:
@@ -165,7 +195,10 @@ class _Reader:
         if "id" not in chosen:
             name = self._columns["name"]
             self._use(table, {"id": site_columns.guess_id(table, positions, [*at.values()], name, notes)})
-        sites = self._sites(table, positions, notes)
+        if "name" not in chosen and self._columns["name"] is None:
+            self._name_by_values(table, positions, notes)
+        ids = self._ids(table, positions, notes, chosen="id" in chosen)
+        sites = self._sites(table, ids, positions, outlines.of_rows(table, positions, system, swap), notes)
         places = np.array([(site.lon, site.lat) for site in sites])
         far = plausibility.outliers(places)
         notes += _shared_places(sites, places) + _far_sites(sites, far)
@@ -195,6 +228,12 @@ class _Reader:
         guesses["id"] = ranks.index(max(ranks)) if any(ranks) else None  # until positions allow a better guess
         self._use(table, guesses | dict(chosen))
 
+    def _name_by_values(self, table: Table, positions: list[Position], notes: list[str]) -> None:
+        at = site_columns.name_by_values(table, positions, [*self._columns.values()], self._columns["id"] is None)
+        if at is not None:
+            self._use(table, {"name": at})
+            notes.append(f"Names were read from {table.header[at]!r}, going by its values; choose another if need be.")
+
     def _cells(self, table: Table, role: str) -> list[str]:
         at = self._columns.get(role)
         return [""] * len(table.rows) if at is None else [visible(row[at]) for row in table.rows]
@@ -223,22 +262,37 @@ class _Reader:
         notes += listed
         kept = np.flatnonzero(usable).tolist()
         rows, numbers = [table.rows[i] for i in kept], [table.numbers[i] for i in kept]
-        return replace(table, rows=rows, numbers=numbers), list(zip(*positions[usable].T.tolist(), strict=True))
+        table = replace(table, rows=rows, numbers=numbers, shapes=table.shapes and [table.shapes[i] for i in kept])
+        return table, list(zip(*positions[usable].T.tolist(), strict=True))
 
-    def _sites(self, table: Table, positions: list[Position], notes: list[str]) -> list[Site]:
+    def _ids(self, table: Table, positions: list[Position], notes: list[str], chosen: bool) -> list[str]:
+        """Each row's id. In a column that the user has `chosen`, one id at two places is an error."""
         ids, names = self._cells(table, "id"), self._cells(table, "name")
         if "" in ids:
             blank = [number for number, cell in zip(table.numbers, ids, strict=True) if not cell]
             lack = "No column gives ids" if len(blank) == len(ids) else f"There is no id in {table.rows_text(blank)}"
             notes.append(f"{lack}, so ids were made from {'names and ' if any(names) else ''}positions.")
-            ids = site_columns.fill_ids(ids, names, positions)
-        marks = site_columns.pmu_marks(table, self._columns.get("pmu"), notes)
+        if shared := site_ids.scattered(ids, positions):
+            if chosen:
+                raise _two_positions(table, *next(iter(shared.items())), positions)
+            rows = table.rows_text([number for number, cell in zip(table.numbers, ids, strict=True) if cell in shared])
+            notes.append(
+                f"In {self.found.columns['id']!r}, {list_text([quoted(cell) for cell in shared])} "
+                f"{'stands' if len(shared) == 1 else 'each stand'} at several positions, so those sites were told "
+                f"apart by ids of their own: {rows}. Choose another id column if need be."
+            )
+            ids = site_ids.tell_apart(ids, set(shared), names, positions)
+        return site_ids.fill(ids, names, positions) if "" in ids else ids
+
+    def _sites(
+        self, table: Table, ids: list[str], positions: list[Position], drawn: dict[int, Outline], notes: list[str]
+    ) -> list[Site]:
+        """One site for each id, at the position of its first row."""
+        names, marks = self._cells(table, "name"), site_columns.pmu_marks(table, self._columns.get("pmu"), notes)
         first: dict[str, int] = {}
         repeats: dict[int, list[int]] = defaultdict(list)
         for index, site_id in enumerate(ids):
             if (earlier := first.setdefault(site_id, index)) != index:
-                if not site_columns.same_place(positions[earlier], positions[index]):
-                    raise _two_positions(table, site_id, (earlier, index), positions)
                 repeats[earlier].append(index)
         rows = list(table.rows)
         for index, others in repeats.items():
@@ -246,10 +300,14 @@ class _Reader:
             cells = zip(*(table.rows[i] for i in group), strict=True)
             rows[index] = tuple(CELL_JOINER.join(dict.fromkeys(filter(None, column))) for column in cells)
             names[index], marks[index] = next((names[i] for i in group if names[i]), ""), any(marks[i] for i in group)
+            drawn[index] = tuple(dict.fromkeys(ring for i in group for ring in drawn.get(i, ())))
         if repeats:
             merged = table.rows_text(sorted(table.numbers[i] for others in repeats.values() for i in others))
-            notes.append(f"Rows that repeat an id at one position are one site; merged into earlier ones: {merged}.")
-        return [Site(ids[i], positions[i][1], positions[i][0], names[i], marks[i], rows[i]) for i in first.values()]
+            notes.append(f"Rows that repeat an id within 100 m are one site; merged into earlier ones: {merged}.")
+        return [
+            Site(ids[i], positions[i][1], positions[i][0], names[i], marks[i], rows[i], drawn.get(i, ()))
+            for i in first.values()
+        ]
 
 
 def _refuse_second_table(table: Table, index: int, written: coordinates.Coordinates) -> None:
@@ -281,7 +339,7 @@ def _totals(table: Table, xy: Floats) -> list[int]:
     """The last rows, if they are labelled as totals and hold the sum or the mean of the coordinates above them."""
     start = len(table.rows)
     while start > 1 and table.shapes is None:
-        if plain(next(filter(None, table.rows[start - 1]), "")).rstrip(": ") not in _TOTALS:
+        if plain(next(filter(None, table.rows[start - 1]), "")).rstrip(": ") not in vocabulary.phrases("totals"):
             break
         start -= 1
     above = xy[:start][(np.abs(xy[:start]) < 1e30).all(axis=1)]

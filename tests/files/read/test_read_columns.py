@@ -30,10 +30,51 @@ from tests.files.saving import HEADER, ROWS, as_text, assert_is_sample, notes_of
         "Anlagennummer;Anlagenname;Breitengrad;Längengrad;PMU vorhanden",
         "Standort-ID;Umspannwerk;Geogr. Breite;Geogr. Laenge;Zeigermessgerät",
         "Nr.;Stationsbezeichnung;Nördliche Breite;Östliche Länge;PMU",
+        "Codice stazione;Denominazione;Latitudine;Longitudine;PMU",
+        "Code;Stationsnaam;Breedtegraad;Lengtegraad;PMU",
+        "Kod;Namn;Breddgrad;Längdgrad;PMU",
+        "Tunnus;Sähköaseman nimi;Leveysaste;Pituusaste;PMU",
+        "Kod stacji;Nazwa stacji;Szerokość geograficzna;Długość geograficzna;PMU",
+        "Kód;Název rozvodny;Zeměpisná šířka;Zeměpisná délka;PMU",
+        "Azonosító;Alállomás neve;Szélesség;Hosszúság;PMU",
+        "Cod;Denumire stație;Latitudine;Longitudine;PMU",
+        "ΚΩΔΙΚΟΣ;Όνομα υποσταθμού;Γεωγραφικό πλάτος;Γεωγραφικό μήκος;PMU",
+        "TM KODU;TRAFO MERKEZİ ADI;ENLEM;BOYLAM;PMU",
+        "Код;Наименование ПС;Широта, град;Долгота, град;СМПР",
+        "Ідентифікатор;Назва;Широта;Довгота;PMU",
+        "رمز المحطة;اسم المحطة;خط العرض;خط الطول;PMU",
+        "کد;نام پست;عرض جغرافیایی;طول جغرافیایی;PMU",
+        "कोड;उपकेंद्र का नाम;अक्षांश;देशांतर;PMU",
+        "Kode;Nama Gardu Induk;Lintang;Bujur;PMU",
+        "Mã;Tên trạm biến áp;Vĩ độ;Kinh độ;PMU",
+        "รหัสสถานี;ชื่อสถานีไฟฟ้า;ละติจูด;ลองจิจูด;PMU",
+        "变电站编号;变电站名称;纬度（度）;经度（度）;是否有PMU",
+        "変電所コード;変電所名;緯度(10進);経度(10進);PMU有無",
+        "변전소코드;변전소명;위도;경도;PMU설치",
     ],
 )
-def test_usual_titles_in_five_languages(titles):
+def test_usual_titles_in_many_languages(titles):
     assert_is_sample(read_sites(upload(as_text([titles.split(";"), *ROWS]))))
+
+
+@pytest.mark.parametrize(
+    ("titles", "name", "encoding"),
+    [
+        ("Название;Широта;Долгота", "Ока", "cp1251"),
+        ("Название;Широта;Долгота", "Ока", "koi8-r"),
+        ("名称;緯度;経度", "青葉", "cp932"),
+        ("名称;纬度;经度", "东山", "gb18030"),
+        ("명칭;위도;경도", "한빛", "cp949"),
+        ("Nazwa;Szerokość;Długość", "Łąka", "cp1250"),
+    ],
+)
+def test_titles_show_the_code_page_of_a_short_file(titles, name, encoding):
+    assert read_sites(upload(f"{titles}\n{name};50,5;30,5\n".encode(encoding))).ids == (name,)
+
+
+def test_words_of_other_languages_do_not_take_over_english_titles():
+    sites = read_sites(upload("Leak (mA),Ad hoc,Breedte,Lengte,Substation,lat,lon\n3,x,20,30,Elm,52.1,5.1\n"))
+    assert (sites[0].id, sites[0].lat, sites[0].lon) == ("Elm", 52.1, 5.1)
 
 
 def test_titles_of_other_things_are_passed_over():
@@ -49,9 +90,9 @@ def test_values_overrule_a_title():
     assert "'Code' was not taken for the id" in notes_of(found.sites)
 
 
-def test_one_id_at_two_positions_names_the_rows_and_can_be_corrected():
+def test_a_chosen_id_at_two_positions_names_the_rows_and_can_be_corrected():
     text = "id,name,lat,lon\n1,Alder,33.5,-112.1\n2,Birch,33.6,-112.2\n1,Cedar,33.7,-112.3\n"
-    found = inspect_sites(upload(text))
+    found = inspect_sites(upload(text), columns={"id": "id"})
     assert found.sites is None and found.error.choice == "columns"
     assert "'1' stands at two positions" in str(found.error) and "rows 2 and 4" in str(found.error)
     assert found.header == ("id", "name", "lat", "lon") and found.columns["id"] == "id"

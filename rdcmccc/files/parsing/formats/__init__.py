@@ -53,7 +53,11 @@ def table_of(name: str, data: bytes, request: Request, *, packed: bool = False) 
 
 def _read_text(name: str, data: bytes, request: Request) -> Table:
     declared = re.match(rb"<\?xml[^>]{0,40}encoding=[\"'](?!(?i:utf))([\w-]{1,20})", data)
-    decoded = decode(data, name, request.encoding or (declared[1].decode() if declared else None))
+
+    def sense(start: str) -> int:
+        return max((request.vocabulary(re.split("[,;\t|]", line)) for line in start.split("\n")[:5]), default=0)
+
+    decoded = decode(data, name, request.encoding or (declared[1].decode() if declared else None), sense)
     text = _unwrapped(decoded.text)
     if _JSON.match(text):
         from rdcmccc.files.parsing.formats import geojson
