@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from rdcmccc.runtime.compiled import inline, kernel
+from rdcmccc.solvers.search.chains import Skeleton, keep, undo
 from rdcmccc.solvers.search.check import total_lateness
 from rdcmccc.solvers.search.moves import propose
 from rdcmccc.solvers.search.network import NONE, Network, has_slots, keep_steps, pick, random_bits, step, undo_steps
 from rdcmccc.solvers.search.shortest import Router
-from rdcmccc.solvers.search.skeleton import Skeleton, keep, undo
 from rdcmccc.solvers.search.snapshot import Snapshot, take
 
 _FINITE = 1e300

@@ -3,10 +3,10 @@
 import numpy as np
 
 from rdcmccc.runtime.compiled import hot, inline
+from rdcmccc.solvers.search.chains import Skeleton, reshape, save, swap_places
 from rdcmccc.solvers.search.network import NONE, Network, Records
 from rdcmccc.solvers.search.routing import reroute
 from rdcmccc.solvers.search.shortest import Router
-from rdcmccc.solvers.search.skeleton import Skeleton, reshape, save, swap_places
 from rdcmccc.solvers.search.store import lateness, routes_end
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rdcmccc.runtime.compiled import inline
+from rdcmccc.solvers.search.chains import Skeleton, far_end
 from rdcmccc.solvers.search.network import CENTER, NONE, Network
 from rdcmccc.solvers.search.shortest import (
     Router,
@@ -13,7 +14,6 @@ from rdcmccc.solvers.search.shortest import (
     find_way,
     is_claimed,
 )
-from rdcmccc.solvers.search.skeleton import Skeleton, far_end
 from rdcmccc.solvers.search.store import write
 
 

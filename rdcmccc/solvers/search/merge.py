@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
+from rdcmccc.solvers.search.annealer import Lane
 from rdcmccc.solvers.search.graph import Graph
-from rdcmccc.solvers.search.lane import Lane
 from rdcmccc.solvers.search.network import CENTER
 from rdcmccc.solvers.search.snapshot import Snapshot
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
+from rdcmccc.solvers.search.annealer import Task
 from rdcmccc.solvers.search.graph import Graph
-from rdcmccc.solvers.search.lane import Task
 from rdcmccc.solvers.search.snapshot import Snapshot
 
 _TOWN_PMUS = 60  # up to here a fresh cooling of everything is quick, and most often ends at the optimum

@@ -10,8 +10,8 @@ import numpy as np
 
 from rdcmccc.solvers.core.instance import Solution
 from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.search.annealer import Lane, Task
 from rdcmccc.solvers.search.graph import Graph
-from rdcmccc.solvers.search.lane import Lane, Task
 from rdcmccc.solvers.search.merge import merge, price
 from rdcmccc.solvers.search.plan import Plan, Round
 from rdcmccc.solvers.search.snapshot import Snapshot

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rdcmccc.runtime.compiled import hot, inline
+from rdcmccc.solvers.search.chains import Skeleton, far_end
 from rdcmccc.solvers.search.flow import quickest_together
 from rdcmccc.solvers.search.network import CENTER, NONE, Network, Records
 from rdcmccc.solvers.search.shortest import (
@@ -17,7 +18,6 @@ from rdcmccc.solvers.search.shortest import (
     is_barred,
     is_claimed,
 )
-from rdcmccc.solvers.search.skeleton import Skeleton, far_end
 from rdcmccc.solvers.search.store import lateness, need, route_delays, write
 
 _LEVELS_PER_TRY = 40  # dead ends alone can be exponentially many, so the steps are capped as well as the routes

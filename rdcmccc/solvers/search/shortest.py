@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rdcmccc.runtime.compiled import hot, inline
+from rdcmccc.solvers.search.chains import Skeleton, far_end
 from rdcmccc.solvers.search.network import CENTER, NONE, Network, Records, record, slot
-from rdcmccc.solvers.search.skeleton import Skeleton, far_end
 
 # Marks are stamps: a mark counts only while it equals its counter, so that none has to be wiped.
 JUNCTION = record(

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rdcmccc.runtime.compiled import hot, inline, kernel
+from rdcmccc.solvers.search.chains import Skeleton, is_junction
 from rdcmccc.solvers.search.network import CENTER, NONE, Network, Records, flip, record, slot
-from rdcmccc.solvers.search.skeleton import Skeleton, is_junction
 from rdcmccc.solvers.search.store import routes_end
 
 SIZE = record(cost=np.float64, late=np.float64, link_count=np.int64, chain_count=np.int64, store_top=np.int64)

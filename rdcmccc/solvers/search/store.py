@@ -3,8 +3,8 @@
 import numpy as np
 
 from rdcmccc.runtime.compiled import inline
+from rdcmccc.solvers.search.chains import Skeleton, far_end
 from rdcmccc.solvers.search.network import NONE, Network, Records, onward
-from rdcmccc.solvers.search.skeleton import Skeleton, far_end
 
 
 @inline

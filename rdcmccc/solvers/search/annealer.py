@@ -11,13 +11,13 @@ from rdcmccc.model.geometry import Ints
 from rdcmccc.solvers.core.instance import CENTER, Routes
 from rdcmccc.solvers.search import snapshot
 from rdcmccc.solvers.search.anneal import anneal, jump
+from rdcmccc.solvers.search.chains import CHAIN, LABEL, TALLY, Skeleton
 from rdcmccc.solvers.search.edits import MOST_STEPS
+from rdcmccc.solvers.search.expand import unfold
 from rdcmccc.solvers.search.graph import Graph
 from rdcmccc.solvers.search.network import HEAD, SLOT, Network
 from rdcmccc.solvers.search.shortest import CLAIM, CURSOR, JUNCTION, LEVEL, QUEUED, Router
-from rdcmccc.solvers.search.skeleton import CHAIN, LABEL, TALLY, Skeleton
 from rdcmccc.solvers.search.snapshot import SIZE, Snapshot
-from rdcmccc.solvers.search.unfold import unfold
 
 _THOROUGH_TRIES = 200  # routes tried for a late demand in a jump
 _STAGES = 40  # the temperature falls in at least this many steps
