@@ -6,18 +6,42 @@ This is not multiprocessing: its "spawn" would run the caller's main script agai
 from __future__ import annotations
 
 import contextlib
+import faulthandler
+import logging
 import os
 import pickle
 import queue
+import re
 import subprocess
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable
 from typing import IO, Any, Self
 
 from rdcmccc.errors import RdcmcccError, SolverError
+from rdcmccc.runtime import log
 
-_START = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); import rdcmccc.runtime.child as c; c.serve()"
+# The pipe is moved off descriptor 0: on Windows, no native library can load while a thread waits to read that one.
+_START = (
+    "import os, pickle, sys; pipe = os.fdopen(os.dup(0), 'rb'); os.dup2(os.open(os.devnull, os.O_RDONLY), 0); "
+    "sys.path[:] = pickle.load(pipe); import rdcmccc.runtime.child as child; child.serve(pipe)"
+)
+_CRASH_LINE = re.compile(r'Fatal Python error|Windows fatal exception|(Current thread|Thread) 0x|  File ".*", line \d+')
+_LAST_LINES = 200  # of a child's output are kept, to explain a crash
+_OUTPUT_S = 2.0  # the wait for the end of a dead child's output
+
+
+def core_count() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _own_group() -> dict[str, Any]:
+    """Settings under which Ctrl-C goes to the parent alone, which decides what to keep."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+    return {"start_new_session": True}
 
 
 class Parent:
@@ -44,6 +68,10 @@ class Child:
     """Runs `function(parent, *args)`; the function and all messages must be picklable. Use it in a `with`.
 
     The process ends when the function returns, when the Child is closed, or when this process dies in any way.
+    What it logs or prints goes to this process's log.
+
+    Raises:
+        SolverError: No process could be started.
     """
 
     def __init__(self, function: Callable[..., object], *args: object) -> None:
@@ -52,17 +80,24 @@ class Child:
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self.send(sys.path)
+        self.send((log.logger.getEffectiveLevel(), log.whereabouts()))
         self.send((function, args))
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C goes to the parent alone, which decides what to keep
-        )
+        try:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8"},
+                **_own_group(),
+            )
+        except OSError as error:
+            raise SolverError(f"The solver process could not be started: {error.strerror or error}.") from None
         self.pid = self._process.pid
-        for pump in (self._read, self._write):
+        self._closed, self._output_ended = False, threading.Event()
+        self._last_output: deque[str] = deque(maxlen=_LAST_LINES)
+        log.logger.debug("Process %d runs %s", self.pid, getattr(function, "__qualname__", "a function"))
+        for pump in (self._read, self._write, self._log_output):
             threading.Thread(target=pump, daemon=True).start()
 
     def send(self, message: object) -> None:
@@ -90,6 +125,8 @@ class Child:
         return messages
 
     def close(self) -> None:
+        """End the process, if it still runs."""
+        self._closed = True
         self._process.kill()
         self._process.wait()
         self._outbox.put(None)
@@ -104,11 +141,36 @@ class Child:
         assert self._process.stdout is not None
         with self._process.stdout as pipe:
             try:
-                while True:
-                    self._inbox.put(pickle.load(pipe))
+                while (entry := pickle.load(pipe))[0] not in ("done", "error"):
+                    if entry[0] == "log":
+                        level, text, outline = entry[1]
+                        log.logger.log(level, "%s", text, extra={"outline": outline})
+                    else:
+                        self._inbox.put(entry)
             except (EOFError, OSError, pickle.UnpicklingError):
-                code = self._process.wait()
-                self._inbox.put(("error", SolverError(f"The solver process ended unexpectedly (exit code {code}).")))
+                entry = "error", self._crash()
+            except Exception as error:
+                where = log.failure("A child process sent what cannot be read.", error)
+                entry = "error", SolverError(f"The solver process sent what cannot be read. {where}")
+            self._inbox.put(entry)
+
+    def _crash(self) -> SolverError:
+        what = f"The solver process ended unexpectedly (exit code {self._process.wait()})."
+        if self._closed:
+            return SolverError(what)
+        self._output_ended.wait(_OUTPUT_S)
+        lines = list(self._last_output)
+        outline = "\n".join([what, *filter(_CRASH_LINE.match, lines)])
+        log.logger.error("%s", "\n".join([what, *lines]), extra={"outline": outline})
+        return SolverError(f"{what} {log.whereabouts()}")
+
+    def _log_output(self) -> None:
+        assert self._process.stderr is not None
+        with contextlib.suppress(OSError), self._process.stderr as pipe:
+            for raw in pipe:
+                self._last_output.append(line := raw.decode(errors="replace").rstrip())
+                log.logger.info("Process %d: %s", self.pid, line)
+        self._output_ended.set()
 
     def _write(self) -> None:
         assert self._process.stdin is not None
@@ -118,25 +180,42 @@ class Child:
                 pipe.flush()
 
 
-def serve() -> None:
-    """The child's main program."""
+class _ToParent(log.Trace):
+    """Hands a child's log to its parent."""
+
+    def __init__(self, parent: Parent, whereabouts: str) -> None:
+        super().__init__()
+        self._parent, self.whereabouts = parent, whereabouts
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._parent._write("log", (record.levelno, self.format(record), getattr(record, "outline", None)))
+
+
+def serve(pipe: IO[bytes]) -> None:
+    """The child's main program. `pipe` brings what the parent sends."""
     parent = Parent(os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # whatever a solver library prints must stay out of the pipe
+    faulthandler.enable()
+    level, whereabouts = pickle.load(pipe)
+    log.logger.setLevel(level)
+    log.logger.addHandler(_ToParent(parent, whereabouts))
     try:
-        function, args = pickle.load(sys.stdin.buffer)
-        threading.Thread(target=_listen, args=(parent,), daemon=True).start()
+        function, args = pickle.load(pipe)
+        threading.Thread(target=_listen, args=(parent, pipe), daemon=True).start()
         function(parent, *args)
         parent._write("done", None)
     except RdcmcccError as error:
         parent._write("error", error)
     except Exception as error:
-        parent._write("error", SolverError(f"The solver process failed: {type(error).__name__}: {error}"))
+        where = log.failure("A child process failed.", error)
+        cause = f"{type(error).__name__}: {error}".rstrip(".: ")
+        parent._write("error", SolverError(f"The solver process failed: {cause}. {where}"))
     os._exit(0)
 
 
-def _listen(parent: Parent) -> None:
+def _listen(parent: Parent, pipe: IO[bytes]) -> None:
     try:
         while True:
-            parent.inbox.put(pickle.load(sys.stdin.buffer))
+            parent.inbox.put(pickle.load(pipe))
     finally:
         os._exit(1)  # the pipe closed, so the parent is gone
