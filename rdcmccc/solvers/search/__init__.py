@@ -1,17 +1,18 @@
 """Simulated annealing over sets of links. docs/methods.md explains it; read the modules in this order.
 
-`network`, `edits`, `moves` and `path_moves` change links. `skeleton`, `store`, `shortest`, `flow`, `routing` and
-`check` find how late that makes the PMUs. `anneal` is the loop, `snapshot` keeps its best and `unfold` reads the routes
-out. Those are compiled.
-`graph` lays out their input, a `lane` runs them on one thread, and `rounds` runs lanes to a `plan` and `merge`s them.
+`network`, `edits`, `moves` and `path_moves` change links. `chains`, `store`, `shortest`, `flow`, `routing` and `check`
+find how late that makes the PMUs. `anneal` is the loop, `snapshot` keeps its best and `expand` reads the routes out.
+Those are compiled. `graph` lays out their input, an `annealer` runs them on one thread, and `rounds` runs annealers to
+a `plan` and `merge`s what they find. Each part's tuning numbers stand at the top of its module.
 """
 
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Sites
+from rdcmccc.runtime.child import core_count
 from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.core.run import Run
 from rdcmccc.solvers.feasibility import verdicts
-from rdcmccc.solvers.search.rounds import Search, core_count
+from rdcmccc.solvers.search.rounds import Search
 
 __all__ = ["Search", "core_count", "warm_up"]
 

@@ -5,68 +5,81 @@ import math
 import numpy as np
 
 from rdcmccc.runtime.compiled import inline, kernel
-from rdcmccc.solvers.search.chains import Skeleton, keep, undo
+from rdcmccc.solvers.search.chains import ChainGraph, keep, undo
 from rdcmccc.solvers.search.check import total_lateness
 from rdcmccc.solvers.search.moves import propose
-from rdcmccc.solvers.search.network import NONE, Network, has_slots, keep_steps, pick, random_bits, step, undo_steps
-from rdcmccc.solvers.search.shortest import Router
+from rdcmccc.solvers.search.network import (
+    NONE,
+    WorkingNetwork,
+    has_slots,
+    keep_steps,
+    pick,
+    random_bits,
+    step,
+    undo_steps,
+)
+from rdcmccc.solvers.search.shortest import PathFinder
 from rdcmccc.solvers.search.snapshot import Snapshot, take
 
 _FINITE = 1e300
+_HOPELESS = 12  # a move dearer by so many temperatures is taken less than once in 100,000 times
+_STORE_SLACK = 50_000  # entries of stale routes to put up with, so that a small network is not compacted all the time
+_MOSTLY_PATHS = 50  # percent
+LEAST_GAIN = 1e-11  # as a share of the cost; the running sum of a cooling drifts by less
 
 
 @kernel
 def anneal(
-    net: Network,
-    skeleton: Skeleton,
-    router: Router,
+    net: WorkingNetwork,
+    graph: ChainGraph,
+    finder: PathFinder,
     best: Snapshot,
     region: np.ndarray,
     moves: int,
     temperature: float,
-    weight: float,
+    penalty: float,
     path_percent: int,
     halt: np.ndarray,
 ) -> int:
     """Try moves at the sites of a region, and copy each on-time network that is cheaper than `best` into it.
 
-    Lateness is allowed, at `weight` for each unit. Returns the number of moves tried, which is fewer than `moves`
-    if `halt[0]` was set or the store of routes needs tidying.
+    Lateness is allowed, at `penalty` for each unit. Returns the number of moves tried, which is fewer than `moves`
+    if `halt[0]` was set or the store of routes needs compacting.
     """
-    head, tally = net.head, skeleton.tally
-    untidy = min(2 * tally.tidy_top + 50_000, len(skeleton.store) // 2)
+    state, counters = net.state, graph.counters
+    compact_at = min(2 * counters.compacted_top + _STORE_SLACK, len(graph.store) // 2)
     for tried in range(moves):
         site = region[pick(net, len(region))]
         while net.sites[site].degree == 0:
             site = region[pick(net, len(region))]
-        if propose(net, router, site, pick(net, 100) < path_percent):
+        if propose(net, finder, site, pick(net, 100) < path_percent):
             # The threshold is drawn first, so that most moves fail on cost before any routing is done.
-            heat = temperature * net.sites[site].scale
-            # A toll keeps needless links, which slow every check, out of a hot network. Paths would pay it per hop.
-            toll = 0.0 if path_percent > 50 else heat * head.link_change
-            room = weight * tally.late - head.cost_change - toll
-            if room > -12 * heat:  # a move any dearer is as good as never taken, so the logarithm is spared
-                room -= heat * math.log((random_bits(net) + 1) / 2**32)
-            if room >= 0 and not _is_idle(net):
-                late = total_lateness(net, skeleton, router, min(room / weight, _FINITE))
+            local_temperature = temperature * net.sites[site].scale
+            # This keeps needless links, which slow every check, out of a hot network. Paths would pay it per hop.
+            link_penalty = 0.0 if path_percent > _MOSTLY_PATHS else local_temperature * state.link_change
+            room = penalty * counters.late - state.cost_change - link_penalty
+            if room > -_HOPELESS * local_temperature:  # else the logarithm is spared
+                room -= local_temperature * math.log((random_bits(net) + 1) / 2**32)
+            if room >= 0 and not _changes_nothing(net):
+                late = total_lateness(net, graph, finder, min(room / penalty, _FINITE))
                 if late < np.inf:
-                    keep(net, skeleton, late)
+                    keep(net, graph, late)
                     keep_steps(net)
-                    if late == 0 and head.cost < best.size.cost * (1 - 1e-11):
-                        take(net, skeleton, best)
+                    if late == 0 and state.cost < best.size.cost * (1 - LEAST_GAIN):
+                        take(net, graph, best)
                 else:
-                    undo(net, skeleton)
+                    undo(net, graph)
                     undo_steps(net)
-                if halt[0] or tally.store_top > untidy:
+                if halt[0] or counters.store_top > compact_at:
                     return tried + 1
         undo_steps(net)
     return moves
 
 
 @inline
-def _is_idle(net: Network) -> bool:
+def _changes_nothing(net: WorkingNetwork) -> bool:
     """Whether the move only put back what it took away."""
-    for index in range(net.head.step_count):
+    for index in range(net.state.step_count):
         link = net.links[net.steps[index]]
         if link.built == (link.chain == NONE):
             return False
@@ -74,7 +87,7 @@ def _is_idle(net: Network) -> bool:
 
 
 @kernel
-def jump(net: Network, skeleton: Skeleton, router: Router, links: np.ndarray, most_late: float) -> bool:
+def flip_links(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, links: np.ndarray, most_late: float) -> bool:
     """Flip these links as one move, unless the network would then be more than `most_late` or lack routes."""
     for link in links:
         if net.links[link].built:
@@ -85,11 +98,11 @@ def jump(net: Network, skeleton: Skeleton, router: Router, links: np.ndarray, mo
                 undo_steps(net)
                 return False
             step(net, link)
-    late = total_lateness(net, skeleton, router, min(most_late, _FINITE))
+    late = total_lateness(net, graph, finder, min(most_late, _FINITE))
     if late < np.inf:
-        keep(net, skeleton, late)
+        keep(net, graph, late)
         keep_steps(net)
         return True
-    undo(net, skeleton)
+    undo(net, graph)
     undo_steps(net)
     return False

@@ -8,56 +8,71 @@ from typing import NamedTuple
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
-from rdcmccc.solvers.core.instance import CENTER, Routes
+from rdcmccc.solvers.core.instance import CENTER, Instance, Routes
 from rdcmccc.solvers.search import snapshot
-from rdcmccc.solvers.search.anneal import anneal, jump
-from rdcmccc.solvers.search.chains import CHAIN, LABEL, TALLY, Skeleton
+from rdcmccc.solvers.search.anneal import anneal, flip_links
+from rdcmccc.solvers.search.chains import CHAIN, CHAIN_COUNTERS, LABEL, ChainGraph
 from rdcmccc.solvers.search.edits import MOST_STEPS
-from rdcmccc.solvers.search.expand import unfold
-from rdcmccc.solvers.search.graph import Graph
-from rdcmccc.solvers.search.network import HEAD, SLOT, Network
-from rdcmccc.solvers.search.shortest import CLAIM, CURSOR, JUNCTION, LEVEL, QUEUED, Router
+from rdcmccc.solvers.search.expand import expand_routes
+from rdcmccc.solvers.search.graph import CandidateGraph
+from rdcmccc.solvers.search.network import SLOT, STATE, WorkingNetwork
+from rdcmccc.solvers.search.shortest import CLAIM, FINDER_COUNTERS, JUNCTION, LEVEL, QUEUED, PathFinder
 from rdcmccc.solvers.search.snapshot import SIZE, Snapshot
 
-_THOROUGH_TRIES = 200  # routes tried for a late demand in a jump
-_STAGES = 40  # the temperature falls in at least this many steps
-_MOST_STAGE_MOVES = 5_000
-_LATE_BY = 0.75  # past this share of a cooling, the weight of lateness doubles for as long as there is any
+
+class CoolingParams(NamedTuple):
+    """How one cooling proceeds."""
+
+    stages: int = 40  # the temperature falls in at least this many steps
+    most_stage_moves: int = 5_000  # between stages the clock is read, so this is how closely a deadline is kept
+    pace: float = 1.7  # by the clock, hot moves get more of the time: they take longer, and they settle the shape
+    on_time_by: float = 0.75  # past this share of a cooling, the penalty doubles for as long as any PMU is late
+    most_boost: float = 1e12  # where that doubling ends, so that costs are not lost in rounding
+    thorough_tries: int = 200  # routes tried for a late demand in `flipped`, which is seldom called
+    sparse_path_percent: int = 85  # along corridors a single link joins nothing, so most moves change whole paths
+    detour_path_percent: int = 25  # some do wherever a path can be cheaper than the link between its ends
 
 
-class Task(NamedTuple):
+_PARAMS = CoolingParams()
+_MOST_STORED = 50_000_000  # entries of routes; a move that would need more is refused
+_SPARE_CHAINS, _SPARE_STORED = 200, 200_000  # room for a small network to grow while it is hot
+
+
+class Cooling(NamedTuple):
     """One cooling of one region. Each pair is a value at the start and at the end; it changes geometrically."""
 
     start: Snapshot
     region: Ints
     moves: int
     temperature: tuple[float, float]
-    weight: tuple[float, float]
+    penalty: tuple[float, float]
     tries: int  # routes tried for a late demand in a move
     seed: int
-    deadline: float | None = None  # on time.monotonic's clock. If given, it sets the pace, and `moves` is a guess
+    deadline: float | None = None  # on time.perf_counter's clock. If given, it sets the pace, and `moves` is a guess
 
 
-class Lane:
-    """The outcome of each method depends on its arguments alone, never on what the lane did before."""
+class Annealer:
+    """The outcome of each method depends on its arguments alone, never on what the annealer did before."""
 
-    def __init__(self, graph: Graph, start_links: int, halt: np.ndarray) -> None:
+    def __init__(self, graph: CandidateGraph, start_links: int, halt: np.ndarray) -> None:
         instance = graph.instance
         self.moves_tried = 0  # by the last cooling
         self._halt = halt
-        self._path_percent = 85 if instance.sparse else 0 if instance.metric else 25
+        self._path_percent = _path_percent(instance)
         sites, routes = instance.site_count, instance.route_count
-        chains = 2 * (start_links + instance.pmu_count * (routes + 1)) + 200
-        head = _record(HEAD)
-        head["limit"], head["route_count"] = instance.limit, routes
-        head["cycle"], head["site_disjoint"] = instance.cycle, instance.site_disjoint
+        chains = 2 * (start_links + instance.pmu_count * (routes + 1)) + _SPARE_CHAINS
+        state = _record(STATE)
+        state["limit"], state["route_count"] = instance.limit, routes
+        state["cycle"], state["site_disjoint"] = instance.cycle, instance.site_disjoint
         steps = np.zeros(2 * (chains + sites + MOST_STEPS), np.int32)
         slots = np.zeros(graph.sites["slot_count"].sum(), SLOT)
-        self._net = Network(head, graph.sites.copy(), graph.links.copy(), slots, graph.partners, graph.table, steps)
+        self._net = WorkingNetwork(
+            state, graph.sites.copy(), graph.links.copy(), slots, graph.neighbours, graph.table, steps
+        )
         levels = np.zeros(routes * (sites + 2), LEVEL)
-        store = min(4 * instance.pmu_count * routes * sites, 50_000_000) + 4 * len(levels) + 200_000
-        self._skeleton = Skeleton(
-            _record(TALLY),
+        store = min(4 * instance.pmu_count * routes * sites, _MOST_STORED) + 4 * len(levels) + _SPARE_STORED
+        self._chains = ChainGraph(
+            _record(CHAIN_COUNTERS),
             np.zeros(chains, CHAIN),
             np.zeros(chains, np.int32),
             np.zeros(store, np.int32),  # pages that are never touched take no memory
@@ -66,32 +81,32 @@ class Lane:
             np.zeros(2 * chains, LABEL),
         )
         junctions, heap = np.zeros(sites, JUNCTION), np.zeros(2 * chains + 2, QUEUED)
-        self._router = Router(_record(CURSOR), junctions, np.zeros(chains, CLAIM), heap, levels)
+        self._finder = PathFinder(_record(FINDER_COUNTERS), junctions, np.zeros(chains, CLAIM), heap, levels)
         self._best, self._scratch = (_blank(chains + sites, chains, store) for _ in range(2))
 
-    def cool(self, task: Task) -> Snapshot | None:
-        """The cheapest on-time network that the task comes across, other than its start."""
-        self._restore(task.start)
-        self._net.head["random"] = task.seed | 1
-        self._router.cursor["tries"] = task.tries
+    def cool(self, cooling: Cooling) -> Snapshot | None:
+        """The cheapest on-time network that the cooling comes across, other than its start."""
+        self._restore(cooling.start)
+        self._net.state["random"] = cooling.seed | 1
+        self._finder.counters["tries"] = cooling.tries
         self._best.size["cost"] = math.inf
-        began, done, urgency = time.monotonic(), 0, 1.0
-        stage_moves = min(_MOST_STAGE_MOVES, math.ceil(task.moves / _STAGES))
-        moves_allowed = task.moves if task.deadline is None else math.inf
+        began, done, boost = time.perf_counter(), 0, 1.0
+        stage_moves = min(_PARAMS.most_stage_moves, math.ceil(cooling.moves / _PARAMS.stages))
+        moves_allowed = cooling.moves if cooling.deadline is None else math.inf
         while not self._halt[0]:
-            if task.deadline is None:
-                progress = done / task.moves
-            else:  # hot moves take longer, and they settle the shape, so they get more of the time
-                progress = ((time.monotonic() - began) / max(task.deadline - began, 1e-9)) ** 1.7
+            if cooling.deadline is None:
+                progress = done / cooling.moves
+            else:
+                progress = ((time.perf_counter() - began) / max(cooling.deadline - began, 1e-9)) ** _PARAMS.pace
             if progress >= 1:
                 break
-            temperature, weight = (a * (b / a) ** progress for a, b in (task.temperature, task.weight))
-            if progress > _LATE_BY and self._skeleton.tally["late"] > 0:
-                urgency = min(2 * urgency, 1e12)
-            weight *= urgency
+            temperature, penalty = (a * (b / a) ** progress for a, b in (cooling.temperature, cooling.penalty))
+            if progress > _PARAMS.on_time_by and self._chains.counters["late"] > 0:
+                boost = min(2 * boost, _PARAMS.most_boost)
+            penalty *= boost
             moves = int(min(stage_moves, moves_allowed - done))
-            state = self._net, self._skeleton, self._router, self._best
-            tried = anneal(*state, task.region, moves, temperature, weight, self._path_percent, self._halt)
+            arrays = self._net, self._chains, self._finder, self._best
+            tried = anneal(*arrays, cooling.region, moves, temperature, penalty, self._path_percent, self._halt)
             done += tried
             if tried < moves:
                 self._restore(self._take())  # a snapshot holds only the routes that are in use
@@ -101,15 +116,16 @@ class Lane:
     def flipped(self, start: Snapshot | None, links: Ints, most_late: float = 0.0) -> Snapshot | None:
         """The network with these links flipped, if it is no later than that; with no `start`, just these links."""
         self._restore(start or _blank(0, 0, 0))
-        self._router.cursor["tries"] = _THOROUGH_TRIES
-        if not jump(self._net, self._skeleton, self._router, links.astype(np.int64), most_late):
+        self._finder.counters["tries"] = _PARAMS.thorough_tries
+        if not flip_links(self._net, self._chains, self._finder, links.astype(np.int64), most_late):
             return None
         return _trimmed(self._take())
 
     def routes(self, network: Snapshot) -> Routes:
+        """Each PMU's routes in this network, site by site."""
         self._restore(network)
-        sites = np.empty(unfold(self._net, self._skeleton, np.empty(0, np.int64)), np.int64)
-        unfold(self._net, self._skeleton, sites)
+        sites = np.empty(expand_routes(self._net, self._chains, np.empty(0, np.int64)), np.int64)
+        expand_routes(self._net, self._chains, sites)
         ends, flat = (np.flatnonzero(sites == CENTER) + 1).tolist(), sites.tolist()
         found = defaultdict(list)
         for begin, end in zip([0, *ends], ends, strict=False):
@@ -117,11 +133,17 @@ class Lane:
         return dict(found)
 
     def _take(self) -> Snapshot:
-        snapshot.take(self._net, self._skeleton, self._scratch)
+        snapshot.take(self._net, self._chains, self._scratch)
         return self._scratch
 
     def _restore(self, network: Snapshot) -> None:
-        snapshot.restore(self._net, self._skeleton, network)
+        snapshot.restore(self._net, self._chains, network)
+
+
+def _path_percent(instance: Instance) -> int:
+    if instance.sparse:
+        return _PARAMS.sparse_path_percent
+    return 0 if instance.metric else _PARAMS.detour_path_percent
 
 
 def _record(dtype: np.dtype) -> np.void:

@@ -10,7 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rdcmccc.runtime.compiled import hot, inline
-from rdcmccc.solvers.search.network import CENTER, NONE, Network, Records, onward, record, slot, stepped_end
+from rdcmccc.solvers.core.instance import CENTER
+from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork, onward, record, slot, stepped_end
+
+_MOST_REUSED = 32  # retired chains looked through for one to reuse; only a jump to another network retires more
 
 CHAIN = record(
     delay=np.float64,
@@ -29,7 +32,7 @@ CHAIN = record(
     alive=np.bool_,
 )
 LABEL = record(link=np.int32, chain=np.int32)
-TALLY = record(
+CHAIN_COUNTERS = record(
     late=np.float64,
     trial=np.int64,
     chain_count=np.int64,
@@ -38,12 +41,14 @@ TALLY = record(
     label_count=np.int64,
     store_top=np.int64,
     kept_top=np.int64,  # `store_top` before the present move
-    tidy_top=np.int64,  # `store_top` after the last tidying
+    compacted_top=np.int64,  # `store_top` after the last compacting
 )
 
 
-class Skeleton(NamedTuple):
-    tally: Records
+class ChainGraph(NamedTuple):
+    """The chains, the routes over them, and what is needed to undo the present move's changes to both."""
+
+    counters: Records
     chains: Records
     order: np.ndarray  # the chains in use, then the free ones
     store: np.ndarray  # routes, each as its chains and then NONE; a demand's R+1 routes lie together
@@ -53,9 +58,9 @@ class Skeleton(NamedTuple):
 
 
 @inline
-def is_junction(net: Network, site: int) -> bool:
+def is_junction(net: WorkingNetwork, site: int) -> bool:
     it = net.sites[site]
-    return it.degree != 2 or site == CENTER or (it.is_pmu and net.head.route_count != 2)
+    return it.degree != 2 or site == CENTER or (it.is_pmu and net.state.route_count != 2)
 
 
 @inline
@@ -64,67 +69,67 @@ def far_end(chain: Records, site: int) -> int:
 
 
 @inline
-def save(skeleton: Skeleton, chain: int) -> None:
+def save(graph: ChainGraph, chain: int) -> None:
     """Remember a chain before the present move first changes it."""
-    tally = skeleton.tally
-    if skeleton.chains[chain].saved != tally.trial:
-        skeleton.chains[chain].saved = tally.trial
-        skeleton.saved[tally.saved_count] = skeleton.chains[chain]
-        skeleton.saved_ids[tally.saved_count] = chain
-        tally.saved_count += 1
+    counters = graph.counters
+    if graph.chains[chain].saved != counters.trial:
+        graph.chains[chain].saved = counters.trial
+        graph.saved[counters.saved_count] = graph.chains[chain]
+        graph.saved_ids[counters.saved_count] = chain
+        counters.saved_count += 1
 
 
 @inline
-def _retire(skeleton: Skeleton, chain: int) -> None:
+def _retire(graph: ChainGraph, chain: int) -> None:
     if chain != NONE:
-        save(skeleton, chain)
-        skeleton.chains[chain].alive = False
+        save(graph, chain)
+        graph.chains[chain].alive = False
 
 
 @hot
-def reshape(net: Network, skeleton: Skeleton) -> bool:
+def update_chains(net: WorkingNetwork, graph: ChainGraph) -> bool:
     """Bring the chains in line with the present move. Fails on a ring that has come loose, or for lack of room."""
-    tally = skeleton.tally
-    tally.trial += 1
-    _retire_touched(net, skeleton)
-    retired = tally.saved_count
-    for index in range(2 * net.head.step_count):
+    counters = graph.counters
+    counters.trial += 1
+    _retire_touched(net, graph)
+    retired = counters.saved_count
+    for index in range(2 * net.state.step_count):
         site = stepped_end(net, index)
         for turn in range(net.sites[site].degree):
             link = slot(net, site, turn).link
             old = net.links[link].chain
-            stale = old == NONE or skeleton.chains[old].saved == tally.trial
-            untraced = stale and net.links[link].traced != tally.trial
-            if untraced and (_is_full(skeleton) or not _trace(net, skeleton, link, retired)):
+            stale = old == NONE or graph.chains[old].saved == counters.trial
+            untraced = stale and net.links[link].traced != counters.trial
+            if untraced and (_is_full(graph) or not _trace(net, graph, link, retired)):
                 return False
         if net.sites[site].is_pmu and net.sites[site].demand == NONE and is_junction(net, site):
-            if _is_full(skeleton):
+            if _is_full(graph):
                 return False
-            demand = net.sites[site].demand = _fresh_chain(skeleton, site, site)
-            point = skeleton.chains[demand]
+            demand = net.sites[site].demand = _fresh_chain(graph, site, site)
+            point = graph.chains[demand]
             point.delay, point.first_pmu, point.last_pmu, point.link_a, point.link_b = 0.0, 0.0, 0.0, NONE, NONE
     return True
 
 
 @inline
-def _is_full(skeleton: Skeleton) -> bool:
-    return skeleton.tally.chain_count + skeleton.tally.fresh_count == len(skeleton.chains)
+def _is_full(graph: ChainGraph) -> bool:
+    return graph.counters.chain_count + graph.counters.fresh_count == len(graph.chains)
 
 
 @inline
-def _retire_touched(net: Network, skeleton: Skeleton) -> None:
-    for index in range(2 * net.head.step_count):
-        _retire(skeleton, net.links[net.steps[index >> 1]].chain)
+def _retire_touched(net: WorkingNetwork, graph: ChainGraph) -> None:
+    for index in range(2 * net.state.step_count):
+        _retire(graph, net.links[net.steps[index >> 1]].chain)
         site = stepped_end(net, index)
         if not is_junction(net, site):
-            _retire(skeleton, net.sites[site].demand)
+            _retire(graph, net.sites[site].demand)
         if not (net.sites[site].was_junction and is_junction(net, site)):
             for turn in range(net.sites[site].degree):
-                _retire(skeleton, net.links[slot(net, site, turn).link].chain)
+                _retire(graph, net.links[slot(net, site, turn).link].chain)
 
 
 @inline
-def _walk(net: Network, trial: int, start: int, site: int) -> tuple[int, int, float, float, float]:
+def _walk(net: WorkingNetwork, trial: int, start: int, site: int) -> tuple[int, int, float, float, float]:
     """From one end of a link, on to a junction. Returns it, the last link, the delay, and where PMUs begin and end."""
     link, delay, nearest, farthest = start, 0.0, -1.0, -1.0
     while not is_junction(net, site):
@@ -140,9 +145,9 @@ def _walk(net: Network, trial: int, start: int, site: int) -> tuple[int, int, fl
 
 
 @inline
-def _trace(net: Network, skeleton: Skeleton, link: int, retired: int) -> bool:
+def _trace(net: WorkingNetwork, graph: ChainGraph, link: int, retired: int) -> bool:
     """Make the chain that holds this link."""
-    trial, middle = skeleton.tally.trial, net.links[link]
+    trial, middle = graph.counters.trial, net.links[link]
     middle.traced = trial
     a, link_a, to_a, near_a, far_a = _walk(net, trial, link, middle.a)
     if a == NONE:
@@ -151,74 +156,74 @@ def _trace(net: Network, skeleton: Skeleton, link: int, retired: int) -> bool:
     past, delay = to_a + middle.delay, to_a + middle.delay + to_b
     first = to_a - far_a if far_a >= 0 else past + near_b if near_b >= 0 else -1.0
     last = past + far_b if far_b >= 0 else to_a - near_a
-    number = _revived_chain(skeleton, a, b, retired)
-    chain = skeleton.chains[number]
+    number = _reused_chain(graph, a, b, retired)
+    chain = graph.chains[number]
     if chain.a != a:
         link_a, link_b = link_b, link_a
         if first >= 0:
             first, last = max(0.0, delay - last), max(0.0, delay - first)
     chain.delay, chain.first_pmu, chain.last_pmu, chain.link_a, chain.link_b = delay, first, last, link_a, link_b
-    _label(net, skeleton, link_a, number)  # routing looks only at a chain's end links; the rest wait for `keep`
-    _label(net, skeleton, link_b, number)
+    _label(net, graph, link_a, number)  # routing looks only at a chain's end links; the rest wait for `keep`
+    _label(net, graph, link_b, number)
     return True
 
 
 @inline
-def _revived_chain(skeleton: Skeleton, a: int, b: int, retired: int) -> int:
+def _reused_chain(graph: ChainGraph, a: int, b: int, retired: int) -> int:
     """A chain between these junctions. Most moves only bend chains; reusing their numbers keeps routes valid."""
-    for index in range(min(retired, 32)):
-        chain = skeleton.chains[skeleton.saved_ids[index]]
+    for index in range(min(retired, _MOST_REUSED)):
+        chain = graph.chains[graph.saved_ids[index]]
         if not chain.alive and chain.link_a != NONE and min(a, b) == min(chain.a, chain.b) and b == far_end(chain, a):
             chain.alive = True
-            return skeleton.saved_ids[index]
-    return _fresh_chain(skeleton, a, b)
+            return graph.saved_ids[index]
+    return _fresh_chain(graph, a, b)
 
 
 @inline
-def _fresh_chain(skeleton: Skeleton, a: int, b: int) -> int:
-    tally = skeleton.tally
-    number = skeleton.order[tally.chain_count + tally.fresh_count]
-    tally.fresh_count += 1
-    save(skeleton, number)
-    chain = skeleton.chains[number]
+def _fresh_chain(graph: ChainGraph, a: int, b: int) -> int:
+    counters = graph.counters
+    number = graph.order[counters.chain_count + counters.fresh_count]
+    counters.fresh_count += 1
+    save(graph, number)
+    chain = graph.chains[number]
     chain.a, chain.b, chain.alive, chain.late, chain.first_routes = a, b, True, 0.0, NONE
     return number
 
 
 @inline
-def _label(net: Network, skeleton: Skeleton, link: int, chain: int) -> None:
-    entry = skeleton.labels[skeleton.tally.label_count]
+def _label(net: WorkingNetwork, graph: ChainGraph, link: int, chain: int) -> None:
+    entry = graph.labels[graph.counters.label_count]
     entry.link, entry.chain = link, net.links[link].chain
-    skeleton.tally.label_count += 1
+    graph.counters.label_count += 1
     net.links[link].chain = chain
 
 
 @hot
-def keep(net: Network, skeleton: Skeleton, late: float) -> None:
+def keep(net: WorkingNetwork, graph: ChainGraph, late: float) -> None:
     """Make the present move's changes to the chains final."""
-    tally = skeleton.tally
-    for index in range(2 * net.head.step_count):
+    counters = graph.counters
+    for index in range(2 * net.state.step_count):
         site, link = stepped_end(net, index), net.links[net.steps[index >> 1]]
         net.sites[site].was_junction = is_junction(net, site)
         if not net.sites[site].was_junction:
             net.sites[site].demand = NONE
         if not link.built:
             link.chain = NONE
-    tally.chain_count += tally.fresh_count
-    for index in range(tally.saved_count):
-        number = skeleton.saved_ids[index]
-        chain = skeleton.chains[number]
+    counters.chain_count += counters.fresh_count
+    for index in range(counters.saved_count):
+        number = graph.saved_ids[index]
+        chain = graph.chains[number]
         if not chain.alive:
-            tally.chain_count -= 1
-            swap_places(skeleton, chain.place, tally.chain_count)
-        elif chain.link_a != NONE and net.links[chain.link_a].traced == tally.trial:
+            counters.chain_count -= 1
+            swap_places(graph, chain.place, counters.chain_count)
+        elif chain.link_a != NONE and net.links[chain.link_a].traced == counters.trial:
             _label_all(net, chain, number)
-    tally.late, tally.kept_top = late, tally.store_top
-    tally.fresh_count = tally.saved_count = tally.label_count = 0
+    counters.late, counters.kept_top = late, counters.store_top
+    counters.fresh_count = counters.saved_count = counters.label_count = 0
 
 
 @inline
-def _label_all(net: Network, chain: Records, number: int) -> None:
+def _label_all(net: WorkingNetwork, chain: Records, number: int) -> None:
     link = chain.link_a
     site = far_end(net.links[link], chain.a)
     while link != chain.link_b:
@@ -228,23 +233,23 @@ def _label_all(net: Network, chain: Records, number: int) -> None:
 
 
 @inline
-def swap_places(skeleton: Skeleton, here: int, there: int) -> None:
-    one, other = skeleton.order[here], skeleton.order[there]
-    skeleton.order[here], skeleton.order[there] = other, one
-    skeleton.chains[other].place, skeleton.chains[one].place = here, there
+def swap_places(graph: ChainGraph, here: int, there: int) -> None:
+    one, other = graph.order[here], graph.order[there]
+    graph.order[here], graph.order[there] = other, one
+    graph.chains[other].place, graph.chains[one].place = here, there
 
 
 @hot
-def undo(net: Network, skeleton: Skeleton) -> None:
+def undo(net: WorkingNetwork, graph: ChainGraph) -> None:
     """Put the chains back as they were before the present move."""
-    tally = skeleton.tally
-    for index in range(tally.saved_count):
-        chain = skeleton.chains[skeleton.saved_ids[index]]
-        if chain.link_a == NONE and not skeleton.saved[index].alive:
+    counters = graph.counters
+    for index in range(counters.saved_count):
+        chain = graph.chains[graph.saved_ids[index]]
+        if chain.link_a == NONE and not graph.saved[index].alive:
             net.sites[chain.a].demand = NONE
-        skeleton.saved[index].place = chain.place
-        skeleton.chains[skeleton.saved_ids[index]] = skeleton.saved[index]
-    for index in range(tally.label_count - 1, -1, -1):
-        net.links[skeleton.labels[index].link].chain = skeleton.labels[index].chain
-    tally.store_top = tally.kept_top
-    tally.fresh_count = tally.saved_count = tally.label_count = 0
+        graph.saved[index].place = chain.place
+        graph.chains[graph.saved_ids[index]] = graph.saved[index]
+    for index in range(counters.label_count - 1, -1, -1):
+        net.links[graph.labels[index].link].chain = graph.labels[index].chain
+    counters.store_top = counters.kept_top
+    counters.fresh_count = counters.saved_count = counters.label_count = 0

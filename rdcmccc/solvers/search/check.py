@@ -3,41 +3,43 @@
 import numpy as np
 
 from rdcmccc.runtime.compiled import hot, inline
-from rdcmccc.solvers.search.chains import Skeleton, reshape, save, swap_places
-from rdcmccc.solvers.search.network import NONE, Network, Records
+from rdcmccc.solvers.search.chains import ChainGraph, save, swap_places, update_chains
+from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork
 from rdcmccc.solvers.search.routing import reroute
-from rdcmccc.solvers.search.shortest import Router
+from rdcmccc.solvers.search.shortest import PathFinder
 from rdcmccc.solvers.search.store import lateness, routes_end
+
+_PROMOTION = 4  # a demand that stops a move is likely to stop the next, so its place in the order is divided by this
 
 
 @hot
-def total_lateness(net: Network, skeleton: Skeleton, router: Router, most: float) -> float:
+def total_lateness(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, most: float) -> float:
     """The sum of the demands' lateness; infinite if it is more than `most` or a PMU has too few routes.
 
-    Follow it with the skeleton's `keep` or `undo`.
+    Follow it with the chain graph's `keep` or `undo`.
     """
-    if not reshape(net, skeleton):
+    if not update_chains(net, graph):
         return np.inf
-    tally, total, changed = skeleton.tally, 0.0, 0
-    touched, rewired = tally.saved_count, tally.fresh_count > 0
+    counters, total, changed = graph.counters, 0.0, 0
+    touched, rewired = counters.saved_count, counters.fresh_count > 0
     for index in range(touched):  # the chains of the move itself come first, as they are the likeliest to fail
-        number = skeleton.saved_ids[index]
+        number = graph.saved_ids[index]
         changed |= _bit(number)
-        chain = skeleton.chains[number]
+        chain = graph.chains[number]
         if chain.first_pmu < 0:
             chain.first_routes, chain.late = NONE, 0.0
         elif chain.alive:
-            total += _update(net, skeleton, router, number, rewired)
+            total += _update(net, graph, finder, number, rewired)
             if total > most:
                 return np.inf
-    for place in range(tally.chain_count):
-        number = skeleton.order[place]
-        chain = skeleton.chains[number]
-        if chain.first_routes != NONE and chain.saved != tally.trial:
+    for place in range(counters.chain_count):
+        number = graph.order[place]
+        chain = graph.chains[number]
+        if chain.first_routes != NONE and chain.saved != counters.trial:
             stands = chain.signature & changed == 0 and not (rewired and chain.late > 0)
-            total += chain.late if stands else _update(net, skeleton, router, number, rewired)
+            total += chain.late if stands else _update(net, graph, finder, number, rewired)
             if total > most:
-                swap_places(skeleton, place, place // 4)  # it is likely to stop the next move too
+                swap_places(graph, place, place // _PROMOTION)
                 return np.inf
     return total
 
@@ -48,19 +50,19 @@ def _bit(chain: int) -> int:
 
 
 @inline
-def _update(net: Network, skeleton: Skeleton, router: Router, demand: int, rewired: bool) -> float:
-    chain = skeleton.chains[demand]
-    late = np.inf if chain.first_routes == NONE else lateness(net, skeleton, chain)
+def _update(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, demand: int, rewired: bool) -> float:
+    chain = graph.chains[demand]
+    late = np.inf if chain.first_routes == NONE else lateness(net, graph, chain)
     if late == 0 and chain.late == 0:
         return 0.0
-    save(skeleton, demand)
+    save(graph, demand)
     # A demand that was late already has been through the search, and only a new chain can give it better routes.
     if late == np.inf or (late > 0 and (rewired or chain.late == 0)):
         before = chain.first_routes, chain.last_routes
-        after = reroute(net, skeleton, router, demand)
+        after = reroute(net, graph, finder, demand)
         if after < late:
             late = after
-            chain.signature = _signature(net, skeleton, chain)
+            chain.signature = _signature(net, graph, chain)
         else:
             chain.first_routes, chain.last_routes = before
     chain.late = late
@@ -68,10 +70,10 @@ def _update(net: Network, skeleton: Skeleton, router: Router, demand: int, rewir
 
 
 @inline
-def _signature(net: Network, skeleton: Skeleton, chain: Records) -> int:
+def _signature(net: WorkingNetwork, graph: ChainGraph, chain: Records) -> int:
     bits = 0
     for start in (chain.first_routes, chain.last_routes):
-        for at in range(start, routes_end(net, skeleton, start)):
-            if skeleton.store[at] != NONE:
-                bits |= _bit(skeleton.store[at])
+        for at in range(start, routes_end(net, graph, start)):
+            if graph.store[at] != NONE:
+                bits |= _bit(graph.store[at])
     return bits

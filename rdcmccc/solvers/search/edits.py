@@ -1,11 +1,13 @@
 """The small edits that moves are made of."""
 
+from typing import NamedTuple
+
 from rdcmccc.runtime.compiled import inline
+from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.search.network import (
-    CENTER,
     NONE,
-    Network,
     Records,
+    WorkingNetwork,
     has_slots,
     link_between,
     pick,
@@ -17,8 +19,19 @@ from rdcmccc.solvers.search.network import (
 MOST_STEPS = 400  # no move goes on past this; one that needs more is given up
 
 
+class EditParams(NamedTuple):
+    """How an edit picks a site. Like all parameters of kernels, these are compiled in."""
+
+    center_odds: int = 40  # one new link in so many goes to the center, which is what shortens a late route
+    neighbour_draws: int = 6  # for a neighbour in use; where all of them are idle, the center will do
+    most_hops: int = 3  # the link that a new one makes needless is seldom further away
+
+
+_PARAMS = EditParams()
+
+
 @inline
-def build(net: Network, link: int) -> bool:
+def build(net: WorkingNetwork, link: int) -> bool:
     if link == NONE or net.links[link].built or not has_slots(net, link):
         return False
     step(net, link)
@@ -26,17 +39,17 @@ def build(net: Network, link: int) -> bool:
 
 
 @inline
-def join(net: Network, a: int, b: int) -> bool:
+def join(net: WorkingNetwork, a: int, b: int) -> bool:
     return build(net, link_between(net, a, b))
 
 
 @inline
-def any_slot(net: Network, site: int) -> Records:
+def any_slot(net: WorkingNetwork, site: int) -> Records:
     return slot(net, site, pick(net, net.sites[site].degree))
 
 
 @inline
-def drop_any(net: Network, site: int) -> int:
+def drop_any(net: WorkingNetwork, site: int) -> int:
     """Drop one of the site's links, and return its far end."""
     chosen = any_slot(net, site)
     far = chosen.site
@@ -45,54 +58,54 @@ def drop_any(net: Network, site: int) -> int:
 
 
 @inline
-def partner(net: Network, site: int) -> Records:
+def neighbour(net: WorkingNetwork, site: int) -> Records:
     """A candidate link at this site. The lesser of two draws favours the cheap ones."""
-    count = net.sites[site].partner_count
-    return net.partners[net.sites[site].first_partner + min(pick(net, count), pick(net, count))]
+    count = net.sites[site].neighbour_count
+    return net.neighbours[net.sites[site].first_neighbour + min(pick(net, count), pick(net, count))]
 
 
 @inline
-def used_partner(net: Network, site: int) -> int:
-    """A site in use near this one, and now and then the center, which is what shortens a late route."""
-    if pick(net, 40) == 0:
+def used_neighbour(net: WorkingNetwork, site: int) -> int:
+    """A site in use near this one, and now and then the center."""
+    if pick(net, _PARAMS.center_odds) == 0:
         return CENTER
-    for _ in range(6):
-        other = partner(net, site).site
+    for _ in range(_PARAMS.neighbour_draws):
+        other = neighbour(net, site).site
         if net.sites[other].degree > 0:
             return other
     return CENTER
 
 
 @inline
-def slide(net: Network, site: int) -> int:
+def nearby_site(net: WorkingNetwork, site: int) -> int:
     """A site a few built links away: the link that a new one makes needless is not always next to it."""
-    for _ in range(1 + pick(net, 3)):
+    for _ in range(1 + pick(net, _PARAMS.most_hops)):
         site = any_slot(net, site).site
     return site
 
 
 @inline
-def strip(net: Network, site: int) -> int:
+def prune(net: WorkingNetwork, site: int) -> int:
     """Drop relays that lead nowhere, and return the site where that stops."""
     while net.sites[site].degree == 1 and not net.sites[site].is_pmu and site != CENTER:
-        if net.head.step_count > MOST_STEPS:
+        if net.state.step_count > MOST_STEPS:
             break
         site = drop_any(net, site)
     return site
 
 
 @inline
-def mend(net: Network) -> bool:
-    """Strip dead ends, and give a PMU that is one link short a new one. Say whether all have enough links then."""
+def repair(net: WorkingNetwork) -> bool:
+    """Prune dead ends, and give a PMU that is one link short a new one. Say whether all have enough links then."""
     index = 0
-    while index < 2 * net.head.step_count:
+    while index < 2 * net.state.step_count:
         site = stepped_end(net, index)
         index += 1
-        if net.head.step_count > MOST_STEPS:
+        if net.state.step_count > MOST_STEPS:
             return False
-        short = net.head.route_count - net.sites[site].degree
+        short = net.state.route_count - net.sites[site].degree
         if not net.sites[site].is_pmu and site != CENTER:
-            strip(net, site)
-        elif short > 1 or (short == 1 and not join(net, site, used_partner(net, site))):
+            prune(net, site)
+        elif short > 1 or (short == 1 and not join(net, site, used_neighbour(net, site))):
             return False
     return True

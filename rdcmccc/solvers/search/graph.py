@@ -1,18 +1,34 @@
 """The candidate links that the search may use, laid out for its kernels."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.core.instance import CENTER, Instance, Links, Solution
 from rdcmccc.solvers.search.network import LINK, NONE, SITE, SLOT, fill_table
 
-_MOST_LINKS = 150_000  # about; more pairs than this are thinned to each site's neighbours
-_PMU_PARTNERS, _RELAY_PARTNERS = 24, 12
-_LOCAL_SHARE = 0.7  # how far a site's scale follows its own neighbourhood, and not the average
+
+class NeighbourhoodParams(NamedTuple):
+    """Which links the moves try, and how each site's temperature is scaled."""
+
+    most_links: int = 150_000  # about; more pairs would not fit the processor's cache, and are thinned to near ones
+    least_near_pmus: int = 40  # kept for each PMU in thinning, since a move's closing link may be a long one
+    pmu_neighbours: int = 24  # links to PMUs that moves start from, at each site
+    relay_neighbours: int = 12  # counted apart, or where relays are many they would crowd out the PMUs
+    spare_slots: int = 12  # links that a site may have beyond those of the start and two for each route
+    scale_links: int = 5  # a site's scale is the mean cost of so many of its cheapest links
+    local_share: float = 0.7  # how far a site's scale follows its own neighbourhood, and not the average
+    fixed_share: float = 0.9  # of the price per link is left out of the scale: most moves keep the number of links
+    dense_scale: float = 0.85  # these two make one range of temperatures suit both kinds of problem
+    sparse_scale: float = 0.4
 
 
-class Graph:
-    """Read-only arrays that all lanes share, and the blank sites and links that each lane copies."""
+_PARAMS = NeighbourhoodParams()
+
+
+class CandidateGraph:
+    """Read-only arrays that all annealers share, and the blank sites and links that each one copies."""
 
     def __init__(self, instance: Instance, start: Solution) -> None:
         self.instance = instance
@@ -28,12 +44,12 @@ class Graph:
         self.sites["is_pmu"][1 : instance.pmu_count + 1] = True
         self.sites["slot_count"] = _slot_counts(instance, start.ends)
         self.sites["first_slot"] = _starts(self.sites["slot_count"])
-        owners, self.partners = self._partners(links)
-        self.sites["partner_count"] = np.bincount(owners, minlength=instance.site_count)
-        self.sites["first_partner"] = _starts(self.sites["partner_count"])
-        self.usable = np.flatnonzero(self.sites["partner_count"])
+        owners, self.neighbours = self._neighbours(links)
+        self.sites["neighbour_count"] = np.bincount(owners, minlength=instance.site_count)
+        self.sites["first_neighbour"] = _starts(self.sites["neighbour_count"])
+        self.usable = np.flatnonzero(self.sites["neighbour_count"])
         self.sites["scale"] = self._scales(owners, start.cost)
-        tried = self.links[self.partners["link"]]
+        tried = self.links[self.neighbours["link"]]
         self.cost_per_delay = float((tried["cost"].sum() or 1) / (tried["delay"].sum() or 1))
 
     def numbers(self, ends: Ints) -> Ints | None:
@@ -42,7 +58,7 @@ class Graph:
         found = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
         return found if np.array_equal(self._keys[found], keys) else None
 
-    def _partners(self, links: Links) -> tuple[Ints, np.ndarray]:
+    def _neighbours(self, links: Links) -> tuple[Ints, np.ndarray]:
         """Each site's cheapest links to PMUs and to relays, and its listed links, sorted by site and then by cost."""
         by_cost = np.repeat(np.lexsort((links.delay, links.cost)), 2)
         owners, others = links.ends[by_cost[::2]].ravel(), links.ends[by_cost[::2], ::-1].ravel()
@@ -52,26 +68,26 @@ class Graph:
         grouped = np.argsort(groups, kind="stable")
         rank[grouped] = np.arange(len(groups)) - _starts(np.bincount(groups))[groups[grouped]]
         listed = np.isin(self._keys, self.instance.keys(*self.instance.listed.T))[by_cost]
-        kept = np.flatnonzero(listed | (rank < np.where(to_relay, _RELAY_PARTNERS, _PMU_PARTNERS)))
+        kept = np.flatnonzero(listed | (rank < np.where(to_relay, _PARAMS.relay_neighbours, _PARAMS.pmu_neighbours)))
         kept = kept[np.argsort(owners[kept], kind="stable")]
-        partners = np.zeros(len(kept), SLOT)
-        partners["site"], partners["link"] = others[kept], by_cost[kept]
-        return owners[kept], partners
+        neighbours = np.zeros(len(kept), SLOT)
+        neighbours["site"], neighbours["link"] = others[kept], by_cost[kept]
+        return owners[kept], neighbours
 
     def _scales(self, owners: Ints, start_cost: float) -> Floats:
         """The cost of a typical link at each site, so that a town and the country around it freeze at the same time."""
         instance = self.instance
-        cost = self.links["cost"][self.partners["link"]]
-        useful = np.flatnonzero((self.partners["site"] <= instance.pmu_count) & (cost > 0))
+        cost = self.links["cost"][self.neighbours["link"]]
+        useful = np.flatnonzero((self.neighbours["site"] <= instance.pmu_count) & (cost > 0))
         if instance.sparse or not len(useful):  # here PMUs are joined by paths, not by links
-            return np.full(instance.site_count, 0.4 * (start_cost or 1) / instance.pmu_count)
+            return np.full(instance.site_count, _PARAMS.sparse_scale * (start_cost or 1) / instance.pmu_count)
         rank = np.arange(len(useful)) - _starts(np.bincount(owners[useful]))[owners[useful]]
-        nearest = useful[rank < 5]
-        varying = cost[nearest] - 0.9 * instance.price_per_link  # most moves keep the number of links
+        nearest = useful[rank < _PARAMS.scale_links]
+        varying = cost[nearest] - _PARAMS.fixed_share * instance.price_per_link
         counts = np.bincount(owners[nearest], minlength=instance.site_count)
         local = np.bincount(owners[nearest], varying, instance.site_count) / counts.clip(1)
         typical = float(local[: instance.pmu_count + 1].mean()) or float(varying.mean())
-        return 0.85 * typical * np.where(counts, local / typical, 1.0) ** _LOCAL_SHARE
+        return _PARAMS.dense_scale * typical * np.where(counts, local / typical, 1.0) ** _PARAMS.local_share
 
 
 def _starts(counts: np.ndarray) -> Ints:
@@ -80,25 +96,26 @@ def _starts(counts: np.ndarray) -> Ints:
 
 def _slot_counts(instance: Instance, start: Ints) -> Ints:
     """The most links that each site may have: ample, yet few enough that the network stays in the processor's cache."""
-    counts = np.bincount(start.ravel(), minlength=instance.site_count) + 2 * instance.route_count + 12
+    counts = np.bincount(start.ravel(), minlength=instance.site_count) + 2 * instance.route_count + _PARAMS.spare_slots
     counts[CENTER] = instance.site_count
     return counts
 
 
 def _choose_links(instance: Instance, start: Ints) -> Links:
     if instance.sparse:
-        return _without_spurs(instance.all_links, instance)
-    if instance.pair_count <= _MOST_LINKS:
+        return _without_dead_ends(instance.all_links, instance)
+    if instance.pair_count <= _PARAMS.most_links:
         return instance.all_links
-    near = instance.near_links(pmus=max(40, _MOST_LINKS // instance.pmu_count), sites=_RELAY_PARTNERS)
+    pmus = max(_PARAMS.least_near_pmus, _PARAMS.most_links // instance.pmu_count)
+    near = instance.near_links(pmus=pmus, sites=_PARAMS.relay_neighbours)
     return instance.links(np.concatenate([near.ends, start]))
 
 
-def _without_spurs(links: Links, instance: Instance) -> Links:
+def _without_dead_ends(links: Links, instance: Instance) -> Links:
     """Leave out relays that lead nowhere, where most random paths on a real grid would end."""
     while True:
-        spur = np.bincount(links.ends.ravel(), minlength=instance.site_count) == 1
-        spur[: instance.pmu_count + 1] = False
-        if not spur.any():
+        dead_end = np.bincount(links.ends.ravel(), minlength=instance.site_count) == 1
+        dead_end[: instance.pmu_count + 1] = False
+        if not dead_end.any():
             return links
-        links = links.keep(~spur[links.ends].any(axis=1))
+        links = links.keep(~dead_end[links.ends].any(axis=1))

@@ -1,46 +1,72 @@
 """The moves. Each changes the network in place and says whether it went through; the caller undoes what it rejects."""
 
+from typing import NamedTuple
+
 from rdcmccc.runtime.compiled import inline
-from rdcmccc.solvers.search.edits import any_slot, build, drop_any, join, mend, partner, slide, used_partner
-from rdcmccc.solvers.search.network import CENTER, NONE, Network, onward, pick, slot, step
+from rdcmccc.solvers.core.instance import CENTER
+from rdcmccc.solvers.search.edits import any_slot, build, drop_any, join, nearby_site, neighbour, repair, used_neighbour
+from rdcmccc.solvers.search.network import NONE, WorkingNetwork, onward, pick, slot, step
 from rdcmccc.solvers.search.path_moves import exchange_paths
-from rdcmccc.solvers.search.shortest import Router
+from rdcmccc.solvers.search.shortest import PathFinder
+
+
+class MoveParams(NamedTuple):
+    """How often each move is tried, and how far it reaches. Where a move has two like options, it tosses a coin.
+
+    The first five are cumulative percentages; the alternating walk takes the rest.
+    """
+
+    relocate: int = 30  # often, since it keeps the chains' ends and so their routes, which makes it quick to check
+    insert_site: int = 37
+    split_off: int = 44  # as often as `insert_site`, which it undoes
+    transfer_links: int = 49
+    insert_hub: int = 59  # only if the neighbour that is drawn is idle, so never without relays
+    longest_segment: int = 4  # sites; a longer one is moved in a few steps, or by the walk
+    most_transferred: int = 8  # links; a busier site would break too many routes at once
+    keep_joined_odds: int = 4  # a site that gave links away is joined to the taker once in so many, even with no need
+    longest_walk: int = 6  # steps, which is 3-opt
+    add_first_odds: int = 3  # most walks drop first, so that they are no dearer by a whole link
+    leave_open_odds: int = 5  # most walks end where they began, since that site is a link short
+    drop_nearby_odds: int = 8  # one drop in so many is a few links away from the walk
+
+
+_PARAMS = MoveParams()
 
 
 @inline
-def propose(net: Network, router: Router, site: int, along_paths: bool) -> bool:
+def propose(net: WorkingNetwork, finder: PathFinder, site: int, along_paths: bool) -> bool:
     """Make a random move at a site that is in use."""
     kind = pick(net, 100)
     if along_paths:
-        made = exchange_paths(net, router, site)
-    elif kind < 30:
-        made = _carry_run(net, site)
-    elif kind < 37:
-        made = _insert_site(net, site)
-    elif kind < 44:
-        made = _split_off(net, site)
-    elif kind < 49:
-        made = _hand_over(net, site)
+        made = exchange_paths(net, finder, site)
+    elif kind < _PARAMS.relocate:
+        made = relocate_segment(net, site)
+    elif kind < _PARAMS.insert_site:
+        made = insert_site(net, site)
+    elif kind < _PARAMS.split_off:
+        made = split_off(net, site)
+    elif kind < _PARAMS.transfer_links:
+        made = transfer_links(net, site)
     else:
-        hub = partner(net, site).site if kind < 59 else site
-        made = _add_hub(net, site, hub) if net.sites[hub].degree == 0 else _alternate(net, site)
-    return made and mend(net) and net.head.step_count > 0
+        hub = neighbour(net, site).site if kind < _PARAMS.insert_hub else site
+        made = insert_hub(net, site, hub) if net.sites[hub].degree == 0 else alternating_walk(net, site)
+    return made and repair(net) and net.state.step_count > 0
 
 
 @inline
-def _carry_run(net: Network, first: int) -> bool:
-    """Lift a run of up to four sites out of its chain, and set it into another link."""
+def relocate_segment(net: WorkingNetwork, first: int) -> bool:
+    """Or-opt: lift a few sites in a row out of their chain, and set them into another link."""
     if net.sites[first].degree != 2:
-        return _alternate(net, first)
+        return alternating_walk(net, first)
     behind = any_slot(net, first)
     before, into = behind.site, behind.link
     last, ahead = first, onward(net, first, into)
-    for _ in range(pick(net, 2) * pick(net, 4)):
+    for _ in range(pick(net, 2) * pick(net, _PARAMS.longest_segment)):
         if net.sites[ahead.site].degree != 2 or ahead.site == before:
             break
         last, ahead = ahead.site, onward(net, ahead.site, ahead.link)
     after, out = ahead.site, ahead.link
-    target = used_partner(net, first)
+    target = used_neighbour(net, first)
     step(net, into)
     step(net, out)
     join(net, before, after)
@@ -51,15 +77,15 @@ def _carry_run(net: Network, first: int) -> bool:
 
 
 @inline
-def _insert_site(net: Network, site: int) -> bool:
+def insert_site(net: WorkingNetwork, site: int) -> bool:
     """Bend one of the site's links through a neighbour, in use or not."""
-    via = partner(net, site)
+    via = neighbour(net, site)
     far = drop_any(net, site)
     return build(net, via.link) and join(net, via.site, far)
 
 
 @inline
-def _split_off(net: Network, site: int) -> bool:
+def split_off(net: WorkingNetwork, site: int) -> bool:
     """Take two links off a site, and join their far ends."""
     if net.sites[site].degree < 2:
         return False
@@ -67,46 +93,47 @@ def _split_off(net: Network, site: int) -> bool:
 
 
 @inline
-def _hand_over(net: Network, site: int) -> bool:
+def transfer_links(net: WorkingNetwork, site: int) -> bool:
     """Give a neighbour all the links of a relay, or some of those of a PMU or the center."""
-    heir = partner(net, site).site
+    target = neighbour(net, site).site
     stays = net.sites[site].is_pmu or site == CENTER
-    if net.sites[site].degree > 8:
+    if net.sites[site].degree > _PARAMS.most_transferred:
         return False
     for index in range(net.sites[site].degree - 1, -1, -1):
         far, link = slot(net, site, index).site, slot(net, site, index).link
-        if far != heir and not (stays and pick(net, 2)):
+        if far != target and not (stays and pick(net, 2)):
             step(net, link)
-            join(net, heir, far)
-    if stays and (net.sites[site].degree < net.head.route_count or pick(net, 4) == 0):
-        join(net, site, heir)
+            join(net, target, far)
+    if stays and (net.sites[site].degree < net.state.route_count or pick(net, _PARAMS.keep_joined_odds) == 0):
+        join(net, site, target)
     return True
 
 
 @inline
-def _add_hub(net: Network, site: int, hub: int) -> bool:
+def insert_hub(net: WorkingNetwork, site: int, hub: int) -> bool:
     """Join an idle relay to two to four sites, some of which give up a link for it. No one spoke pays alone."""
     for _ in range(2 + pick(net, 2) + pick(net, 2) * pick(net, 2)):
         far = drop_any(net, site) if net.sites[site].degree > 0 and pick(net, 2) else NONE
         if not join(net, hub, site):
             return False
-        site = far if far != NONE and pick(net, 2) else used_partner(net, hub)
+        site = far if far != NONE and pick(net, 2) else used_neighbour(net, hub)
     return True
 
 
 @inline
-def _alternate(net: Network, start: int) -> bool:
-    """Walk up to six steps, adding and dropping links in turn: 2-opt and 3-opt, and their open-ended kin."""
-    site, adding = start, pick(net, 3) == 0
-    for left in range(pick(net, 6), -1, -1):
+def alternating_walk(net: WorkingNetwork, start: int) -> bool:
+    """Walk a few steps, adding and dropping links in turn: 2-opt and 3-opt, and their open-ended kin."""
+    site, adding = start, pick(net, _PARAMS.add_first_odds) == 0
+    for left in range(pick(net, _PARAMS.longest_walk), -1, -1):
         if adding:
-            closing = left == 0 and net.sites[start].degree < max(2, net.head.route_count) and pick(net, 5) > 0
-            far = start if closing else used_partner(net, site)
+            can_close = left == 0 and net.sites[start].degree < max(2, net.state.route_count)
+            closing = can_close and pick(net, _PARAMS.leave_open_odds) > 0
+            far = start if closing else used_neighbour(net, site)
             if not join(net, site, far):
                 return False
         elif net.sites[site].degree == 0:
             return False
         else:
-            far = drop_any(net, slide(net, site) if pick(net, 8) == 0 else site)
+            far = drop_any(net, nearby_site(net, site) if pick(net, _PARAMS.drop_nearby_odds) == 0 else site)
         site, adding = far, not adding
     return True

@@ -8,7 +8,6 @@ from rdcmccc.runtime.compiled import inline, kernel
 
 Records = Any  # a numpy record, or an array of them; compiled code reads their fields as attributes
 
-CENTER = 0
 NONE = -1
 
 
@@ -21,8 +20,8 @@ SITE = record(
     first_slot=np.int32,  # its built links are slots[first_slot : first_slot + degree]
     degree=np.int32,
     slot_count=np.int32,
-    first_partner=np.int32,
-    partner_count=np.int32,
+    first_neighbour=np.int32,
+    neighbour_count=np.int32,
     is_pmu=np.bool_,
     was_junction=np.bool_,  # before the present move
     demand=np.int32,  # for a PMU at a junction, the chain that stands for it
@@ -31,7 +30,7 @@ LINK = record(
     cost=np.float64, delay=np.float64, a=np.int32, b=np.int32, chain=np.int32, built=np.bool_, traced=np.int64
 )
 SLOT = record(site=np.int32, link=np.int32)  # a link as seen from one end; `site` is its other end
-HEAD = record(
+STATE = record(
     random=np.uint64,
     cost=np.float64,
     cost_change=np.float64,
@@ -44,29 +43,31 @@ HEAD = record(
 )
 
 
-class Network(NamedTuple):
-    head: Records
+class WorkingNetwork(NamedTuple):
+    """The candidate links, which of them are built, and the undo log of the move that is being tried."""
+
+    state: Records
     sites: Records
     links: Records
     slots: Records
-    partners: Records  # for each site, the links that moves try, the cheapest first
+    neighbours: Records  # for each site, the links that moves try, the cheapest first
     table: np.ndarray  # a hash table from two sites to their link, so that no matrix is needed
     steps: np.ndarray  # the links that the present move has added or dropped, in order
 
 
 @inline
-def random_bits(net: Network) -> int:
+def random_bits(net: WorkingNetwork) -> int:
     """32 bits from a xorshift generator. Its state is the network's own, so threads cannot disturb one another."""
-    x = net.head.random
+    x = net.state.random
     x ^= x >> np.uint64(12)
     x ^= x << np.uint64(25)
     x ^= x >> np.uint64(27)
-    net.head.random = x
+    net.state.random = x
     return np.int64((x * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(32))  # type: ignore[return-value]
 
 
 @inline
-def pick(net: Network, count: int) -> int:
+def pick(net: WorkingNetwork, count: int) -> int:
     return (random_bits(net) * count) >> 32
 
 
@@ -89,36 +90,36 @@ def fill_table(table: np.ndarray, links: Records) -> None:
 
 
 @inline
-def link_between(net: Network, a: int, b: int) -> int:
+def link_between(net: WorkingNetwork, a: int, b: int) -> int:
     return net.table[_table_place(net.table, net.links, a, b)]
 
 
 @inline
-def has_slots(net: Network, link: int) -> bool:
+def has_slots(net: WorkingNetwork, link: int) -> bool:
     a, b = net.sites[net.links[link].a], net.sites[net.links[link].b]
     return a.degree < a.slot_count and b.degree < b.slot_count
 
 
 @inline
-def slot(net: Network, site: int, index: int) -> Records:
+def slot(net: WorkingNetwork, site: int, index: int) -> Records:
     return net.slots[net.sites[site].first_slot + index]
 
 
 @inline
-def onward(net: Network, site: int, link: int) -> Records:
+def onward(net: WorkingNetwork, site: int, link: int) -> Records:
     """At a site with two links, the one that is not `link`."""
     return slot(net, site, 1 if slot(net, site, 0).link == link else 0)
 
 
 @inline
-def _attach(net: Network, site: int, other: int, link: int) -> None:
+def _attach(net: WorkingNetwork, site: int, other: int, link: int) -> None:
     free = slot(net, site, net.sites[site].degree)
     free.site, free.link = other, link
     net.sites[site].degree += 1
 
 
 @inline
-def _detach(net: Network, site: int, link: int) -> None:
+def _detach(net: WorkingNetwork, site: int, link: int) -> None:
     net.sites[site].degree -= 1
     index = 0
     while slot(net, site, index).link != link:
@@ -128,7 +129,7 @@ def _detach(net: Network, site: int, link: int) -> None:
 
 
 @inline
-def flip(net: Network, link: int) -> None:
+def flip(net: WorkingNetwork, link: int) -> None:
     """Build the link if it is not built, and else drop it."""
     it = net.links[link]
     it.built = not it.built
@@ -141,30 +142,30 @@ def flip(net: Network, link: int) -> None:
 
 
 @inline
-def step(net: Network, link: int) -> None:
+def step(net: WorkingNetwork, link: int) -> None:
     """Flip a link as part of the present move."""
     flip(net, link)
-    net.steps[net.head.step_count] = link
-    net.head.step_count += 1
-    net.head.link_change += 1 if net.links[link].built else -1
-    net.head.cost_change += net.links[link].cost if net.links[link].built else -net.links[link].cost
+    net.steps[net.state.step_count] = link
+    net.state.step_count += 1
+    net.state.link_change += 1 if net.links[link].built else -1
+    net.state.cost_change += net.links[link].cost if net.links[link].built else -net.links[link].cost
 
 
 @inline
-def stepped_end(net: Network, index: int) -> int:
+def stepped_end(net: WorkingNetwork, index: int) -> int:
     """The ends of the move's links, counted from 0 to twice the number of steps."""
     link = net.links[net.steps[index >> 1]]
     return link.b if index & 1 else link.a
 
 
 @inline
-def keep_steps(net: Network) -> None:
-    net.head.cost += net.head.cost_change
-    net.head.step_count, net.head.link_change, net.head.cost_change = 0, 0, 0.0
+def keep_steps(net: WorkingNetwork) -> None:
+    net.state.cost += net.state.cost_change
+    net.state.step_count, net.state.link_change, net.state.cost_change = 0, 0, 0.0
 
 
 @inline
-def undo_steps(net: Network) -> None:
-    for index in range(net.head.step_count - 1, -1, -1):
+def undo_steps(net: WorkingNetwork) -> None:
+    for index in range(net.state.step_count - 1, -1, -1):
         flip(net, net.steps[index])
-    net.head.step_count, net.head.link_change, net.head.cost_change = 0, 0, 0.0
+    net.state.step_count, net.state.link_change, net.state.cost_change = 0, 0, 0.0

@@ -1,57 +1,73 @@
 """Moves for where links are few, as along corridors: they add and drop whole paths."""
 
+from typing import NamedTuple
+
 from rdcmccc.runtime.compiled import hot, inline
+from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.search.edits import (
     MOST_STEPS,
     build,
     drop_any,
-    slide,
-    strip,
+    nearby_site,
+    prune,
 )
 from rdcmccc.solvers.search.network import (
-    CENTER,
     NONE,
-    Network,
+    WorkingNetwork,
     pick,
 )
-from rdcmccc.solvers.search.shortest import Router, pop, push
+from rdcmccc.solvers.search.shortest import PathFinder, pop, push
 
-_MOST_QUEUED = 100  # sites; twice this fits in the router's heap
+_MOST_QUEUED = 100  # sites; twice this fits in the finder's heap
+
+
+class PathMoveParams(NamedTuple):
+    """How a walk over whole paths goes. Each of the odds is one in so many."""
+
+    more_paths: int = 4  # a walk changes one or two paths, and fewer than this many more; rings need three or four
+    turn_round_odds: int = 4  # it goes on from its other end, which may need mending too
+    go_nearby_odds: int = 3  # the path that a new one makes needless often starts a few links away
+    repeat_odds: int = 5  # two adds or two drops in a row, which is how the number of rings changes
+    few_neighbours: int = 4  # up to here a random path takes any turn alike, since a cheap link may lead nowhere
+    nearest_targets: int = 12  # a cheapest path goes to one of so many sites in use, as the nearest adds little
+
+
+_PARAMS = PathMoveParams()
 
 
 @hot
-def exchange_paths(net: Network, router: Router, site: int) -> bool:
+def exchange_paths(net: WorkingNetwork, finder: PathFinder, site: int) -> bool:
     """Walk, in turn adding a path through idle sites and dropping a path of relays."""
     adding = pick(net, 2) == 0
     start = site
-    for _ in range(1 + pick(net, 2) + pick(net, 4)):
-        if pick(net, 4) == 0:
-            site, start = start, site  # carry on from the walk's other end
-        if net.sites[site].degree > 0 and pick(net, 3) == 0:
-            site = slide(net, site)
+    for _ in range(1 + pick(net, 2) + pick(net, _PARAMS.more_paths)):
+        if pick(net, _PARAMS.turn_round_odds) == 0:
+            site, start = start, site
+        if net.sites[site].degree > 0 and pick(net, _PARAMS.go_nearby_odds) == 0:
+            site = nearby_site(net, site)
         if adding:
-            site = _add_cheap_path(net, router, site) if pick(net, 2) else _add_path(net, site)
+            site = _add_cheap_path(net, finder, site) if pick(net, 2) else _add_path(net, site)
         elif net.sites[site].degree > 0:
-            site = strip(net, drop_any(net, site))
-        if site == NONE or net.head.step_count > MOST_STEPS:
+            site = prune(net, drop_any(net, site))
+        if site == NONE or net.state.step_count > MOST_STEPS:
             return False
-        adding = adding != (pick(net, 5) > 0)
+        adding = adding != (pick(net, _PARAMS.repeat_odds) > 0)
     return True
 
 
 @inline
-def _in_use(net: Network, site: int) -> bool:
+def _in_use(net: WorkingNetwork, site: int) -> bool:
     return net.sites[site].degree > 0 or net.sites[site].is_pmu or site == CENTER
 
 
 @inline
-def _add_path(net: Network, site: int) -> int:
+def _add_path(net: WorkingNetwork, site: int) -> int:
     """Wander along unbuilt links until a site in use is met, and return it."""
-    while net.head.step_count <= MOST_STEPS:
-        count = net.sites[site].partner_count
-        turn = min(pick(net, count), pick(net, count)) if count > 4 else pick(net, count)
+    while net.state.step_count <= MOST_STEPS:
+        count = net.sites[site].neighbour_count
+        turn = min(pick(net, count), pick(net, count)) if count > _PARAMS.few_neighbours else pick(net, count)
         for _ in range(count):
-            chosen = net.partners[net.sites[site].first_partner + turn]
+            chosen = net.neighbours[net.sites[site].first_neighbour + turn]
             if not net.links[chosen.link].built:
                 break
             turn = turn + 1 if turn + 1 < count else 0
@@ -67,36 +83,37 @@ def _add_path(net: Network, site: int) -> int:
 
 
 @hot
-def _add_cheap_path(net: Network, router: Router, start: int) -> int:
+def _add_cheap_path(net: WorkingNetwork, finder: PathFinder, start: int) -> int:
     """Build the cheapest new path to one of the nearest sites in use, and return that site.
 
-    Wandering would seldom hit on a good path of many links. This is Dijkstra, in the router's scratch space.
+    Wandering would seldom hit on a good path of many links. This is Dijkstra, in the finder's scratch space.
     """
-    marks, skip = router.junctions, min(pick(net, 12), pick(net, 12))
-    router.cursor.search += 1
-    router.cursor.queued, search = 0, router.cursor.search
+    marks = finder.junctions
+    skip = min(pick(net, _PARAMS.nearest_targets), pick(net, _PARAMS.nearest_targets))
+    finder.counters.search += 1
+    finder.counters.queued, search = 0, finder.counters.search
     marks[start].reached, marks[start].distance = search, 0.0
-    push(router, 0.0, start)
+    push(finder, 0.0, start)
     found = NONE
-    while 0 < router.cursor.queued < _MOST_QUEUED and skip >= 0:
-        site = pop(router)
+    while 0 < finder.counters.queued < _MOST_QUEUED and skip >= 0:
+        site = pop(finder)
         if marks[site].settled == search:
             continue
         marks[site].settled = search
         if site != start and _in_use(net, site):
             found, skip = site, skip - 1
             continue
-        for turn in range(min(net.sites[site].partner_count, _MOST_QUEUED)):
-            chosen = net.partners[net.sites[site].first_partner + turn]
+        for turn in range(min(net.sites[site].neighbour_count, _MOST_QUEUED)):
+            chosen = net.neighbours[net.sites[site].first_neighbour + turn]
             link, far = net.links[chosen.link], marks[chosen.site]
             cost = marks[site].distance + link.cost
             new = not link.built and link.chain == NONE  # not one that this move has just dropped
             if new and (far.reached != search or cost < far.distance):
                 far.reached, far.distance, far.came_from, far.came_by = search, cost, site, chosen.link
-                push(router, cost, chosen.site)
+                push(finder, cost, chosen.site)
     site = found
     while site != start:
-        if site == NONE or net.head.step_count > MOST_STEPS or not build(net, marks[site].came_by):
+        if site == NONE or net.state.step_count > MOST_STEPS or not build(net, marks[site].came_by):
             return NONE
         site = marks[site].came_from
     return found

@@ -6,16 +6,69 @@ from typing import NamedTuple
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
-from rdcmccc.solvers.search.annealer import Task
-from rdcmccc.solvers.search.graph import Graph
+from rdcmccc.solvers.search.annealer import Cooling
+from rdcmccc.solvers.search.graph import CandidateGraph
 from rdcmccc.solvers.search.snapshot import Snapshot
 
-_TOWN_PMUS = 60  # up to here a fresh cooling of everything is quick, and most often ends at the optimum
-_LEAST_REGION_PMUS, _MOST_REGION_PMUS = 25, 200
-_FRESH_SHARE = 0.5  # of a large problem's budget goes to fresh coolings, and the rest to reheating what they gave
-_FRESH_EFFORT, _REHEAT_EFFORT = 7_000, 3_000  # moves for each PMU in one cooling
-_FRESH_ROUNDS, _ROUNDS_PER_FRESH = 6, 30  # with an ample budget: at the start, and later
-_HOT, _WARM = 0.65, 0.35  # temperatures that forget a network's shape, and that keep most of it
+Range = tuple[float, float]  # a value is drawn from it, evenly in its logarithm: no one setting suits every problem
+
+
+class SizeParams(NamedTuple):
+    """Sizes, in PMUs, that are planned for in different ways."""
+
+    tiny: int = 12  # such a network easily sticks in a cheap but late shape, so its settings vary more
+    small: int = 60  # up to here a fresh cooling of everything is quick, and most often ends at the optimum
+    region: Range = (25, 200)  # reheated at a time: enough for a few rings, yet quick to cool
+    along_route_share: float = 0.3  # of regions reach to the center, since a late PMU is mended on its way there
+    sites_per_pmu: int = 5  # along corridors, so many usable sites take as many moves as one PMU
+
+
+class EffortParams(NamedTuple):
+    """Moves for each PMU in one cooling, and how many rounds of each kind there are."""
+
+    preview: int = 150  # times the square of the round: something good to show soon, which also measures the speed
+    preview_rounds: int = 2
+    preview_share: float = 0.03  # of the budget at most, since later rounds keep little of it
+    first: int = 500  # on a small problem; it doubles with each round, so that an easy one is done soon
+    most_doublings: int = 10
+    tiny: Range = (500, 10_000)
+    small: Range = (3_000, 10_000)
+    fresh: int = 7_000  # past about twice this, several coolings do better than a longer one
+    reheat: int = 3_000
+    fresh_rounds: int = 6  # at the start, if the budget is ample
+    fresh_share: float = 0.5  # of a large problem's budget goes to those, and the rest to reheating what they gave
+    fresh_until: float = 0.85  # of that share; a cooling begun later would be too short to be of use
+    rounds_per_fresh: int = 30  # later on, for a new shape now and then
+    room_for_fresh: int = 10  # fresh coolings that the budget must still hold, to leave time for reheating the shape
+    reheated_share: float = 0.5  # of the kept networks get turns; the dearer ones seldom catch up
+
+
+class TemperatureParams(NamedTuple):
+    """Temperatures as shares of a typical link's cost, and penalties in a typical link's cost for its delay."""
+
+    hot: float = 0.65  # forgets a network's shape
+    warm: float = 0.35  # keeps most of it
+    preview: float = 0.1  # times the round; so few moves could not mend what a higher one breaks
+    tiny: Range = (0.5, 3.5)
+    small: Range = (0.5, 1.0)
+    spread: Range = (0.8, 1.25)  # between the coolings of one round
+    cold: float = 0.04  # hardly any move is taken below this
+    cold_with_relays: float = 0.02  # the choice of relays turns on finer points
+    penalty: Range = (0.4, 2.0)  # low enough at first that the way to another shape may lead through late ones
+    tiny_penalty: Range = (0.8, 100.0)
+    penalty_growth: int = 15  # over a cooling, so that it ends on time
+    tries: int = 3  # routes tried for a late demand; more cost more time than the moves that they save
+    tiny_tries: int = 12
+
+
+class PatienceParams(NamedTuple):
+    """Moves with no gain after which the search ends: at least so many, and so many for each pair of PMUs."""
+
+    plain: tuple[int, int] = (300_000, 10_000)  # rings over straight links with no relays settle soonest
+    other: tuple[int, int] = (2_000_000, 30_000)
+
+
+_SIZE, _EFFORT, _TEMPERATURE, _PATIENCE = SizeParams(), EffortParams(), TemperatureParams(), PatienceParams()
 
 
 class Round(NamedTuple):
@@ -27,64 +80,68 @@ class Round(NamedTuple):
     fresh: bool
 
 
-class Plan:
+class RoundPlanner:
     """Its choices depend only on the seed and on what it is told of the budget."""
 
-    def __init__(self, graph: Graph, seed: int) -> None:
+    def __init__(self, graph: CandidateGraph, seed: int) -> None:
         self._graph, self._random = graph, np.random.default_rng(seed)
         self._rounds = 0
         instance = graph.instance
         self._pmus = instance.pmu_count
-        self._tiny = self._pmus <= 12  # such a network easily sticks in a cheap but late shape, so settings vary more
-        # Along corridors a design has many relays for each PMU, and each takes moves too.
-        self._sites_per_pmu = max(1.0, len(graph.usable) / 5 / self._pmus) if instance.sparse else 1.0
+        self._tiny = self._pmus <= _SIZE.tiny
+        self._moves_factor = max(1.0, len(graph.usable) / _SIZE.sites_per_pmu / self._pmus) if instance.sparse else 1.0
 
     @property
     def patience(self) -> float:
         """After this many moves with no gain, more are of no use."""
         instance = self._graph.instance
         plain = instance.metric and instance.route_count == 2 and instance.site_count == self._pmus + 1
-        return max(
-            300_000 if plain else 2_000_000, (10_000 if plain else 30_000) * (self._pmus * self._sites_per_pmu) ** 2
-        )
+        least, per_pair = _PATIENCE.plain if plain else _PATIENCE.other
+        return max(least, per_pair * (self._pmus * self._moves_factor) ** 2)
 
     def next_round(self, spent: float, moves_left: float) -> Round:
         """`spent` is the share of the budget that is gone, and `moves_left` what remains of it for each cooling."""
         self._rounds += 1
-        pmus, rounds = self._pmus, self._rounds
-        effort_left = moves_left / pmus / self._sites_per_pmu
-        temperature, fresh = _HOT, True
-        if self._tiny or (pmus <= _TOWN_PMUS and (rounds <= 6 or rounds % 2)):
-            effort = min(500 * 2 ** min(rounds, 10), self._between(500 if self._tiny else 3_000, 10_000))
-            temperature = self._between(0.5, 3.5 if self._tiny else 1.0)  # no one setting suits every problem
-        elif rounds <= 2:  # something good to show soon, which also measures the speed
-            effort, temperature, fresh = min(150 * rounds**2, 0.03 * effort_left), 0.1 * rounds, False
-        elif pmus > _TOWN_PMUS and spent < 0.85 * _FRESH_SHARE and rounds <= 2 + _FRESH_ROUNDS:
-            share = effort_left * (_FRESH_SHARE - spent) / (1 - spent)
-            effort = min(share / max(1, round(share / _FRESH_EFFORT)), 2 * _FRESH_EFFORT)
-        elif rounds % _ROUNDS_PER_FRESH == 0 and effort_left > 10 * _FRESH_EFFORT:
-            effort = 2 * _FRESH_EFFORT
+        pmus, rounds, small = self._pmus, self._rounds, self._pmus <= _SIZE.small
+        effort_left = moves_left / pmus / self._moves_factor
+        early = spent < _EFFORT.fresh_until * _EFFORT.fresh_share
+        temperature, fresh = _TEMPERATURE.hot, True
+        if self._tiny or (small and (rounds <= _EFFORT.fresh_rounds or rounds % 2)):
+            doubled = _EFFORT.first * 2 ** min(rounds, _EFFORT.most_doublings)
+            effort = min(doubled, self._draw(_EFFORT.tiny if self._tiny else _EFFORT.small))
+            temperature = self._draw(_TEMPERATURE.tiny if self._tiny else _TEMPERATURE.small)
+        elif rounds <= _EFFORT.preview_rounds:
+            effort = min(_EFFORT.preview * rounds**2, _EFFORT.preview_share * effort_left)
+            temperature, fresh = _TEMPERATURE.preview * rounds, False
+        elif not small and early and rounds <= _EFFORT.preview_rounds + _EFFORT.fresh_rounds:
+            share = effort_left * (_EFFORT.fresh_share - spent) / (1 - spent)
+            effort = min(share / max(1, round(share / _EFFORT.fresh)), 2 * _EFFORT.fresh)
+        elif rounds % _EFFORT.rounds_per_fresh == 0 and effort_left > _EFFORT.room_for_fresh * _EFFORT.fresh:
+            effort = 2 * _EFFORT.fresh
         else:
-            pmus = min(pmus, round(self._between(_LEAST_REGION_PMUS, _MOST_REGION_PMUS)))
-            effort, temperature, fresh = _REHEAT_EFFORT, _HOT if pmus < min(60, self._pmus) else _WARM, False
-        return Round(pmus, max(1, int(min(effort * pmus * self._sites_per_pmu, moves_left))), temperature, fresh)
+            pmus = min(pmus, round(self._draw(_SIZE.region)))
+            temperature = _TEMPERATURE.hot if pmus < min(_SIZE.small, self._pmus) else _TEMPERATURE.warm
+            effort, fresh = _EFFORT.reheat, False
+        return Round(pmus, max(1, int(min(effort * pmus * self._moves_factor, moves_left))), temperature, fresh)
 
-    def task(self, round_: Round, networks: Sequence[Snapshot], spent: float, deadline: float | None) -> Task:
+    def cooling(self, round_: Round, networks: Sequence[Snapshot], spent: float, deadline: float | None) -> Cooling:
         """`networks` are those kept so far, the cheapest first; fewer of them get a turn as the budget runs out."""
         instance = self._graph.instance
-        rivals = max(1, int((len(networks) - 1) * min(0.5, 1 - spent)))
-        start = networks[0 if round_.fresh else int(self._random.integers(rivals))]
-        hot, weight = round_.temperature, 1.0
-        if round_.pmus <= _MOST_REGION_PMUS:
-            hot *= self._between(0.8, 1.25)
-            weight = self._between(0.8, 100.0) if self._tiny else self._between(0.4, 2.0)
-        cold = 0.04 if instance.site_count == self._pmus + 1 else 0.02  # the choice of relays turns on finer points
-        weight *= self._graph.cost_per_delay
+        eligible = max(1, int((len(networks) - 1) * min(_EFFORT.reheated_share, 1 - spent)))
+        start = networks[0 if round_.fresh else int(self._random.integers(eligible))]
+        hot, penalty = round_.temperature, 1.0
+        if round_.pmus <= _SIZE.region[1]:  # a larger cooling is too dear to try a setting on
+            hot *= self._draw(_TEMPERATURE.spread)
+            penalty = self._draw(_TEMPERATURE.tiny_penalty if self._tiny else _TEMPERATURE.penalty)
+        cold = _TEMPERATURE.cold if instance.site_count == self._pmus + 1 else _TEMPERATURE.cold_with_relays
+        penalty *= self._graph.cost_per_delay
         seed = int(self._random.integers(2**63))
-        region, tries = self._region(round_.pmus), 12 if self._tiny else 3
-        return Task(start, region, round_.moves, (hot, cold), (weight, 15 * weight), tries, seed, deadline)
+        region, tries = self._region(round_.pmus), _TEMPERATURE.tiny_tries if self._tiny else _TEMPERATURE.tries
+        penalties = penalty, _TEMPERATURE.penalty_growth * penalty
+        return Cooling(start, region, round_.moves, (hot, cold), penalties, tries, seed, deadline)
 
-    def _between(self, low: float, high: float) -> float:
+    def _draw(self, between: Range) -> float:
+        low, high = between
         return float(low * (high / low) ** self._random.random())
 
     def _region(self, pmus: int) -> Ints:
@@ -94,7 +151,7 @@ class Plan:
             return usable
         focus = xy[self._random.integers(1, self._pmus + 1)]
         nearest = np.ones(len(xy))
-        if self._random.random() < 0.3:
+        if self._random.random() < _SIZE.along_route_share:
             nearest = (xy @ focus / (focus @ focus or 1.0)).clip(0, 1)
         distance = np.linalg.norm(xy - nearest[:, None] * focus, axis=1)
         reach = np.partition(distance[1 : self._pmus + 1], pmus - 1)[pmus - 1]

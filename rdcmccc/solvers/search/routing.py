@@ -3,71 +3,75 @@
 import numpy as np
 
 from rdcmccc.runtime.compiled import hot, inline
-from rdcmccc.solvers.search.chains import Skeleton, far_end
-from rdcmccc.solvers.search.flow import quickest_together
-from rdcmccc.solvers.search.network import CENTER, NONE, Network, Records
+from rdcmccc.solvers.core.instance import CENTER
+from rdcmccc.solvers.search.chains import ChainGraph, far_end
+from rdcmccc.solvers.search.flow import least_delay_flow
+from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork
 from rdcmccc.solvers.search.shortest import (
-    Router,
+    PathFinder,
     chain_at,
     claim,
     claim_site,
     clear_claims,
-    find_way,
-    grow_tree,
+    find_path,
     has_room,
     is_barred,
     is_claimed,
+    shortest_path_tree,
 )
-from rdcmccc.solvers.search.store import lateness, need, route_delays, write
+from rdcmccc.solvers.search.store import lateness, route_delays, slower_route, write
 
 _LEVELS_PER_TRY = 40  # dead ends alone can be exponentially many, so the steps are capped as well as the routes
+_CHAINS_PER_LEVEL = 8  # a larger network has longer routes, so it gets one more step for so many chains
 
 
 @hot
-def reroute(net: Network, skeleton: Skeleton, router: Router, demand: int) -> float:
+def reroute(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, demand: int) -> float:
     """Give the demand new routes and return its lateness, which is infinite if it has too few."""
-    head, chain, trial = net.head, skeleton.chains[demand], skeleton.tally.trial
-    if router.cursor.tree != trial:
-        grow_tree(net, skeleton, router)
-    a, b = router.junctions[chain.a], router.junctions[chain.b]
-    if a.in_tree != trial or not has_room(skeleton, router) or not quickest_together(net, skeleton, router, demand):
+    state, chain, trial = net.state, graph.chains[demand], graph.counters.trial
+    if finder.counters.tree != trial:
+        shortest_path_tree(net, graph, finder)
+    a, b = finder.junctions[chain.a], finder.junctions[chain.b]
+    if a.in_tree != trial or not has_room(graph, finder) or not least_delay_flow(net, graph, finder, demand):
         return np.inf
-    late = lateness(net, skeleton, chain)
+    late = lateness(net, graph, chain)
     # The least total delay settles the cycle bound. Under the path bound, a more even split may still be on time.
-    mean = (route_delays(skeleton, chain.first_routes, head.route_count)[2] + chain.delay) / head.route_count
+    mean = (route_delays(graph, chain.first_routes, state.route_count)[2] + chain.delay) / state.route_count
     least = max(mean, a.to_center + chain.last_pmu, b.to_center + chain.delay - chain.first_pmu)
-    if not head.cycle and head.route_count > 1 and least <= head.limit:
+    if not state.cycle and state.route_count > 1 and least <= state.limit:
         for side in range(1 if chain.link_a == NONE else 2):
             if late > 0:
-                try_routes(net, skeleton, router, demand, side == 1, late)
-                late = lateness(net, skeleton, chain)
+                try_routes(net, graph, finder, demand, side == 1, late)
+                late = lateness(net, graph, chain)
     return late
 
 
 @hot
-def try_routes(net: Network, skeleton: Skeleton, router: Router, demand: int, from_b: bool, late: float) -> None:
+def try_routes(
+    net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, demand: int, from_b: bool, late: float
+) -> None:
     """Go through all routes but the last depth first, the most promising turn first, and find the last by A*."""
-    head, chain, levels = net.head, skeleton.chains[demand], router.levels
+    state, chain, levels = net.state, graph.chains[demand], finder.levels
     source = chain.b if from_b else chain.a
     to_source, to_other = chain.first_pmu, chain.delay - chain.last_pmu
     if from_b:
         to_source, to_other = to_other, to_source
-    allowed = head.limit + (late if chain.link_a != NONE else 0.0)
-    clear_claims(skeleton, router, demand)
+    allowed = state.limit + (late if chain.link_a != NONE else 0.0)
+    clear_claims(graph, finder, demand)
     _enter(levels[0], source, 0.0, 0)
-    depth, tries = 0, router.cursor.tries
-    for _ in range(tries * (_LEVELS_PER_TRY + skeleton.tally.chain_count // 8)):
+    depth, tries = 0, finder.counters.tries
+    for _ in range(tries * (_LEVELS_PER_TRY + graph.counters.chain_count // _CHAINS_PER_LEVEL)):
         level = levels[depth]
         going_on = False
         if level.site != CENTER:
-            going_on = _take_next_turn(net, skeleton, router, depth, allowed - to_source)
-        elif level.turn == NONE and level.route + 2 < head.route_count:
+            going_on = _take_next_turn(net, graph, finder, depth, allowed - to_source)
+        elif level.turn == NONE and level.route + 2 < state.route_count:
             going_on, level.turn = True, 0
             _enter(levels[depth + 1], source, 0.0, level.route + 1)
         elif level.turn == NONE:
             tries -= 1
-            found = find_way(net, skeleton, router, far_end(chain, source), False, allowed - to_other) < np.inf
-            if found and (not has_room(skeleton, router) or _adopt(net, skeleton, router, demand, depth, from_b)):
+            found = find_path(net, graph, finder, far_end(chain, source), False, allowed - to_other) < np.inf
+            if found and (not has_room(graph, finder) or _adopt(net, graph, finder, demand, depth, from_b)):
                 return
         if going_on:
             depth += 1
@@ -76,7 +80,7 @@ def try_routes(net: Network, skeleton: Skeleton, router: Router, demand: int, fr
             return
         depth -= 1
         if levels[depth].chain != NONE:
-            router.claims[levels[depth].chain].claimed = router.junctions[level.site].claimed = 0
+            finder.claims[levels[depth].chain].claimed = finder.junctions[level.site].claimed = 0
 
 
 @inline
@@ -85,71 +89,74 @@ def _enter(level: Records, site: int, delay: float, route: int) -> None:
 
 
 @inline
-def _take_next_turn(net: Network, skeleton: Skeleton, router: Router, depth: int, most: float) -> bool:
+def _take_next_turn(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, depth: int, most: float) -> bool:
     """Claim the most promising chain that has not been tried from this level, and set up the next level."""
-    level = router.levels[depth]
+    level = finder.levels[depth]
     best_key, best_turn = np.inf, NONE
     for turn in range(net.sites[level.site].degree):
         number = chain_at(net, level.site, turn)
-        other = far_end(skeleton.chains[number], level.site)
-        key = level.delay + skeleton.chains[number].delay + router.junctions[other].to_center
+        other = far_end(graph.chains[number], level.site)
+        key = level.delay + graph.chains[number].delay + finder.junctions[other].to_center
         untried = key > level.key or (key == level.key and turn > level.turn)
-        promising = untried and key <= most and key < best_key and not is_claimed(router, number)
-        if promising and not is_barred(net, router, other) and not _on_route(router, depth, other):
+        promising = untried and key <= most and key < best_key and not is_claimed(finder, number)
+        if promising and not is_barred(net, finder, other) and not _on_route(finder, depth, other):
             best_key, best_turn = key, turn
     if best_turn == NONE:
         return False
     number = chain_at(net, level.site, best_turn)
-    other = far_end(skeleton.chains[number], level.site)
+    other = far_end(graph.chains[number], level.site)
     level.key, level.turn, level.chain = best_key, best_turn, number
-    claim(router, number, level.site)
-    claim_site(router, other, number)
-    _enter(router.levels[depth + 1], other, level.delay + skeleton.chains[number].delay, level.route)
+    claim(finder, number, level.site)
+    claim_site(finder, other, number)
+    _enter(finder.levels[depth + 1], other, level.delay + graph.chains[number].delay, level.route)
     return True
 
 
 @inline
-def _on_route(router: Router, depth: int, site: int) -> bool:
-    route = router.levels[depth].route
-    while depth >= 0 and router.levels[depth].route == route:
-        if router.levels[depth].site == site:
+def _on_route(finder: PathFinder, depth: int, site: int) -> bool:
+    route = finder.levels[depth].route
+    while depth >= 0 and finder.levels[depth].route == route:
+        if finder.levels[depth].site == site:
             return True
         depth -= 1
     return False
 
 
 @inline
-def _adopt(net: Network, skeleton: Skeleton, router: Router, demand: int, depth: int, from_b: bool) -> bool:
+def _adopt(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, demand: int, depth: int, from_b: bool) -> bool:
     """Store the routes just found, and give them to the end PMUs that they suit. Say whether they suit all."""
-    chain, at, count = skeleton.chains[demand], skeleton.tally.store_top, net.head.route_count
+    chain, at, count = graph.chains[demand], graph.counters.store_top, net.state.route_count
     if from_b:
-        _write_way(skeleton, router, chain.a)
+        _write_path(graph, finder, chain.a)
     for level in range(depth + 1):
-        write(skeleton, router.levels[level].chain)
+        write(graph, finder.levels[level].chain)
     if not from_b:
-        _write_way(skeleton, router, chain.b)
-    from_a, other, _ = route_delays(skeleton, at, count)
-    first, last = need(chain, from_a, other, chain.first_pmu), need(chain, from_a, other, chain.last_pmu)
-    on_time = max(first, last) <= net.head.limit
-    from_a, other, _ = route_delays(skeleton, chain.first_routes, count)
-    if on_time or first < need(chain, from_a, other, chain.first_pmu):
+        _write_path(graph, finder, chain.b)
+    from_a, other, _ = route_delays(graph, at, count)
+    first, last = (
+        slower_route(chain, from_a, other, chain.first_pmu),
+        slower_route(chain, from_a, other, chain.last_pmu),
+    )
+    on_time = max(first, last) <= net.state.limit
+    from_a, other, _ = route_delays(graph, chain.first_routes, count)
+    if on_time or first < slower_route(chain, from_a, other, chain.first_pmu):
         chain.first_routes = at
-    from_a, other, _ = route_delays(skeleton, chain.last_routes, count)
-    if on_time or last < need(chain, from_a, other, chain.last_pmu):
+    from_a, other, _ = route_delays(graph, chain.last_routes, count)
+    if on_time or last < slower_route(chain, from_a, other, chain.last_pmu):
         chain.last_routes = at
     return on_time
 
 
 @inline
-def _write_way(skeleton: Skeleton, router: Router, source: int) -> None:
-    """Store the way that `find_way` found, which it knows only from the center backward."""
+def _write_path(graph: ChainGraph, finder: PathFinder, source: int) -> None:
+    """Store the way that `find_path` found, which it knows only from the center backward."""
     site = CENTER
     while site != source:
-        skeleton.tally.store_top += 1
-        site = router.junctions[site].came_from
-    site, at = CENTER, skeleton.tally.store_top
+        graph.counters.store_top += 1
+        site = finder.junctions[site].came_from
+    site, at = CENTER, graph.counters.store_top
     while site != source:
         at -= 1
-        skeleton.store[at] = router.junctions[site].came_by
-        site = router.junctions[site].came_from
-    write(skeleton, NONE)
+        graph.store[at] = finder.junctions[site].came_by
+        site = finder.junctions[site].came_from
+    write(graph, NONE)

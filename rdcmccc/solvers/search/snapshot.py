@@ -5,14 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from rdcmccc.runtime.compiled import hot, inline, kernel
-from rdcmccc.solvers.search.chains import Skeleton, is_junction
-from rdcmccc.solvers.search.network import CENTER, NONE, Network, Records, flip, record, slot
+from rdcmccc.solvers.search.chains import ChainGraph, is_junction
+from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork, flip, record, slot
 from rdcmccc.solvers.search.store import routes_end
 
 SIZE = record(cost=np.float64, late=np.float64, link_count=np.int64, chain_count=np.int64, store_top=np.int64)
 
 
 class Snapshot(NamedTuple):
+    """A network at rest: its links, its chains and their routes, with nothing that is not in use."""
+
     size: Records
     labels: Records  # the built links, each with its chain
     chain_ids: np.ndarray
@@ -21,9 +23,9 @@ class Snapshot(NamedTuple):
 
 
 @kernel
-def take(net: Network, skeleton: Skeleton, copy: Snapshot) -> None:
+def take(net: WorkingNetwork, graph: ChainGraph, copy: Snapshot) -> None:
     size = copy.size
-    size.cost, size.late, size.chain_count = 0.0, skeleton.tally.late, skeleton.tally.chain_count
+    size.cost, size.late, size.chain_count = 0.0, graph.counters.late, graph.counters.chain_count
     size.link_count = size.store_top = 0
     for site in range(len(net.sites)):
         for turn in range(net.sites[site].degree):
@@ -33,59 +35,59 @@ def take(net: Network, skeleton: Skeleton, copy: Snapshot) -> None:
                 label.link, label.chain = it.link, net.links[it.link].chain
                 size.link_count += 1
                 size.cost += net.links[it.link].cost
-    net.head.cost = size.cost  # the running sum drifts
+    net.state.cost = size.cost  # the running sum drifts
     for place in range(size.chain_count):
-        copy.chain_ids[place] = skeleton.order[place]
-        copy.chains[place] = skeleton.chains[skeleton.order[place]]
+        copy.chain_ids[place] = graph.order[place]
+        copy.chains[place] = graph.chains[graph.order[place]]
         chain = copy.chains[place]
         if chain.first_routes != NONE:
             single = chain.first_routes == chain.last_routes
-            chain.first_routes = _copy_routes(net, skeleton, chain.first_routes, copy)
-            chain.last_routes = chain.first_routes if single else _copy_routes(net, skeleton, chain.last_routes, copy)
+            chain.first_routes = _copy_routes(net, graph, chain.first_routes, copy)
+            chain.last_routes = chain.first_routes if single else _copy_routes(net, graph, chain.last_routes, copy)
 
 
 @inline
-def _copy_routes(net: Network, skeleton: Skeleton, start: int, copy: Snapshot) -> int:
-    to, count = copy.size.store_top, routes_end(net, skeleton, start) - start
+def _copy_routes(net: WorkingNetwork, graph: ChainGraph, start: int, copy: Snapshot) -> int:
+    to, count = copy.size.store_top, routes_end(net, graph, start) - start
     for offset in range(count):
-        copy.store[to + offset] = skeleton.store[start + offset]
+        copy.store[to + offset] = graph.store[start + offset]
     copy.size.store_top += count
     return to
 
 
 @kernel
-def restore(net: Network, skeleton: Skeleton, copy: Snapshot) -> None:
+def restore(net: WorkingNetwork, graph: ChainGraph, copy: Snapshot) -> None:
     """Make the network that of the snapshot. Nothing of what it was before shows, not even in the order of links."""
-    size, tally = copy.size, skeleton.tally
+    size, counters = copy.size, graph.counters
     _empty(net)
     for index in range(size.link_count):
         flip(net, copy.labels[index].link)
         net.links[copy.labels[index].link].chain = copy.labels[index].chain
     for site in range(len(net.sites)):
         net.sites[site].was_junction = is_junction(net, site)
-    for number in range(len(skeleton.chains)):
-        skeleton.chains[number].alive = False
+    for number in range(len(graph.chains)):
+        graph.chains[number].alive = False
     for place in range(size.chain_count):
-        number = skeleton.order[place] = copy.chain_ids[place]
-        skeleton.chains[number] = copy.chains[place]
-        chain = skeleton.chains[number]
+        number = graph.order[place] = copy.chain_ids[place]
+        graph.chains[number] = copy.chains[place]
+        chain = graph.chains[number]
         chain.place, chain.saved = place, 0
         if chain.link_a == NONE:
             net.sites[chain.a].demand = number
     place = size.chain_count
-    for number in range(len(skeleton.chains)):
-        if not skeleton.chains[number].alive:
-            skeleton.order[place], skeleton.chains[number].place = number, place
+    for number in range(len(graph.chains)):
+        if not graph.chains[number].alive:
+            graph.order[place], graph.chains[number].place = number, place
             place += 1
     for at in range(size.store_top):
-        skeleton.store[at] = copy.store[at]
-    net.head.cost, tally.late, tally.chain_count = size.cost, size.late, size.chain_count
-    tally.store_top = tally.kept_top = tally.tidy_top = size.store_top
+        graph.store[at] = copy.store[at]
+    net.state.cost, counters.late, counters.chain_count = size.cost, size.late, size.chain_count
+    counters.store_top = counters.kept_top = counters.compacted_top = size.store_top
 
 
 @hot
-def _empty(net: Network) -> None:
-    for site in range(CENTER, len(net.sites)):
+def _empty(net: WorkingNetwork) -> None:
+    for site in range(len(net.sites)):
         for turn in range(net.sites[site].degree):
             link = net.links[slot(net, site, turn).link]
             link.built, link.chain = False, NONE
