@@ -19,6 +19,7 @@ class Step:
     total: int
     stage: str
     _so_far: Callable[[], Any] | None = field(default=None, repr=False, compare=False)
+    compiling: bool = False
 
     def so_far(self) -> Any:
         """Build the result as it would be if the work had stopped here; None if there is none yet."""
@@ -51,9 +52,10 @@ class Steps:
 
     def relay(self, progress: Progress) -> None:
         """An `on_progress` for `solve`. It passes on only a compile, which would otherwise be a wait with no word."""
-        was_compiling, self._compiling = self._compiling, progress.stage.startswith("compiling")
+        was_compiling, self._compiling = self._compiling, progress.compiling
         if self._on_progress is not None and self._compiling != was_compiling:
-            self._on_progress(replace(self._last, stage=progress.stage) if self._compiling else self._last)
+            waiting = replace(self._last, stage=progress.stage, compiling=True)
+            self._on_progress(waiting if self._compiling else self._last)
 
     def solve(self, problem: Problem, method: str, time_limit: float, seed: int, start: Design | None = None) -> Design:
         """Solve as one piece of the work. `solve` takes Ctrl-C for itself, so that is learnt of here."""

@@ -28,7 +28,7 @@ class _Display:
     def __init__(self, time_limit_s: float | None, cost_unit: str) -> None:
         self._limit_s, self._cost_unit = time_limit_s, cost_unit
         self._latest: tuple[Progress, float] | None = None
-        self._announced = False
+        self._announced = self._design_announced = False
         self._closed, self._lock = threading.Event(), threading.Lock()
         self._bar: Any = None
         if sys.stderr.isatty():
@@ -39,13 +39,20 @@ class _Display:
             threading.Thread(target=self._keep_drawing, daemon=True).start()
 
     def report(self, progress: Progress) -> None:
-        self._latest = progress, time.monotonic()
-        if _is_compiling(progress) and not self._announced:
+        self._latest = progress, time.perf_counter()
+        if progress.compiling and not self._announced:
             self._announced = True
-            with self._lock:
-                if self._bar is not None:
-                    self._bar.clear()
-                terminal.say(f"{progress.stage[:1].upper()}{progress.stage[1:]}. It does not count toward the limit.")
+            self._say(f"{progress.stage[:1].upper()}{progress.stage[1:]}. It does not count toward the limit.")
+        if progress.compiling and progress.cost is not None and not self._design_announced:
+            self._design_announced = True
+            cost = wording.cost_text(progress.design().cost, self._cost_unit)
+            self._say(f"Meanwhile there is a first verified design, at {cost}. Ctrl-C ends the wait and keeps it.")
+
+    def _say(self, sentence: str) -> None:
+        with self._lock:
+            if self._bar is not None:
+                self._bar.clear()
+            terminal.say(sentence)
 
     def close(self) -> None:
         with self._lock:
@@ -60,12 +67,8 @@ class _Display:
                     self._draw(*self._latest)
 
     def _draw(self, progress: Progress, reported_at: float) -> None:
-        elapsed_s = progress.elapsed_s + (0 if _is_compiling(progress) else time.monotonic() - reported_at)
+        elapsed_s = progress.elapsed_s + (0 if progress.compiling else time.perf_counter() - reported_at)
         figures = [("best", progress.cost), ("bound", progress.lower_bound)]
         known = [f"{name} {wording.cost_text(value, self._cost_unit)}" for name, value in figures if value is not None]
         self._bar.n = min(elapsed_s, self._limit_s or elapsed_s)
-        self._bar.set_description_str(", ".join([*known, "compiling" if _is_compiling(progress) else progress.stage]))
-
-
-def _is_compiling(progress: Progress) -> bool:
-    return progress.stage.startswith("compiling")
+        self._bar.set_description_str(", ".join([*known, "compiling" if progress.compiling else progress.stage]))

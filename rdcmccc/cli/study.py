@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
     ):
 
         def show_progress(step: Step) -> None:
-            if step.stage.startswith("compiling"):
+            if step.compiling:
                 bar.clear()
                 terminal.say(f"{step.stage.capitalize()}.")
             bar.total, bar.n = step.total, step.done

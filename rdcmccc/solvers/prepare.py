@@ -1,20 +1,28 @@
-"""Compile the solvers ahead of the first solve."""
+"""Compile the solvers ahead of need, on every core."""
 
 import contextlib
+import importlib
 import threading
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
 from functools import cache
+from pathlib import Path
 
 from rdcmccc.errors import SolverError
-from rdcmccc.runtime.child import Child, Parent
+from rdcmccc.runtime import kernel_cache
+from rdcmccc.runtime.child import Child, Parent, core_count
+
+_SOLVERS = Path(__file__).parent
+_FIRST = ("search", "feasibility")  # the search takes longest, and the first design may wait for feasibility
 
 _compiling = threading.Event()
 
 
 @cache
 def compile_in_background() -> None:
-    """Fill the kernel cache in another process, once. A solve that needs a kernel sooner waits for it."""
-    threading.Thread(target=_compile_quietly, daemon=True).start()
+    """Fill the kernel cache in other processes, once. A solve that needs a kernel sooner waits for it."""
+    if _missing():
+        _compiling.set()
+        threading.Thread(target=_compile_quietly, daemon=True).start()
 
 
 def compiling() -> bool:
@@ -23,39 +31,60 @@ def compiling() -> bool:
 
 
 def compile_now() -> None:
-    """Fill the kernel cache, on two cores, and wait for that. Raises SolverError if it fails."""
+    """Fill the kernel cache, and wait for that.
+
+    Raises:
+        SolverError: A compile crashed.
+    """
+    with compiling_meanwhile(wait=True) as children:
+        for child in children:
+            while not child.done:
+                child.receive()
+
+
+@contextlib.contextmanager
+def compiling_meanwhile(*, first: Sequence[str] = _FIRST, wait: bool = False) -> Iterator[list[Child]]:
+    """Compile whatever is missing, in a process for each core, until that is done or the `with` is left.
+
+    Args:
+        first: The packages of `solvers` that are needed soonest.
+        wait: Whether the processes also wait for kernels that another program is compiling.
+    """
+    order = {package: place for place, package in enumerate(first)}
+    missing = sorted(_missing(), key=lambda source: order.get(source.parent.name, len(order)))
+    modules = [_module_name(source) for source in missing]
+    with contextlib.ExitStack() as stack:
+        count = min(core_count(), len(modules))
+        # Each process starts on a module of its own, and then takes whichever is next and still free.
+        yield [stack.enter_context(Child(_compile, [modules[i], *modules[count:]], wait)) for i in range(count)]
+
+
+def _compile_quietly() -> None:
     try:
-        with Child(_compile, _search_kernels) as one, Child(_compile, _proof_kernels) as other:
-            for child in (one, other):
-                while not child.done:
-                    if child.receive():
-                        _compiling.set()
+        with contextlib.suppress(SolverError):  # it is logged; the first solve tries again, and reports
+            compile_now()
     finally:
         _compiling.clear()
 
 
-def _compile_quietly() -> None:
-    with contextlib.suppress(SolverError):  # the first solve tries again, and reports
-        compile_now()
-
-
-def _compile(parent: Parent, kernels: Callable[[], list[Callable[[], None]]]) -> None:
+def _compile(parent: Parent, modules: list[str], wait: bool) -> None:
     from rdcmccc.runtime import compiled  # numba loads in the child alone
 
-    warm_ups = kernels()
-    if not all(map(compiled.is_compiled, warm_ups)):
-        parent.send("compiling")
-        compiled.compile_once(parent, *warm_ups)
+    for waiting in sorted({False, wait}):
+        for module in modules:
+            compiled.compile_once(parent, importlib.import_module(module).warm_up, wait=waiting)
 
 
-def _search_kernels() -> list[Callable[[], None]]:
-    from rdcmccc.solvers import search
-
-    return [search.warm_up]
+def _missing() -> list[Path]:
+    return [source for source in _warm_up_sources() if not kernel_cache.is_complete(source)]
 
 
-def _proof_kernels() -> list[Callable[[], None]]:
-    from rdcmccc.solvers.feasibility import router
-    from rdcmccc.solvers.proof import cuts
+@cache
+def _warm_up_sources() -> list[Path]:
+    """The files that define a `warm_up`. They are read, not imported, which would load numba."""
+    return [source for source in sorted(_SOLVERS.rglob("*.py")) if b"\ndef warm_up(" in source.read_bytes()]
 
-    return [router.warm_up, cuts.warm_up]
+
+def _module_name(source: Path) -> str:
+    parts = source.relative_to(_SOLVERS).with_suffix("").parts
+    return ".".join([__package__, *parts]).removesuffix(".__init__")

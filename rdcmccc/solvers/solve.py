@@ -70,7 +70,7 @@ def solve(
         if on_progress is not None:
             cost, bound = None if run.best is None else run.best.cost, run.lower_bound
             bound = bound if cost is None or bound is None else min(bound, cost)
-            on_progress(Progress(run.elapsed_s, run.stage, cost, bound, snapshot(run)))
+            on_progress(Progress(run.elapsed_s, run.stage, cost, bound, snapshot(run), run.compiling))
 
     run = Run(instance, time_limit=time_limit, work_limit=work_limit, seed=seed, stop=stop, on_change=report)
     if start is not None:

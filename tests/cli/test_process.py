@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pytest
 
@@ -58,9 +59,9 @@ def test_a_signal_keeps_the_best_design_that_the_bar_showed(stop, method):
 def test_off_a_terminal_only_a_compile_is_announced(capsys):
     with progress_bar(30, "km") as report:
         for stage in ("starting", COMPILING, COMPILING, "searching"):
-            report(Progress(0.0, stage, 5.0, None, None))
+            report(Progress(0.0, stage, 5.0, None, lambda: SimpleNamespace(cost=5.0), stage == COMPILING))
     out, err = capsys.readouterr()
-    assert out == "" and err.startswith("Compiling the solver") and err.count("\n") == 1
+    assert out == "" and err.startswith("Compiling the solver") and err.count("\n") == 2 and "5.000 km" in err
 
 
 @posix_only

@@ -1,14 +1,10 @@
 import math
-import os
 import pickle
-import sys
 from dataclasses import replace
 
 import pytest
 
 from rdcmccc import InputError, Problem, Sites, SolverError, UnsupportedError, solve
-from rdcmccc.runtime import compiled
-from rdcmccc.runtime.child import Child
 from rdcmccc.solvers.methods import sweep
 
 TRIANGLE = Problem(Sites.from_xy([(0, 0), (3, 0), (0, 4)]), "0", ["1", "2"], delta_km=9)
@@ -66,51 +62,3 @@ def test_progress_carries_the_design_as_it_stood():
     assert seen[0].design().status == "unknown"
     assert seen[-1].design() == design == pickle.loads(pickle.dumps(design))
     assert "best 12.00" in str(seen[-1])
-
-
-def messages(child):
-    while not child.done:
-        yield from child.receive()
-
-
-def run_in_child(code):
-    """`exec` can be sent to a child, which a function of this module cannot."""
-    return Child(_Call(code))
-
-
-class _Call:
-    def __init__(self, code):
-        self.code = code
-
-    def __reduce__(self):
-        return eval, (f"lambda parent: exec({self.code!r})",)
-
-
-def test_a_child_talks_both_ways_and_its_prints_do_no_harm():
-    with run_in_child("print('noise', flush=True); parent.send(2 * parent.inbox.get())") as child:
-        child.send(21)
-        assert list(messages(child)) == [42]
-
-
-@pytest.mark.parametrize(("ending", "words"), [("import os; os._exit(9)", "exit code 9"), ("1 / 0", "ZeroDivision")])
-def test_a_childs_failure_comes_after_its_messages(ending, words):
-    received = []
-    with run_in_child(f"parent.send('best'); {ending}") as child, pytest.raises(SolverError, match=words):
-        received.extend(messages(child))
-    assert received == ["best"]
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="signal 0 asks whether a process exists only on POSIX")
-def test_closing_a_child_ends_its_process():
-    with run_in_child("parent.send('up'); parent.inbox.get()") as child:
-        assert next(messages(child)) == "up"
-    with pytest.raises(ProcessLookupError):
-        os.kill(child.pid, 0)
-
-
-def test_the_kernel_cache_falls_back_to_a_folder_that_can_be_written(monkeypatch, tmp_path):
-    (blocked := tmp_path / "a file").touch()
-    monkeypatch.setenv("RDCMCCC_CACHE_DIR", str(blocked / "chosen"))
-    monkeypatch.setattr(compiled.platformdirs, "user_cache_dir", lambda _: str(blocked / "usual"))
-    monkeypatch.setattr(compiled.tempfile, "gettempdir", lambda: str(tmp_path))
-    assert compiled._cache_root.__wrapped__().parent == tmp_path

@@ -9,13 +9,22 @@ from rdcmccc.model.design import Design
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a solve, sent whenever the stage, the best cost or the lower bound changes."""
+    """The state of a solve, sent whenever the stage, the best cost or the lower bound changes.
+
+    Attributes:
+        elapsed_s: The time on the solve's clock, which stands still during a compile.
+        stage: What is being done, in a few words for the user.
+        cost: That of the best design so far; None until there is one.
+        lower_bound: No design costs less; None until a bound is known.
+        compiling: Whether the solve is waiting for the one-time compile. A first design may be there all the same.
+    """
 
     elapsed_s: float
     stage: str
     cost: float | None
     lower_bound: float | None
     _design: Callable[[], Design] = field(repr=False, compare=False)
+    compiling: bool = False
 
     def design(self) -> Design:
         """Build and verify the design as it stood at this moment. Its status is "unknown" until one is found."""

@@ -33,15 +33,16 @@ class Run:
         self.lower_bound: float | None = None
         self.fallback: Routes | None = None  # on-time routes for every PMU, found with no regard to cost
         self.stage = "starting"
+        self.compiling = False
         self.notes: list[str] = []
         self.interrupted = False
         self._stop, self._on_change = stop, on_change
-        self._started = time.monotonic()
+        self._started = time.perf_counter()
         self._lock = threading.RLock()
 
     @property
     def elapsed_s(self) -> float:
-        return time.monotonic() - self._started
+        return time.perf_counter() - self._started
 
     @property
     def remaining_s(self) -> float:
@@ -107,11 +108,22 @@ class Run:
     @contextmanager
     def off_the_clock(self) -> Iterator[None]:
         """Time spent inside, compiling for instance, counts toward neither the limit nor the solve time."""
-        began = time.monotonic()
+        began = time.perf_counter()
         try:
             yield
         finally:
-            self._started += time.monotonic() - began
+            self._started += time.perf_counter() - began
+
+    @contextmanager
+    def awaiting_compile(self, stage: str) -> Iterator[None]:
+        """Inside, the run is `compiling` and shows this stage; afterwards it is back at the stage that it had."""
+        before, self.compiling = self.stage, True
+        try:
+            self.enter(stage)
+            yield
+        finally:
+            self.compiling = False
+        self.enter(before)
 
     def _changed(self) -> None:
         if self._on_change is not None:
