@@ -62,8 +62,10 @@ class Annealer:
         sites, routes = instance.site_count, instance.route_count
         chains = 2 * (start_links + instance.pmu_count * (routes + 1)) + _SPARE_CHAINS
         state = _record(STATE)
-        state["limit"], state["route_count"] = instance.limit, routes
+        state["limit"], state["route_count"] = graph.limit, routes
         state["cycle"], state["site_disjoint"] = instance.cycle, instance.site_disjoint
+        state["has_sharers"] = instance.sharers.any()
+        state["gateway"], state["other_gateway"] = instance.gateways or (CENTER, CENTER)
         steps = np.zeros(2 * (chains + sites + MOST_STEPS), np.int32)
         slots = np.zeros(graph.sites["slot_count"].sum(), SLOT)
         self._net = WorkingNetwork(
@@ -81,6 +83,7 @@ class Annealer:
             np.zeros(2 * chains, LABEL),
         )
         junctions, heap = np.zeros(sites, JUNCTION), np.zeros(2 * chains + 2, QUEUED)
+        junctions["first_sharer"], junctions["stop_sharer"] = instance.sharers.T
         self._finder = PathFinder(_record(FINDER_COUNTERS), junctions, np.zeros(chains, CLAIM), heap, levels)
         self._best, self._scratch = (_blank(chains + sites, chains, store) for _ in range(2))
 

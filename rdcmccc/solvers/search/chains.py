@@ -156,7 +156,8 @@ def _trace(net: WorkingNetwork, graph: ChainGraph, link: int, retired: int) -> b
     past, delay = to_a + middle.delay, to_a + middle.delay + to_b
     first = to_a - far_a if far_a >= 0 else past + near_b if near_b >= 0 else -1.0
     last = past + far_b if far_b >= 0 else to_a - near_a
-    number = _reused_chain(graph, a, b, retired)
+    # A loop at a cut site may lie on either side of it, so another loop's routes, which share the site, may not do.
+    number = _reused_chain(graph, a, b, 0 if a == b and net.state.has_sharers else retired)
     chain = graph.chains[number]
     if chain.a != a:
         link_a, link_b = link_b, link_a

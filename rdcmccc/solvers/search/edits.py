@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 from rdcmccc.runtime.compiled import inline
-from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.search.network import (
     NONE,
     Records,
     WorkingNetwork,
+    any_center,
     has_slots,
+    is_center,
     link_between,
     pick,
     slot,
@@ -68,12 +69,12 @@ def neighbour(net: WorkingNetwork, site: int) -> Records:
 def used_neighbour(net: WorkingNetwork, site: int) -> int:
     """A site in use near this one, and now and then the center."""
     if pick(net, _PARAMS.center_odds) == 0:
-        return CENTER
+        return any_center(net)
     for _ in range(_PARAMS.neighbour_draws):
         other = neighbour(net, site).site
         if net.sites[other].degree > 0:
             return other
-    return CENTER
+    return any_center(net)
 
 
 @inline
@@ -87,7 +88,7 @@ def nearby_site(net: WorkingNetwork, site: int) -> int:
 @inline
 def prune(net: WorkingNetwork, site: int) -> int:
     """Drop relays that lead nowhere, and return the site where that stops."""
-    while net.sites[site].degree == 1 and not net.sites[site].is_pmu and site != CENTER:
+    while net.sites[site].degree == 1 and not net.sites[site].is_pmu and not is_center(net, site):
         if net.state.step_count > MOST_STEPS:
             break
         site = drop_any(net, site)
@@ -104,7 +105,9 @@ def repair(net: WorkingNetwork) -> bool:
         if net.state.step_count > MOST_STEPS:
             return False
         short = net.state.route_count - net.sites[site].degree
-        if not net.sites[site].is_pmu and site != CENTER:
+        if net.links[net.steps[(index - 1) >> 1]].pinned:
+            return False
+        if not net.sites[site].is_pmu and not is_center(net, site):
             prune(net, site)
         elif short > 1 or (short == 1 and not join(net, site, used_neighbour(net, site))):
             return False

@@ -14,6 +14,7 @@ from rdcmccc.solvers.search.shortest import (
     clear_claims,
     find_path,
     is_claimed,
+    may_share,
 )
 from rdcmccc.solvers.search.store import write
 
@@ -22,7 +23,7 @@ from rdcmccc.solvers.search.store import write
 def least_delay_flow(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, demand: int) -> bool:
     """Routes of least total delay, as a flow: the tree gives the first, and each augmenting path one more."""
     chain, junctions = graph.chains[demand], finder.junctions
-    if net.state.site_disjoint and chain.a == chain.b != CENTER and chain.link_a != NONE:
+    if chain.a == chain.b and chain.link_a != NONE and not may_share(net, finder, chain.a):
         return False
     clear_claims(graph, finder, demand)
     site = chain.a if junctions[chain.a].rank <= junctions[chain.b].rank else chain.b  # its way home avoids the chain

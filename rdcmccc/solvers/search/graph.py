@@ -28,7 +28,11 @@ _PARAMS = NeighbourhoodParams()
 
 
 class CandidateGraph:
-    """Read-only arrays that all annealers share, and the blank sites and links that each one copies."""
+    """Read-only arrays that all annealers share, and the blank sites and links that each one copies.
+
+    With two centers, each link into one has a further delay of a whole delta, and `limit` allows for that once on each
+    route. A route that went on through a center would pay it three times, so it is never on time.
+    """
 
     def __init__(self, instance: Instance, start: Solution) -> None:
         self.instance = instance
@@ -37,6 +41,11 @@ class CandidateGraph:
         self.links = np.zeros(len(links.ends), LINK)
         self.links["a"], self.links["b"] = links.ends.T
         self.links["cost"], self.links["delay"], self.links["chain"] = links.cost, links.delay, NONE
+        toll = instance.limit if instance.gateways else 0.0
+        a, b = links.ends.T
+        self.links["delay"] += toll * (instance.closed(a, b) | instance.closed(b, a))
+        self.limit = instance.limit + toll * (instance.route_count if instance.cycle else 1)
+        self.links["pinned"] = _is_pinned(instance, links)
         self.table = np.full(2 << len(self.links).bit_length(), NONE, np.int32)
         fill_table(self.table, self.links)
 
@@ -49,20 +58,22 @@ class CandidateGraph:
         self.sites["first_neighbour"] = _starts(self.sites["neighbour_count"])
         self.usable = np.flatnonzero(self.sites["neighbour_count"])
         self.sites["scale"] = self._scales(owners, start.cost)
-        tried = self.links[self.neighbours["link"]]
-        self.cost_per_delay = float((tried["cost"].sum() or 1) / (tried["delay"].sum() or 1))
+        tried = links.keep(self.neighbours["link"])
+        self.cost_per_delay = float((tried.cost.sum() or 1) / (tried.delay.sum() or 1))
 
     def numbers(self, ends: Ints) -> Ints | None:
-        """The numbers of these links, or None if one of them was thinned out."""
+        """The numbers of these links and of the pinned ones, or None if one of them was thinned out."""
         keys = self.instance.keys(*ends.T)
         found = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
-        return found if np.array_equal(self._keys[found], keys) else None
+        if not np.array_equal(self._keys[found], keys):
+            return None
+        return np.union1d(found, np.flatnonzero(self.links["pinned"]))
 
     def _neighbours(self, links: Links) -> tuple[Ints, np.ndarray]:
         """Each site's cheapest links to PMUs and to relays, and its listed links, sorted by site and then by cost."""
         by_cost = np.repeat(np.lexsort((links.delay, links.cost)), 2)
         owners, others = links.ends[by_cost[::2]].ravel(), links.ends[by_cost[::2], ::-1].ravel()
-        to_relay = others > self.instance.pmu_count
+        to_relay = (others > self.instance.pmu_count) & ~np.isin(others, self.instance.gateways)
         groups = 2 * owners + to_relay
         rank = np.empty_like(groups)
         grouped = np.argsort(groups, kind="stable")
@@ -94,10 +105,15 @@ def _starts(counts: np.ndarray) -> Ints:
     return np.cumsum(counts) - counts
 
 
+def _is_pinned(instance: Instance, links: Links) -> np.ndarray:
+    """The free links from two centers to the dummy behind them."""
+    return np.isin(links.ends, (CENTER, *instance.exits) if instance.gateways else ()).any(axis=1)
+
+
 def _slot_counts(instance: Instance, start: Ints) -> Ints:
     """The most links that each site may have: ample, yet few enough that the network stays in the processor's cache."""
     counts = np.bincount(start.ravel(), minlength=instance.site_count) + 2 * instance.route_count + _PARAMS.spare_slots
-    counts[CENTER] = instance.site_count
+    counts[[CENTER, *instance.gateways]] = instance.site_count
     return counts
 
 

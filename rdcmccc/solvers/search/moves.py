@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from rdcmccc.runtime.compiled import inline
-from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.search.edits import any_slot, build, drop_any, join, nearby_site, neighbour, repair, used_neighbour
-from rdcmccc.solvers.search.network import NONE, WorkingNetwork, onward, pick, slot, step
+from rdcmccc.solvers.search.network import NONE, WorkingNetwork, is_center, onward, pick, slot, step
 from rdcmccc.solvers.search.path_moves import exchange_paths
 from rdcmccc.solvers.search.shortest import PathFinder
 
@@ -96,7 +95,7 @@ def split_off(net: WorkingNetwork, site: int) -> bool:
 def transfer_links(net: WorkingNetwork, site: int) -> bool:
     """Give a neighbour all the links of a relay, or some of those of a PMU or the center."""
     target = neighbour(net, site).site
-    stays = net.sites[site].is_pmu or site == CENTER
+    stays = net.sites[site].is_pmu or is_center(net, site)
     if net.sites[site].degree > _PARAMS.most_transferred:
         return False
     for index in range(net.sites[site].degree - 1, -1, -1):

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rdcmccc.runtime.compiled import inline, kernel
+from rdcmccc.solvers.core.instance import CENTER
 
 Records = Any  # a numpy record, or an array of them; compiled code reads their fields as attributes
 
@@ -27,7 +28,14 @@ SITE = record(
     demand=np.int32,  # for a PMU at a junction, the chain that stands for it
 )
 LINK = record(
-    cost=np.float64, delay=np.float64, a=np.int32, b=np.int32, chain=np.int32, built=np.bool_, traced=np.int64
+    cost=np.float64,
+    delay=np.float64,
+    a=np.int32,
+    b=np.int32,
+    chain=np.int32,
+    built=np.bool_,
+    pinned=np.bool_,  # it is free and always of use, so no move may drop it
+    traced=np.int64,  # the last trial that walked along it
 )
 SLOT = record(site=np.int32, link=np.int32)  # a link as seen from one end; `site` is its other end
 STATE = record(
@@ -40,6 +48,9 @@ STATE = record(
     route_count=np.int64,
     cycle=np.bool_,
     site_disjoint=np.bool_,
+    has_sharers=np.bool_,  # whether routes that must not share a site may yet share some
+    gateway=np.int32,  # with two centers, these are they; with one, both are CENTER
+    other_gateway=np.int32,
 )
 
 
@@ -69,6 +80,19 @@ def random_bits(net: WorkingNetwork) -> int:
 @inline
 def pick(net: WorkingNetwork, count: int) -> int:
     return (random_bits(net) * count) >> 32
+
+
+@inline
+def is_center(net: WorkingNetwork, site: int) -> bool:
+    """Whether this is the center, or one of two. No move takes it for a relay that could be left idle."""
+    return site == CENTER or site == net.state.gateway or site == net.state.other_gateway
+
+
+@inline
+def any_center(net: WorkingNetwork) -> int:
+    if net.state.gateway == CENTER:
+        return CENTER
+    return net.state.gateway if pick(net, 2) else net.state.other_gateway
 
 
 @inline

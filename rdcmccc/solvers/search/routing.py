@@ -14,6 +14,7 @@ from rdcmccc.solvers.search.shortest import (
     claim_site,
     clear_claims,
     find_path,
+    first_pmu_site,
     has_room,
     is_barred,
     is_claimed,
@@ -31,6 +32,8 @@ def reroute(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, demand: 
     state, chain, trial = net.state, graph.chains[demand], graph.counters.trial
     if finder.counters.tree != trial:
         shortest_path_tree(net, graph, finder)
+    if state.has_sharers:
+        finder.counters.pmu = first_pmu_site(net, chain)
     a, b = finder.junctions[chain.a], finder.junctions[chain.b]
     if a.in_tree != trial or not has_room(graph, finder) or not least_delay_flow(net, graph, finder, demand):
         return np.inf

@@ -7,7 +7,7 @@ import numpy as np
 from rdcmccc.runtime.compiled import hot, inline
 from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.search.chains import ChainGraph, far_end
-from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork, record, slot
+from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork, onward, record, slot
 
 # Marks are stamps: a mark counts only while it equals its counter, so that none has to be wiped.
 JUNCTION = record(
@@ -24,11 +24,20 @@ JUNCTION = record(
     backed_by=np.int32,  # a claimed chain that the search had to back along after `came_by`
     entered_by=np.int32,  # the chain by which the route that claims it comes in
     position=np.int32,  # on the route that is being written
+    first_sharer=np.int32,  # its row of the instance's `sharers`
+    stop_sharer=np.int32,
 )
 CLAIM = record(claimed=np.int64, tail=np.int32)  # a route leaves `tail` along this chain; NONE bars the chain
 QUEUED = record(key=np.float64, site=np.int32)
 LEVEL = record(delay=np.float64, key=np.float64, site=np.int32, turn=np.int32, chain=np.int32, route=np.int32)
-FINDER_COUNTERS = record(tree=np.int64, search=np.int64, claim=np.int64, queued=np.int64, tries=np.int64)
+FINDER_COUNTERS = record(
+    tree=np.int64,
+    search=np.int64,
+    claim=np.int64,
+    queued=np.int64,
+    tries=np.int64,
+    pmu=np.int64,  # one of the demand that is being routed; they all lie on one side of any cut site
+)
 
 
 class PathFinder(NamedTuple):
@@ -114,7 +123,26 @@ def claim_site(finder: PathFinder, site: int, entered_by: int) -> None:
 @inline
 def is_barred(net: WorkingNetwork, finder: PathFinder, site: int) -> bool:
     taken = finder.junctions[site].claimed == finder.counters.claim
-    return taken and net.state.site_disjoint and site != CENTER
+    return taken and not may_share(net, finder, site)
+
+
+@inline
+def may_share(net: WorkingNetwork, finder: PathFinder, site: int) -> bool:
+    """Whether two routes of the demand that is being routed may both pass this site."""
+    it = finder.junctions[site]
+    return not net.state.site_disjoint or site == CENTER or it.first_sharer <= finder.counters.pmu < it.stop_sharer
+
+
+@inline
+def first_pmu_site(net: WorkingNetwork, chain: Records) -> int:
+    if chain.link_a == NONE:
+        return chain.a
+    link = chain.link_a
+    site = far_end(net.links[link], chain.a)
+    while not net.sites[site].is_pmu:
+        ahead = onward(net, site, link)
+        site, link = ahead.site, ahead.link
+    return site
 
 
 @hot
