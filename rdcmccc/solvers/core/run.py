@@ -38,11 +38,12 @@ class Run:
         self.interrupted = False
         self._stop, self._on_change = stop, on_change
         self._started = time.perf_counter()
+        self._paused_at: float | None = None
         self._lock = threading.RLock()
 
     @property
     def elapsed_s(self) -> float:
-        return time.perf_counter() - self._started
+        return (self._paused_at or time.perf_counter()) - self._started
 
     @property
     def remaining_s(self) -> float:
@@ -108,11 +109,14 @@ class Run:
     @contextmanager
     def off_the_clock(self) -> Iterator[None]:
         """Time spent inside, compiling for instance, counts toward neither the limit nor the solve time."""
-        began = time.perf_counter()
+        if self._paused_at is not None:
+            yield
+            return
+        began = self._paused_at = time.perf_counter()
         try:
             yield
         finally:
-            self._started += time.perf_counter() - began
+            self._started, self._paused_at = self._started + time.perf_counter() - began, None
 
     @contextmanager
     def awaiting_compile(self, stage: str) -> Iterator[None]:
