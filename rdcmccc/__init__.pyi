@@ -50,5 +50,6 @@ from .report.document import write_report as write_report
 from .samples import load_sample as load_sample
 from .solvers.core.progress import Progress as Progress
 from .solvers.solve import METHODS as METHODS
+from .solvers.solve import keep_proving as keep_proving
 from .solvers.solve import least_delta as least_delta
 from .solvers.solve import solve as solve

@@ -1,157 +1,187 @@
-"""The one place where link options become candidate links, each with a cost and a delay."""
+"""The one place where link options and the planner's choices become candidate links, each with a cost and a delay."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from rdcmccc.model import geometry
-from rdcmccc.model.geometry import Floats, Ints
+from rdcmccc.model.geometry import Ints
+from rdcmccc.model.link_options import listed_links
 from rdcmccc.model.links import Corridor, Link, LinkKind
 from rdcmccc.model.problem import Problem
+from rdcmccc.model.straight_links import StraightLinks
+from rdcmccc.model.tolerances import SUMMING
 
-if TYPE_CHECKING:
-    from rdcmccc.model.no_go import NoGo
+Pair = tuple[int, int]  # two points by number, the lesser first
+
+
+class Offer(NamedTuple):
+    """The candidates between two points, the cheapest first, of which at `most` so many may be built.
+
+    A forbidden pair has none. Those `in_yards` may be shared by a PMU's routes.
+    """
+
+    links: tuple[Link, ...]
+    most: int = 1
+    required: bool = False
+    in_yards: frozenset[Link] = frozenset()
 
 
 class Candidates:
-    """A problem's candidate links, between sites numbered from 0: the control center, the PMUs, then usable relays.
+    """A problem's candidate links. Points are numbered from 0: the control center, the PMUs, any backup center, the
+    other sites that a route may pass, and then the splices and any site that only a required link ends at.
 
-    Straight links are measured when asked for, so nothing here grows with the square of the number of sites.
+    `offers` holds each pair that has anything but one plain straight link, or nothing, between it. So nothing here
+    grows with the square of the number of sites.
     """
 
     def __init__(self, problem: Problem) -> None:
-        options = self._options = problem.link_options
-        served = dict.fromkeys([problem.control_center, *problem.pmus])
-        relays = [i for i in problem.sites.ids if i not in served] if problem.relays == "all" else []
-        self.ids = [*served, *relays]
-        self.numbers = {site: number for number, site in enumerate(self.ids)}
-        self._planar, self._in_ms = problem.sites.planar, problem.delay_unit == "ms"
-        self._positions = np.array([(problem.sites[i].lon, problem.sites[i].lat) for i in self.ids], dtype=float)
-        self.xy = problem.plane.project(self._positions)
-        self.space = geometry.in_space(self._positions, self._planar)
-        self._no_go: NoGo | None = None
-        if options.no_go:
-            from rdcmccc.model import no_go  # shapely loads only where it is needed
-
-            self._no_go = no_go.NoGo(options.no_go, problem.plane)
-        self._matrices: Floats | None = None
-        if options.matrices is not None:
-            order = np.argsort([self.numbers.get(i, len(self.ids)) for i in problem.sites.ids])[: len(self.ids)]
-            self._matrices = np.array([options.matrices.cost, options.matrices.delay])[:, order][:, :, order]
-        self.set_aside = 0  # listed links that lost to another link between the same two sites
+        self._problem, self._options = problem, problem.link_options
+        passable = problem.relays == "all" or self._options.along is not None
+        ids = dict.fromkeys([problem.control_center, *problem.pmus, *problem.centers])
+        ids.update(dict.fromkeys(problem.sites.ids if passable else ()))
+        self.site_count = len(ids)  # straight links run between the points below this number
+        ids.update(dict.fromkeys(problem.points.ids if passable else ()))
+        self.usable_count = len(ids)  # and routes keep to those below this
+        ids.update(dict.fromkeys(end for pair in problem.require for end in pair))
+        self.ids = list(ids)
+        self.numbers = {point: number for number, point in enumerate(self.ids)}
+        self.straight = StraightLinks(problem, self.ids)
+        self.set_aside = 0  # listed links no better, in cost or in delay, than another between the same points
         self.too_long = 0  # corridors longer than the longest span
-        self._listed = self._settle_listed()
-        self._listed_keys = np.array(sorted(self._listed), dtype=np.int64)
-        values = [(self._listed[key].cost, self._listed[key].delay) for key in self._listed_keys.tolist()]
-        self._listed_values = np.array(values, dtype=float).reshape(-1, 2).T
-
-    @property
-    def listed(self) -> Ints:
-        """The pairs that a corridor or existing fibre joins, as rows (a, b) with a < b."""
-        return np.column_stack(np.divmod(self._listed_keys, len(self.ids)))
+        self.idle_forbids: list[tuple[str, str]] = []  # forbidden pairs that had no candidate anyway
+        self.offers = self._settle_offers()
 
     @property
     def sparse(self) -> bool:
-        """Whether the listed pairs are the only candidates."""
+        """Whether the offers hold the only candidates."""
         return not self._options.straight
 
     @property
     def geometric(self) -> bool:
-        """Whether the cost and delay of a pair that is not listed grow with its distance."""
-        return self._matrices is None
+        """Whether the cost and delay of a pair with no offer grow with its distance."""
+        return self._options.matrices is None
 
     @property
     def metric(self) -> bool:
-        """Whether every pair is a candidate, and both cost and delay obey the triangle inequality."""
-        limited = self._listed or self._no_go is not None or self._options.max_span_km is not None
+        """Whether every pair has one candidate, and both cost and delay obey the triangle inequality."""
+        options = self._options
+        limited = self.offers or options.no_go or options.max_span_km is not None or options.along is not None
         return self.geometric and not self.sparse and not limited
 
-    def measure(self, a: Ints, b: Ints) -> tuple[Floats, Floats]:
-        """The cost and the delay of the link between each a and its b; both infinite where there is none."""
-        return self._with_listed(a, b, *self._unlisted(np.minimum(a, b), np.maximum(a, b)))
-
-    def floor(self, a: Ints, b: Ints) -> tuple[Floats, Floats]:
-        """Lower bounds on `measure` that are much quicker to work out, and near it for links that may be built."""
-        if self._matrices is not None or self.sparse:
-            return self.measure(a, b)
-        chord_km = np.linalg.norm(self.space[a] - self.space[b], axis=1) * (1 - 1e-12) - 1e-9
-        return self._with_listed(a, b, *self._price_straight(a, b, chord_km.clip(0) * self._options.detour))
+    def pair(self, start: str, end: str) -> Pair:
+        a, b = self.numbers[start], self.numbers[end]
+        return min(a, b), max(a, b)
 
     def links(self, pairs: Ints) -> list[Link]:
-        """The candidate links for rows (a, b) with a < b."""
-        a, b = pairs.reshape(-1, 2).T
-        cost, delay = self.measure(a, b)
-        length_km = delay if self._matrices is not None and not self._in_ms else self._straight_km(a, b)
-        rows = zip(a.tolist(), b.tolist(), length_km.tolist(), cost.tolist(), delay.tolist(), strict=True)
-        return [
-            self._listed.get(i * len(self.ids) + j) or Link(self.ids[i], self.ids[j], km, price, lag)
-            for i, j, km, price, lag in rows
-        ]
+        """The cheapest candidate for each row (a, b) with a < b; one of infinite cost where there is none."""
+        rows: list[Pair] = [(a, b) for a, b in pairs.reshape(-1, 2).tolist()]
+        found = self._straight_links([pair for pair in rows if pair not in self.offers and self._may_be_straight(pair)])
+        found |= {pair: offer.links[0] for pair in rows if (offer := self.offers.get(pair)) and offer.links}
+        return [found.get((a, b)) or Link(self.ids[a], self.ids[b], math.inf, math.inf, math.inf) for a, b in rows]
 
-    def _straight_km(self, a: Ints, b: Ints) -> Floats:
-        return geometry.distances_km(self._positions[a], self._positions[b], self._planar) * self._options.detour
+    def _may_be_straight(self, pair: Pair) -> bool:
+        return not self.sparse and pair[1] < self.site_count
 
-    def _unlisted(self, a: Ints, b: Ints) -> tuple[Floats, Floats]:
-        if self.sparse:
-            return np.full(len(a), np.inf), np.full(len(a), np.inf)
-        if self._matrices is not None:
-            cost, delay = self._matrices[:, a, b]
-            missing = (a == b) | np.isinf(cost + delay)
-            return np.where(missing, np.inf, cost), np.where(missing, np.inf, delay)
-        cost, delay = self._price_straight(a, b, self._straight_km(a, b))
-        if self._no_go is not None:
-            open_ = np.flatnonzero(np.isfinite(cost))
-            barred = open_[self._no_go.bars(self.xy[a[open_]], self.xy[b[open_]])]
-            cost[barred] = delay[barred] = np.inf
-        return cost, delay
+    def _straight_links(self, pairs: Sequence[Pair]) -> dict[Pair, Link]:
+        a, b = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+        figures = (self.straight.length_km(a, b), *self.straight.measure(a, b))
+        return {
+            (i, j): Link(self.ids[i], self.ids[j], km, cost, delay)
+            for (i, j), km, cost, delay in zip(pairs, *(part.tolist() for part in figures), strict=True)
+            if math.isfinite(cost)
+        }
 
-    def _price_straight(self, a: Ints, b: Ints, length_km: Floats) -> tuple[Floats, Floats]:
-        options = self._options
-        missing = (a == b) | (length_km > (options.max_span_km or np.inf))
-        cost = length_km * options.straight_price_per_km + options.price_per_link
-        delay = length_km * options.us_per_km / 1000 + options.hop_ms if self._in_ms else length_km
-        return np.where(missing, np.inf, cost), np.where(missing, np.inf, delay)
+    def _settle_offers(self) -> dict[Pair, Offer]:
+        required = {self.pair(*ends) for ends in self._problem.require}
+        forbidden = {self.pair(*ends): ends for ends in self._problem.forbid if set(ends) <= self.numbers.keys()}
+        listed, rows = self._listed(required)
+        pairs = sorted({*listed, *required, *forbidden, *self._pairs_in_yards()})
+        added = required - listed.keys()
+        straight = self._straight_links([pair for pair in pairs if self._may_be_straight(pair) or pair in added])
+        in_yards = self._in_yards([*straight.values(), *(link for links in listed.values() for link in links)])
+        offers = {}
+        for pair in pairs:
+            links = [*listed.get(pair, ()), *filter(None, [straight.get(pair)])]
+            if pair in forbidden:
+                offers[pair] = Offer(())
+                self.idle_forbids += [] if links else [forbidden[pair]]
+                continue
+            most = max(1, rows[pair]) if self._options.parallel_links else 1
+            kept = _undominated(links, most, in_yards)
+            self.set_aside += len(listed.get(pair, ())) - sum(link.kind != "straight" for link in kept)
+            offer = Offer(kept, most, pair in required, in_yards.intersection(kept))
+            if offer.required or offer.in_yards or any(link.kind != "straight" for link in kept):
+                offers[pair] = offer
+        return offers
 
-    def _with_listed(self, a: Ints, b: Ints, cost: Floats, delay: Floats) -> tuple[Floats, Floats]:
-        if self._listed:
-            keys = np.minimum(a, b) * len(self.ids) + np.maximum(a, b)
-            at = np.searchsorted(self._listed_keys, keys).clip(max=len(self._listed) - 1)
-            hit = self._listed_keys[at] == keys
-            cost[hit], delay[hit] = self._listed_values[:, at[hit]]
-        return cost, delay
-
-    def _settle_listed(self) -> dict[int, Link]:
-        """One link for each listed pair: an existing one, else the cheapest, and of equals the quickest."""
-        options = self._options
-        offers = [self._link_along(fibre, "existing") for fibre in options.existing if self._usable(fibre)]
-        built = [
-            self._link_along(corridor, "corridor") for corridor in options.corridors or () if self._usable(corridor)
-        ]
-        in_reach = [link for link in built if link.length_km <= (options.max_span_km or np.inf)]
-        self.too_long = len(built) - len(in_reach)
-        offers = sorted(offers + in_reach, key=lambda link: (link.kind != "existing", link.cost, link.delay))
-        ends = np.array([(self.numbers[link.start], self.numbers[link.end]) for link in offers], dtype=np.int64)
-        a, b = np.sort(ends.reshape(-1, 2)).T
-        kept: dict[int, Link] = {}
-        for link, key, *straight in zip(offers, (a * len(self.ids) + b).tolist(), *self._unlisted(a, b), strict=True):
-            if link.kind == "existing" or [link.cost, link.delay] <= straight:
-                kept.setdefault(key, link)
-        self.set_aside = len(offers) - len(kept)
-        return kept
-
-    def _usable(self, corridor: Corridor) -> bool:
-        return corridor.start in self.numbers and corridor.end in self.numbers
+    def _listed(self, required: set[Pair]) -> tuple[dict[Pair, list[Link]], Counter[Pair]]:
+        """The listed links of each pair, the existing first, and how many of them are rows and not stretches."""
+        options, listed = self._options, listed_links(self._options)
+        stretches = (
+            set() if options.along is None else set(map(id, (*options.along.stretches, *options.along.existing)))
+        )
+        links: dict[Pair, list[Link]] = defaultdict(list)
+        rows: Counter[Pair] = Counter()
+        kinds: tuple[LinkKind, ...] = ("existing", "corridor")
+        for kind in kinds:
+            for corridor in listed[kind]:
+                if corridor.start not in self.numbers or corridor.end not in self.numbers:
+                    continue
+                pair = self.pair(corridor.start, corridor.end)
+                if pair[1] >= self.usable_count and pair not in required:
+                    continue
+                link = self._link_along(corridor, kind)
+                if kind == "corridor" and link.length_km > (options.max_span_km or math.inf):
+                    self.too_long += 1
+                else:
+                    links[pair].append(link)
+                    rows[pair] += id(corridor) not in stretches
+        return dict(links), rows
 
     def _link_along(self, corridor: Corridor, kind: LinkKind) -> Link:
-        options, length_km = self._options, corridor.length_km
+        problem, options, length_km = self._problem, self._options, corridor.length_km
         if length_km is None and corridor.path:
-            length_km = geometry.path_km(corridor.path, self._planar)
+            length_km = geometry.path_km(corridor.path, problem.sites.planar)
         elif length_km is None:
-            a, b = np.array([[self.numbers[corridor.start]], [self.numbers[corridor.end]]])
-            length_km = float(self._straight_km(a, b)[0])
+            a, b = np.array(self.pair(corridor.start, corridor.end))[:, None]
+            length_km = float(self.straight.length_km(a, b)[0])
+        hops = len(problem.equipped & {corridor.start, corridor.end}) / 2
         fibre = length_km * options.price_per_km if corridor.cost is None else corridor.cost
-        cost = 0.0 if kind == "existing" else fibre + options.price_per_link
-        delay = options.delay_ms(length_km) if self._in_ms else length_km
+        cost = 0.0 if kind == "existing" else fibre + hops * options.price_per_link
+        delay = options.delay_ms(length_km, hops) if problem.delay_unit == "ms" else length_km
         return Link(corridor.start, corridor.end, length_km, cost, delay, kind, corridor.path)
+
+    def _pairs_in_yards(self) -> list[Pair]:
+        if self._options.along is None or self.sparse or not self._problem.faults:
+            return []
+        from rdcmccc.model.yards import Yards  # loads scipy
+
+        yards = Yards(self._problem.sites, self._options.along.distances.yard_m)
+        return [self.pair(*ends) for ends in yards.near_pairs()]
+
+    def _in_yards(self, links: Iterable[Link]) -> frozenset[Link]:
+        """The course of a listed link that is not drawn is unknown, so it is never among them."""
+        if self._options.along is None or not self._problem.faults:
+            return frozenset()
+        from rdcmccc.model.yards import Yards
+
+        points, known = self._problem.points, [link for link in links if link.path or link.kind == "straight"]
+        paths = [link.path or [(points[end].lon, points[end].lat) for end in (link.start, link.end)] for link in known]
+        held = Yards(self._problem.sites, self._options.along.distances.yard_m).hold(paths)
+        return frozenset(link for link, inside in zip(known, held, strict=True) if inside)
+
+
+def _undominated(links: list[Link], most: int, in_yards: frozenset[Link]) -> tuple[Link, ...]:
+    """Drop each link for which as many others as may be built are no dearer, no slower and no less fit to share."""
+    kept: list[Link] = []
+    for link in sorted(links, key=lambda link: (link.cost, link.delay * (1 - SUMMING * (link.kind == "existing")))):
+        better = [other for other in kept if other.delay <= link.delay * (1 + SUMMING)]
+        if sum(other in in_yards or link not in in_yards for other in better) < most:
+            kept.append(link)
+    return tuple(kept)

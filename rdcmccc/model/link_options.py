@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from rdcmccc.errors import InputError
 from rdcmccc.model import checks
-from rdcmccc.model.links import Area, Corridor, Matrices
+from rdcmccc.model.links import Area, Corridor, LinkKind, Matrices
 from rdcmccc.model.option import described, options_of
 from rdcmccc.model.rights_of_way import RightsOfWay
 
@@ -227,7 +227,7 @@ class LinkOptions:
 LINK_OPTIONS = options_of(LinkOptions)
 
 
-def listed_links(options: LinkOptions) -> dict[str, tuple[Corridor, ...]]:
+def listed_links(options: LinkOptions) -> dict[LinkKind, tuple[Corridor, ...]]:
     """All that is listed or drawn, under the kind of link that it gives: "corridor" or "existing"."""
     along = options.along or RightsOfWay(())
     return {

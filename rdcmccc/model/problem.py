@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any, Literal, get_args
 
 from rdcmccc.errors import InputError
-from rdcmccc.model import checks
+from rdcmccc.model import checks, choices
 from rdcmccc.model.geometry import Plane
 from rdcmccc.model.layout import lay_out
 from rdcmccc.model.link_options import LinkOptions, listed_links
@@ -92,7 +92,7 @@ class Problem:
         self._check_backup_center()
         self._check_link_options()
         settled.update(require=self._settle_pairs("require"), forbid=self._settle_pairs("forbid"))
-        self._check_choices()
+        choices.check(self)
 
     def _check_backup_center(self) -> None:
         if self.backup_center == self.control_center:
@@ -113,13 +113,6 @@ class Problem:
                 )
             pairs.setdefault(frozenset((a, b)), (a, b))
         return tuple(pairs.values())
-
-    def _check_choices(self) -> None:
-        forbidden = set(map(frozenset, self.forbid))
-        for a, b in self.require:
-            if frozenset((a, b)) in forbidden:
-                ends = f"{self.points[a].label} – {self.points[b].label}"
-                raise InputError(f"The link {ends} is both required and forbidden; lift one of the two.")
 
     def _settle_pmus(self) -> tuple[str, ...]:
         if isinstance(self.pmus, str):

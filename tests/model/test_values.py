@@ -107,12 +107,14 @@ def test_candidate_links_match_an_independent_reading_of_the_options(seed):
     candidates, graph = Candidates(problem), candidate_graph(problem)
     a, b = np.triu_indices(len(candidates.ids), 1)
     edges = [graph.get_edge_data(candidates.ids[i], candidates.ids[j], {}) for i, j in zip(a, b, strict=True)]
-    for name, measured, floor in zip(("cost", "delay"), candidates.measure(a, b), candidates.floor(a, b), strict=True):
-        assert measured.tolist() == pytest.approx([edge.get(name, math.inf) for edge in edges])
+    links = candidates.links(np.column_stack([a, b]))
+    for name in ("cost", "delay"):
+        assert [getattr(link, name) for link in links] == pytest.approx([edge.get(name, math.inf) for edge in edges])
+    for measured, floor in zip(candidates.straight.measure(a, b), candidates.straight.floor(a, b), strict=True):
         assert (floor <= measured).all()
 
 
-def test_of_several_links_for_a_pair_the_existing_then_cheapest_then_quickest_counts():
+def test_of_several_links_for_a_pair_only_one_that_is_no_cheaper_and_no_quicker_is_dropped():
     corridors = [
         Corridor("b", "007", 9, 1),
         Corridor("b", "007", 5, 1),
@@ -125,7 +127,7 @@ def test_of_several_links_for_a_pair_the_existing_then_cheapest_then_quickest_co
         ("corridor", 5, 1),
         ("existing", 50, 0),
     ]
-    assert "3 listed links set aside" in design.summary()
+    assert "1 listed link set aside" in design.summary()
 
 
 def test_figures_are_rounded_so_that_they_stay_true():

@@ -1,16 +1,19 @@
-"""Seeded small problems over every rule and link option, and a brute force that shares no code with the solvers."""
+"""Seeded small problems over every rule and link option."""
 
+import contextlib
 import math
 import random
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import combinations
 
-import networkx as nx
-import shapely
-
-from rdcmccc import Area, Corridor, LinkOptions, Problem, Sites
+from rdcmccc import Area, Corridor, InputError, LinkOptions, Problem, RightsOfWay, Sites
+from rdcmccc.model.rights_of_way import splice_at
+from tests.solvers.brute_force import brute_force as brute_force
+from tests.solvers.brute_force import candidate_graph as candidate_graph
+from tests.solvers.brute_force import least_deltas as least_deltas
 
 KINDS = ("straight", "grid", "matrices", "corridors", "existing", "new builds", "no-go", "span", "priced")
+MIXED_KINDS = ("lines", "rows", "lines", "straight", "fibre", "lines", "rows", "span", "matrices", "new builds")
 
 
 def small_problem(seed, *, sites=None, kind=None, feasible=True, **rules):
@@ -18,12 +21,12 @@ def small_problem(seed, *, sites=None, kind=None, feasible=True, **rules):
 
     Delta is often just the least that works. Without `feasible` it may be too small, or no delta may work.
     """
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     while True:
-        problem = loose_problem(dice, sites or dice.randint(4, 7), kind or KINDS[seed % len(KINDS)], **rules)
+        problem = loose_problem(rng, sites or rng.randint(4, 7), kind or KINDS[seed % len(KINDS)], **rules)
         least = max(least_deltas(problem).values())
         if math.isfinite(least):
-            slack = dice.choice([1, 1, 1.03, 1.1, 1.2, 1.4, 3] if feasible else [0.6, 0.9, 0.999, 1, 1.2])
+            slack = rng.choice([1, 1, 1.03, 1.1, 1.2, 1.4, 3] if feasible else [0.6, 0.9, 0.999, 1, 1.2])
             return with_delta(problem, max(least * slack, 1e-3))
         if not feasible:
             return problem
@@ -33,164 +36,141 @@ def with_delta(problem, delta):
     return replace(problem, **{f"delta_{problem.delay_unit}": delta})
 
 
-def loose_problem(dice, count, kind, **rules):
+def loose_problem(rng, count, kind, **rules):
     """A problem of any size whose delta never binds. Its links may be too few for its PMUs."""
-    faults = rules.get("faults", 1 if rules.get("bound") == "cycle" else dice.choice([0, 1, 1, 1, 1, 2]))
+    faults = rules.get("faults", 1 if rules.get("bound") == "cycle" else rng.choice([0, 1, 1, 1, 1, 2]))
     rules = {
         "faults": faults,
-        "bound": dice.choice(["path", "path", "cycle"]) if faults == 1 else "path",
-        "disjoint": dice.choice(["links", "links", "sites"]),
-        "relays": dice.choice(["all", "all", "none"]),
-        "delta_ms" if dice.random() < 0.25 else "delta_km": 1e6,
+        "bound": rng.choice(["path", "path", "cycle"]) if faults == 1 else "path",
+        "disjoint": rng.choice(["links", "links", "sites"]),
+        "relays": rng.choice(["all", "all", "none"]),
+        "delta_ms" if rng.random() < 0.25 else "delta_km": 1e6,
     } | rules
-    pmus = dice.sample(range(1, count), dice.randint(max(1, count // 3), count - 1))
+    pmus = rng.sample(range(1, count), rng.randint(max(1, count // 3), count - 1))
     if kind == "matrices":
-        return Problem.from_matrices(*_matrices(dice, count), 0, pmus, **rules)
+        return Problem.from_matrices(*_matrices(rng, count), 0, pmus, **rules)
     if kind == "grid":  # ties, collinear sites and sites at one position
-        points = [(10 * dice.randrange(count // 2 + 1), 10 * dice.randrange(3)) for _ in range(count)]
+        points = [(10 * rng.randrange(count // 2 + 1), 10 * rng.randrange(3)) for _ in range(count)]
     else:
-        points = [(dice.uniform(0, 100), dice.uniform(0, 100)) for _ in range(count)]
-    options = _link_options(dice, points, kind)
+        points = [(rng.uniform(0, 100), rng.uniform(0, 100)) for _ in range(count)]
+    options = _link_options(rng, points, kind)
     return Problem(Sites.from_xy(points), "0", [str(pmu) for pmu in pmus], link_options=options, **rules)
 
 
-def _matrices(dice, count):
+def _matrices(rng, count):
     cost, delay = ([[0.0] * count for _ in range(count)] for _ in range(2))
-    scale = dice.choice([1, 1, 1e-4, 1e7])
+    scale = rng.choice([1, 1, 1e-4, 1e7])
     for a, b in combinations(range(count), 2):
-        cost[a][b] = cost[b][a] = math.inf if dice.random() < 0.15 else scale * dice.randrange(12)
-        delay[a][b] = delay[b][a] = dice.randrange(12)
+        cost[a][b] = cost[b][a] = math.inf if rng.random() < 0.15 else scale * rng.randrange(12)
+        delay[a][b] = delay[b][a] = rng.randrange(12)
     return cost, delay
 
 
-def _link_options(dice, points, kind):
+def _link_options(rng, points, kind):
     def some_links(share, priced=False):
         return [
             Corridor(
                 str(a),
                 str(b),
-                length_km=dice.choice([None, None, 0, 0.5, 1.2, 1.5, 2]) and _stretch(dice, points[a], points[b]),
-                cost=dice.uniform(0, 150) if priced and dice.random() < 0.7 else None,
+                length_km=rng.choice([None, None, 0, 0.5, 1.2, 1.5, 2]) and _stretch(rng, points[a], points[b]),
+                cost=rng.uniform(0, 150) if priced and rng.random() < 0.7 else None,
             )
             for a, b in combinations(range(len(points)), 2)
-            if dice.random() < share
+            if rng.random() < share
         ]
 
     def mixed_in(name):
-        return kind == name or (kind not in ("straight", "grid") and dice.random() < 0.2)
+        return kind == name or (kind not in ("straight", "grid") and rng.random() < 0.2)
 
     options = {}
     if kind in ("corridors", "new builds"):
         options["corridors"] = some_links(min(0.7, 5 / len(points)) / (1 if kind == "corridors" else 2), True)
     if kind == "new builds":
-        options.update(new_builds=True, new_build_price_per_km=dice.choice([None, 1.5, 3]))
+        options.update(new_builds=True, new_build_price_per_km=rng.choice([None, 1.5, 3]))
     if mixed_in("existing"):
         options["existing"] = some_links(1.3 / len(points))
     if mixed_in("no-go") and kind != "corridors":
-        x, y = dice.uniform(20, 60), dice.uniform(20, 60)
+        x, y = rng.uniform(20, 60), rng.uniform(20, 60)
         options["no_go"] = [Area([(x, y), (x + 18, y + 3), (x + 6, y + 20)])]
     if mixed_in("span"):
-        options["max_span_km"] = dice.uniform(55, 90)
+        options["max_span_km"] = rng.uniform(55, 90)
     if mixed_in("priced"):
-        price = dice.choice([0, 1, 20_000, 20_000])
-        options.update(price_per_km=price, price_per_link=dice.choice([0, 30]) * (price or 1), detour=1.3)
+        price = rng.choice([0, 1, 20_000, 20_000])
+        options.update(price_per_km=price, price_per_link=rng.choice([0, 30]) * (price or 1), detour=1.3)
     return LinkOptions(**options)
 
 
-def _stretch(dice, a, b):
-    return math.dist(a, b) * dice.uniform(0.6, 1.8)
+def _stretch(rng, a, b):
+    return math.dist(a, b) * rng.uniform(0.6, 1.8)
 
 
-def candidate_graph(problem):
-    """The links that may be built, each with its `cost` and `delay`, worked out from the options afresh."""
-    options, ids = problem.link_options, problem.sites.ids
-    usable = ids if problem.relays == "all" else [problem.control_center, *problem.pmus]
-    graph = nx.empty_graph(usable)
-    for a, b in combinations(usable, 2):
-        if options.matrices is None:
-            offers = _offers(problem, a, b)
-        else:
-            i, j = ids.index(a), ids.index(b)
-            offers = [(1, options.matrices.cost[i][j], options.matrices.delay[i][j])]
-        if offers and math.isfinite(sum(min(offers))):
-            graph.add_edge(a, b, cost=min(offers)[1], delay=min(offers)[2])
-    return graph
+def mixed_problem(seed, *, feasible=True, **rules):
+    """A small problem with splices, spurs, yards, alternatives, parallel links, a backup center or choices, mixed."""
+    rng = random.Random(seed)
+    while True:
+        with contextlib.suppress(InputError):  # choices may contradict each other, or the options
+            problem = _mixed(rng, MIXED_KINDS[seed % len(MIXED_KINDS)], rules)
+            least = max(least_deltas(problem).values())
+            if math.isfinite(least):
+                slack = rng.choice([1, 1, 1.05, 1.2, 1.5, 3] if feasible else [0.6, 0.9, 0.999, 1, 1.2])
+                return with_delta(problem, max(least * slack, 1e-3))
+            if not feasible:
+                return problem
 
 
-def _offers(problem, a, b):
-    options = problem.link_options
-    line = shapely.LineString([(problem.sites[end].lon, problem.sites[end].lat) for end in (a, b)])
-    straight_km = line.length * options.detour
+def _mixed(rng, kind, rules):
+    count = rng.randint(5, 7) if kind in ("lines", "rows") else rng.randint(4, 5)
+    problem = loose_problem(rng, count, kind if kind in KINDS else "straight", **rules)
+    points = [(site.lon, site.lat) for site in problem.sites]
+    if kind == "lines":
+        points[-1] = rng.choice([points[-1], *((x + 0.6, y + 0.3) for x, y in points[:-1])])  # two yards that touch
+        problem = replace(problem, sites=Sites.from_xy(points))
+    prices = {"price_per_link": rng.choice([0, 0, 30])}
+    if kind == "lines":
+        problem = replace(problem, link_options=LinkOptions(along=_lines(rng, points), **prices))
+    elif kind in ("rows", "fibre"):
+        problem = replace(problem, link_options=_rows(rng, points, kind, prices))
+    ids, choices = problem.points.ids, {}
+    near = list(candidate_graph(problem).edges) or [ids[:2]]
+    if problem.faults and rng.random() < 0.35:
+        choices["backup_center"] = rng.choice(problem.sites.ids[1:])
+    if rng.random() < 0.35:
+        choices["require"] = [rng.choice([rng.choice(near), rng.sample(ids, 2)]) for _ in range(rng.randint(1, 2))]
+    if rng.random() < 0.35:
+        choices["forbid"] = [rng.choice(near) for _ in range(rng.randint(1, 2))]
+    choices["share_spurs"] = rng.choice([None, None, None, False] if kind == "lines" else [None, True])
+    return replace(problem, **(choices | {name: rules[name] for name in choices.keys() & rules.keys()}))
 
-    def listed(links):
-        between = [link for link in links or () if {link.start, link.end} == {a, b}]
-        return [(straight_km if link.length_km is None else link.length_km, link.cost) for link in between]
 
-    def delay(km):
-        return km if problem.delta_ms is None else km * options.us_per_km / 1000 + options.hop_ms
-
-    new = [(km, km * options.price_per_km if cost is None else cost) for km, cost in listed(options.corridors)]
-    if options.straight and not any(line.intersects(shapely.Polygon(area.outline)) for area in options.no_go):
-        new.append((straight_km, straight_km * options.straight_price_per_km))
-    return [(0, 0.0, delay(km)) for km, _ in listed(options.existing)] + [
-        (1, cost + options.price_per_link, delay(km)) for km, cost in new if km <= (options.max_span_km or math.inf)
-    ]
+def _sparse_pairs(rng, count, extra):
+    """A tree, and a few more pairs."""
+    order = rng.sample(range(count), count)
+    pairs = [(order[at], order[rng.randrange(max(0, at - 3), at)]) for at in range(1, count)]
+    return pairs + [tuple(rng.sample(range(count), 2)) for _ in range(extra)]
 
 
-def _route_sets(problem, graph, pmu):
-    """Every set of R + 1 disjoint routes of one PMU, as its links (a bit for each) and the delta that it needs."""
-    bit = {frozenset(ends): 1 << number for number, ends in enumerate(graph.edges)}
-    routes = [
-        (
-            sum(bit[frozenset(hop)] for hop in pairwise(path)),
-            set(path[1:-1]) if problem.disjoint == "sites" else set(),
-            nx.path_weight(graph, path, "delay"),
+def _lines(rng, points):
+    splices = [splice_at(rng.uniform(0, 100), rng.uniform(0, 100)) for _ in range(rng.randint(1, 3))]
+    ids = [*map(str, range(len(points))), *(splice.id for splice in splices)]
+    places = [*points, *((splice.lon, splice.lat) for splice in splices)]
+    pairs = _sparse_pairs(rng, len(ids), rng.randint(1, 5))
+    pairs += [(a, b) for a, b in combinations(range(len(points)), 2) if math.dist(points[a], points[b]) < 1]
+    stretches, existing = [], []
+    for a, b in sorted({tuple(sorted(pair)) for pair in pairs}):
+        bend = [(rng.uniform(0, 100), rng.uniform(0, 100))] if rng.random() < 0.2 else []
+        (existing if rng.random() < 0.1 else stretches).append(
+            Corridor(ids[a], ids[b], path=[places[a], *bend, places[b]])
         )
-        for path in nx.all_simple_paths(graph, pmu, problem.control_center)
-    ]
-
-    def extend(first, links, sites, delays):
-        if len(delays) > problem.faults:
-            yield links, sum(delays) if problem.bound == "cycle" else max(delays)
-            return
-        for at, (own_links, own_sites, delay) in enumerate(routes[first:], first):
-            if not links & own_links and sites.isdisjoint(own_sites):
-                yield from extend(at + 1, links | own_links, sites | own_sites, [*delays, delay])
-
-    return extend(0, 0, set(), [])
+    return RightsOfWay(stretches, existing, splices)
 
 
-def least_deltas(problem):
-    """For each PMU, the least delta that serves it; infinite if none does."""
-    graph = candidate_graph(problem)
-    return {pmu: min((need for _, need in _route_sets(problem, graph, pmu)), default=math.inf) for pmu in problem.pmus}
+def _rows(rng, points, kind, prices):
+    def row(a, b):
+        cost = rng.choice([None, None, rng.uniform(0, 150)])
+        return Corridor(str(a), str(b), _stretch(rng, points[a], points[b]), cost)
 
-
-def brute_force(problem):
-    """The least cost, or infinity if there is no design: every choice of routes for every PMU is tried or ruled out."""
-    graph = candidate_graph(problem)
-    costs = [cost for _, _, cost in graph.edges(data="cost")]
-
-    def cost_of(links):
-        return sum(cost for number, cost in enumerate(costs) if links >> number & 1)
-
-    limit = problem.delta * (1 + 1e-9)
-    choices = [{links for links, need in _route_sets(problem, graph, pmu) if need <= limit} for pmu in problem.pmus]
-    best, seen = math.inf, set()
-
-    def build(links, cost):
-        nonlocal best
-        if links in seen:
-            return
-        seen.add(links)
-        lacking = [{choice & ~links for choice in own} for own in choices]
-        priced = [sorted((cost_of(more), more) for more in own) for own in lacking if 0 not in own]
-        if not priced:
-            best = min(best, cost)
-        for extra, more in max(priced, key=lambda own: own[0], default=()):  # the PMU that costs most to serve next
-            if cost + extra < best:
-                build(links | more, cost + extra)
-
-    if all(choices):
-        build(0, 0.0)
-    return best
+    pairs = _sparse_pairs(rng, len(points), rng.randint(0, 3))
+    again = [rng.choice(pairs[:3]) for _ in range(rng.randint(1, 3))]
+    existing = [replace(row(*rng.choice(pairs[:3])), cost=None) for _ in range(rng.randint(kind == "fibre", 2))]
+    corridors = [row(*pair) for pair in pairs + again] if kind == "rows" else None
+    return LinkOptions(corridors=corridors, existing=existing, parallel_links=rng.random() < 0.5, **prices)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rdcmccc.model.candidates import Candidates
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.model.problem import Problem
-
-CENTER = 0
+from rdcmccc.model.tolerances import ON_TIME
+from rdcmccc.solvers.core.reduction import CENTER as CENTER
+from rdcmccc.solvers.core.reduction import Reduction
 
 Routes = Mapping[int, Sequence[Sequence[int]]]  # for each PMU, its routes as sites from the PMU to the center
 
@@ -53,23 +53,24 @@ class Instance:
     - `bundles`: each holds the rows (a, b) of links that are built together or not at all, and split one price.
     """
 
-    def __init__(self, problem: Problem, candidates: Candidates | None = None) -> None:
-        candidates = candidates or Candidates(problem)
-        self.site_count = len(candidates.ids)
-        self.pmu_count = len(problem.pmus)
+    def __init__(self, problem: Problem, reduction: Reduction | None = None) -> None:
+        reduction = reduction or Reduction(problem)
+        candidates, table = reduction.candidates, reduction.table
+        self.site_count = len(reduction.points)
+        self.pmu_count = len(reduction.pmus)
         self.route_count = problem.faults + 1
         self.cycle = problem.bound == "cycle"
         self.site_disjoint = problem.disjoint == "sites"
-        self.limit = problem.delta * (1 + 1e-9)  # delta, with room for rounding when delays are summed
+        self.limit = problem.delta * (1 + ON_TIME)
         self.delay_unit, self.cost_unit = problem.delay_unit, problem.link_options.cost_unit
         self.price_per_link = problem.link_options.price_per_link
-        self.xy, self.space, self.listed = candidates.xy, candidates.space, candidates.listed
-        self.sparse, self.geometric, self.metric = candidates.sparse, candidates.geometric, candidates.metric
-        self.measure, self.floor = candidates.measure, candidates.floor
-        self.gateways: tuple[int, ...] = ()
-        self.exits: tuple[int, ...] = ()
-        self.sharers = np.zeros((self.site_count, 2), dtype=np.int64)
-        self.bundles: list[Ints] = []
+        self.plain, self.fixed_cost = reduction.plain, reduction.fixed_cost
+        self.xy, self.space, self.listed = table.xy, table.space, table.listed
+        self.sparse, self.geometric = candidates.sparse, candidates.geometric
+        self.metric = candidates.metric and self.plain
+        self.measure, self.floor, self.has_straight = table.measure, table.floor, table.has_straight
+        self.gateways, self.exits = reduction.gateways, reduction.exits
+        self.sharers, self.bundles = reduction.sharers, reduction.bundles
 
     @property
     def pmus(self) -> range:
@@ -100,13 +101,15 @@ class Instance:
         """
         if self.sparse or not self.geometric:
             return self.all_links
-        everyone, served = np.arange(self.site_count), np.arange(self.pmu_count + 1)
+        everyone = np.flatnonzero(self.has_straight)
+        is_served = (everyone <= self.pmu_count) | np.isin(everyone, self.gateways)
+        served = everyone[is_served]
         pairs = [
             self.listed,
-            np.column_stack([np.full_like(everyone, CENTER), everyone]),
+            *(np.column_stack([np.full_like(everyone, center), everyone]) for center in self.gateways or [CENTER]),
             self.nearest(served, served, pmus),
             self.nearest(everyone, everyone, sites),
-            self.nearest(everyone[len(served) :], served, min(pmus, sites)),
+            self.nearest(everyone[~is_served], served, min(pmus, sites)),
         ]
         return self.links(np.concatenate(pairs))
 
@@ -123,16 +126,25 @@ class Instance:
         return self.measure(np.full(self.site_count, site), np.arange(self.site_count))[1]
 
     def solution(self, routes: Routes) -> Solution:
-        """Pay for the links on these routes, each once, and time them."""
+        """Pay for the links on these routes and for their bundles, each once, and time them."""
         sites = np.fromiter(chain.from_iterable(chain.from_iterable(routes.values())), dtype=np.int64)
         inside = sites[:-1] != CENTER  # every route ends at the center, and none leaves it
         hops = self.keys(sites[:-1], sites[1:])[inside]
         keys = np.unique(hops)
+        if self.bundles:
+            members, bundle = self._bundled
+            keys = np.union1d(keys, members[np.isin(bundle, bundle[np.isin(members, keys)])])
         ends = np.column_stack(np.divmod(keys, self.site_count))
         cost, delay = self.measure(ends[:, 0], ends[:, 1])
         starts = np.flatnonzero(np.r_[True, ~inside[:-1]][inside])
         delays = np.add.reduceat(delay[np.searchsorted(keys, hops)], starts).reshape(len(routes), -1)
         return Solution(routes, ends, float(cost.sum()), float((delays.sum(axis=1) if self.cycle else delays).max()))
+
+    @cached_property
+    def _bundled(self) -> tuple[Ints, Ints]:
+        """The key of each link in a bundle, and that bundle's number."""
+        numbers = np.repeat(np.arange(len(self.bundles)), [len(bundle) for bundle in self.bundles])
+        return self.keys(*np.concatenate(self.bundles).T), numbers
 
     def closed(self, tails: Ints, heads: Ints) -> np.ndarray:
         """For each step from a tail to its head, whether it would lead on through a center, which no route may."""

@@ -10,6 +10,8 @@ from rdcmccc.model import wording
 from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.solvers.core.instance import Instance, Routes, Solution
 
+STOPPED = "The solve stopped"  # how each note on the end of a solve begins
+
 
 class Run:
     """A method takes a Run, offers what it finds, and returns once the run is `over`. Any thread may call it.
@@ -29,6 +31,8 @@ class Run:
     ) -> None:
         self.instance, self.seed = instance, seed
         self.time_limit, self.work_limit = time_limit, work_limit
+        self.gap: float | None = None  # it is over once the best is at most this share above the bound
+        self.until_settled = False  # the time limit is only a ceiling, as the user gave none
         self.best: Solution | None = None
         self.lower_bound: float | None = None
         self.fallback: Routes | None = None  # on-time routes for every PMU, found with no regard to cost
@@ -61,8 +65,14 @@ class Run:
         return self.lower_bound >= self.best.cost * (1 - OPTIMALITY_GAP)
 
     @property
+    def within_gap(self) -> bool:
+        if self.gap is None or self.best is None or self.lower_bound is None:
+            return False
+        return self.best.cost - self.lower_bound <= self.gap * (self.lower_bound + self.instance.fixed_cost)
+
+    @property
     def over(self) -> bool:
-        return self.stopped or self.proven or self.remaining_s <= 0
+        return self.stopped or self.proven or self.within_gap or self.remaining_s <= 0
 
     def offer(self, routes: Routes) -> bool:
         """Keep these routes if they are on time and cheaper than the best so far, and say whether they were kept."""

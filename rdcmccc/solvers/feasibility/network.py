@@ -24,14 +24,18 @@ class Network(NamedTuple):
     forward: NDArray[np.bool_]
 
 
-def build(site_count: int, ends: Ints, delay: Floats, split: bool) -> Network:
-    """With `split`, a site has a second node as its way out, and a single arc leads there from its way in."""
+def build(site_count: int, ends: Ints, delay: Floats, split: bool, spare: Ints | None = None) -> Network:
+    """With `split`, a site has a second node as its way out, and a single arc leads there from its way in.
+
+    A site gets one more such arc each time that it stands in `spare`. Their parts follow those of the sites.
+    """
     a, b = ends.T
     links, sites = np.arange(len(ends)), np.arange(site_count if split else 0)
-    tail = np.r_[a + len(sites), b + len(sites), sites]
-    head = np.r_[b, a, sites + site_count]
-    part = np.r_[links, links, sites + len(ends)]
-    delay = np.r_[delay, delay, np.zeros(len(sites))]
+    passes = sites if spare is None else np.r_[sites, spare]
+    tail = np.r_[a + len(sites), b + len(sites), passes]
+    head = np.r_[b, a, passes + site_count]
+    part = np.r_[links, links, np.arange(len(passes)) + len(ends)]
+    delay = np.r_[delay, delay, np.zeros(len(passes))]
     count = len(tail)
     tail, head = np.r_[tail, head], np.r_[head, tail]
     order = np.argsort(tail, kind="stable")

@@ -27,19 +27,41 @@ class _Way(NamedTuple):
 
 
 class Router:
-    """Routes PMUs under an instance's rules, over these links. Several links may join one pair of sites."""
+    """Routes PMUs under an instance's rules, over these links. Several links may join one pair of sites.
 
-    def __init__(self, instance: Instance, links: Links, site_count: int | None = None) -> None:
+    Where the links number their sites anew, `numbers` gives the instance's number of each.
+    """
+
+    def __init__(
+        self, instance: Instance, links: Links, site_count: int | None = None, numbers: Ints | None = None
+    ) -> None:
         self._count, self._cycle = instance.route_count, instance.cycle
         self._links, self._sites = links, site_count or instance.site_count
+        numbers = np.arange(self._sites) if numbers is None else numbers
         split = instance.site_disjoint and self._count > 1
         self._way_out = self._sites if split else 0
-        self._net = network.build(self._sites, links.ends, links.delay, split)
-        self._banned = np.zeros(len(links.ends) + self._sites, dtype=bool)
+        self._sharers = instance.sharers[numbers]
+        self._spare = np.repeat(np.flatnonzero(split & (self._sharers[:, 0] < self._sharers[:, 1])), self._count - 1)
+        self._net = network.build(self._sites, links.ends, links.delay, split, self._spare)
+        self._banned = np.zeros(len(links.ends) + self._sites + len(self._spare), dtype=bool)
+        self._free_parts: set[int] = set()  # those that the present PMU's routes may share
         self._forks = np.bincount(links.ends.ravel(), minlength=self._sites) > 2
         home = kernels.delays_from(self._net, self._banned, CENTER + self._way_out)[: self._sites]
         home[CENTER] = 0.0
         self._guide = np.tile(np.nan_to_num(home, posinf=0.0), 2 if split else 1)
+        if instance.gateways:
+            net = self._net
+            closed = instance.closed(numbers[net.tail % self._sites], numbers[net.head % self._sites])
+            self._net = net._replace(forward=net.forward & ~(closed & (net.part < len(links.ends))))
+
+    def _turn_to(self, pmu: int) -> None:
+        """Open the spare arcs of the sites that this PMU's routes may share, and no others."""
+        if len(self._spare):
+            first, stop = self._sharers[self._spare].T
+            shared = (first <= pmu) & (pmu < stop)
+            self._banned[-len(shared) :] = ~shared
+            spare_parts = np.flatnonzero(shared) + len(self._banned) - len(shared)
+            self._free_parts = {*(self._spare[shared] + len(self._links.ends)).tolist(), *spare_parts.tolist()}
 
     def use_only(self, usable: Flags) -> None:
         """Keep routes off all other links from now on."""
@@ -48,6 +70,7 @@ class Router:
     def first_try(self, pmu: int) -> Need:
         """The routes of least total delay. That settles the cycle bound, R = 0, and a lack of routes."""
         net = self._net
+        self._turn_to(pmu)
         arcs, extra = kernels.least_flow(net, self._banned, self._guide, pmu + self._way_out, self._count)
         if math.isinf(extra[CENTER]):
             return self._cut(np.isfinite(extra))
@@ -66,6 +89,7 @@ class Router:
         """
         if need.exact or (limit is not None and need.settles(limit)):
             return need
+        self._turn_to(pmu)
         source = pmu + self._way_out
         ceiling = need.delay * (1 - _ROUNDING) if limit is None else limit
         stack = [[self._way(source, frozenset(), ceiling)] * self._count]
@@ -117,7 +141,7 @@ class Router:
     def _conflicts(self, source: int, ways: list[_Way]) -> Iterator[tuple[int, int]]:
         """Each shared part, with a route that uses it. One part stands for a whole run without a fork."""
         parts = [self._net.part[way.arcs].tolist() for way in ways]
-        users = Counter(part for own in parts for part in own)
+        users = Counter(part for own in parts for part in own if part not in self._free_parts)
         for number, way in enumerate(ways):
             for part, tail in zip(parts[number], self._net.tail[way.arcs].tolist(), strict=True):
                 if users.pop(part, 0) > 1 and (tail == source or self._forks[tail % self._sites]):

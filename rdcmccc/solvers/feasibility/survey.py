@@ -90,6 +90,7 @@ class ThinSurvey(Survey):
         """Some of the quickest links out of this side that are not yet in use; none only if there are none."""
         count = self._instance.site_count
         beyond = np.setdiff1d(np.arange(count), np.r_[side, cut_sites])
+        side = np.setdiff1d(side, self._instance.gateways)  # no route goes on from those
         known = self._links.ends @ [count, 1]
         found = np.empty((0, 2), dtype=np.int64)
         for block in np.array_split(side, 1 + len(side) * len(beyond) // _BLOCK_PAIRS):

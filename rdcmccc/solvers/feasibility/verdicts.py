@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from rdcmccc.errors import SolverError
 from rdcmccc.model import wording
+from rdcmccc.model.geometry import Ints
+from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.core.run import Run
 from rdcmccc.solvers.feasibility.need import Need
 from rdcmccc.solvers.feasibility.straight import StraightSurvey
@@ -28,6 +30,8 @@ class Obstacle(NamedTuple):
     exact: bool = True
     cut_links: tuple[tuple[int, int], ...] = ()
     cut_sites: tuple[int, ...] = ()
+    side: Ints | None = None  # the sites that the cut parts from the center
+    slowest_route: Sequence[int] = ()
 
 
 def settle(run: Run) -> list[Obstacle]:
@@ -112,7 +116,13 @@ def _diagnose(run: Run, survey: StraightSurvey | Survey, needs: dict[int, Need])
         run.note(f"The time was too short to settle {wording.count_text(len(doubtful), 'more PMU')}.")
         worst = _slowest_first(late)[0]  # its figure is given as the delta that works, so it must cover those too
         late[worst] = late[worst]._replace(delay=max(late[worst].delay, *doubtful))
-    return [
-        Obstacle(pmu, need.delay if need.routes else None, need.exact, need.cut_links, need.cut_sites)
-        for pmu, need in late.items()
-    ]
+    return [_obstacle(run.instance, pmu, need) for pmu, need in late.items()]
+
+
+def _obstacle(instance: Instance, pmu: int, need: Need) -> Obstacle:
+    if not need.routes:
+        return Obstacle(pmu, None, need.exact, need.cut_links, need.cut_sites, need.side)
+    slowest = (
+        max(need.routes, key=lambda route: instance.solution({pmu: [route]}).worst_delay) if instance.gateways else ()
+    )
+    return Obstacle(pmu, need.delay, need.exact, slowest_route=slowest)

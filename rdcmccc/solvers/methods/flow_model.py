@@ -6,7 +6,7 @@
                              its flows on e, both ways, ≤ built[e]    for each link e,
                              its flows into v ≤ 1                     for each site v, if routes share no site.
 
-Under the cycle bound a PMU has one flow of two units.
+Under the cycle bound a PMU has one flow of two units. The links of a bundle are built together.
 """
 
 import math
@@ -44,9 +44,20 @@ class FlowModel:
         self._program = pulp.LpProblem("rdcmccc", pulp.LpMinimize)
         self._built: dict[Arc, pulp.LpVariable] = {}
         self._flows = {pmu: self._add_pmu(pmu) for pmu in instance.pmus}
+        for bundle in instance.bundles:
+            self._tie([(a, b) for a, b in bundle.tolist() if self._graph.has_edge(a, b)])
         self._program += pulp.LpAffineExpression(
             (built, self._scale * self._graph.edges[arc]["cost"]) for arc, built in self._built.items()
         )
+
+    def _tie(self, links: list[Arc]) -> None:
+        for one, other in pairwise(map(self._built_variable, links)):
+            self._program += one == other
+
+    def _built_variable(self, link: Arc) -> pulp.LpVariable:
+        if link not in self._built:
+            self._built[link] = self._binary("built", *link)
+        return self._built[link]
 
     def _add_pmu(self, pmu: int) -> list[Flow]:
         instance, arcs = self._instance, list(self._usable_arcs(pmu))
@@ -57,12 +68,11 @@ class FlowModel:
                 on_link[self._link(a, b)].append(variable)
                 into_site[b].append(variable)
         for link, variables in on_link.items():
-            if link not in self._built:
-                self._built[link] = self._binary("built", *link)
-            self._program += pulp.lpSum(variables) <= self._built[link]
+            self._program += pulp.lpSum(variables) <= self._built_variable(link)
         if instance.site_disjoint:
             for site in into_site.keys() - {CENTER}:
-                self._program += pulp.lpSum(into_site[site]) <= 1
+                if pmu not in range(*instance.sharers[site]):
+                    self._program += pulp.lpSum(into_site[site]) <= 1
         for flow, later in pairwise(flows):  # routes are interchangeable, so order them by their first stop
             stops = sorted(b for a, b in arcs if a == pmu)
             for at, stop in enumerate(stops):
@@ -78,6 +88,8 @@ class FlowModel:
         reach = self._instance.limit * (1 + 1e-12) - (self._home[pmu] if self._instance.cycle else 0)
         for a in out.keys() - {CENTER}:
             for b, link in self._graph[a].items():
+                if a in self._instance.gateways and b not in (CENTER, *self._instance.exits):
+                    continue
                 if b != pmu and out[a] + link["delay"] + self._home[b] <= reach:
                     yield a, b
 
@@ -138,6 +150,8 @@ class FlowModel:
             for number, route in enumerate(sorted(self._start.routes[pmu], key=lambda route: route[1])):
                 for arc in pairwise(route):
                     values[flows[number % len(flows)][arc].index] = values[self._built[self._link(*arc)].index] = 1
+        for a, b in self._start.ends.tolist() if self._instance.bundles else ():
+            values[self._built[a, b].index] = 1
         solution = highspy.HighsSolution()
         solution.col_value = values.tolist()
         return solution

@@ -34,6 +34,8 @@ def solve(run: Run) -> None:
         run.note("Not every PMU was routed in the time there was; allow more time, or use search.")
         return
     run.offer_or_explain(found, "its routes")
+    if not instance.plain:  # its costs are then not those of the links
+        return
     a, b = np.array([hop for own in found.values() for route in own for hop in pairwise(route)]).T
     per_use = wording.cost_text(float(instance.measure(a, b)[0].sum()), instance.cost_unit)
     run.note(f"With each link paid for once per use, as in the paper, these routes cost {per_use}.")
@@ -45,7 +47,9 @@ def routes(instance: Instance, give_up: Callable[[], bool]) -> Routes | None:
     found = {}
     for pmu in instance.pmus:
         source = _way_out(instance, pmu)
-        flow = None if give_up() else _cheapest_flow(graph, source, instance.route_count)
+        first, stop = instance.sharers.T
+        barred = _spare_nodes(instance, (first < stop) & ((pmu < first) | (stop <= pmu)))
+        flow = None if give_up() else _cheapest_flow(graph, source, instance.route_count, set(barred))
         if flow is None:
             return None
         found[pmu] = _split(flow, source, instance)
@@ -57,6 +61,12 @@ def _way_out(instance: Instance, site: int) -> int:
     return site + instance.site_count if instance.site_disjoint else site
 
 
+def _spare_nodes(instance: Instance, which: np.ndarray) -> list[int]:
+    """A site that routes may share has R more ways from its way in to its way out, each through a node of its own."""
+    layers = range(2, instance.route_count + 1)
+    return [site + layer * instance.site_count for site in np.flatnonzero(which).tolist() for layer in layers]
+
+
 def _flow_network(instance: Instance) -> nx.DiGraph:
     """Arcs of capacity 1, each with a reverse, perhaps of no capacity, along which flow can be taken back."""
     links = instance.all_links
@@ -64,8 +74,14 @@ def _flow_network(instance: Instance) -> nx.DiGraph:
     arcs = {}
     for (a, b), weight in zip(links.ends.tolist(), (links.cost + tie_break * links.delay).tolist(), strict=True):
         arcs[_way_out(instance, a), b] = arcs[_way_out(instance, b), a] = weight
+    for ends in (links.ends, links.ends[:, ::-1]):
+        for a, b in ends[instance.closed(*ends.T)].tolist():
+            del arcs[_way_out(instance, a), b]
     if instance.site_disjoint:
         arcs.update({(site, _way_out(instance, site)): 0.0 for site in range(instance.site_count)})
+        for node in _spare_nodes(instance, np.less(*instance.sharers.T)):
+            site = node % instance.site_count
+            arcs[site, node] = arcs[node, _way_out(instance, site)] = 0.0
     graph = nx.DiGraph()
     graph.add_nodes_from(range(_way_out(instance, instance.site_count)))
     graph.add_edges_from(((head, tail) for tail, head in arcs), weight=None)
@@ -73,14 +89,14 @@ def _flow_network(instance: Instance) -> nx.DiGraph:
     return graph
 
 
-def _cheapest_flow(graph: nx.DiGraph, source: int, units: int) -> set[_Arc] | None:
+def _cheapest_flow(graph: nx.DiGraph, source: int, units: int, barred: set[int]) -> set[_Arc] | None:
     """Successive shortest paths. For so few units it is far quicker than networkx's general min_cost_flow."""
     flow: set[_Arc] = set()
     potential: dict[int, float] = defaultdict(float)
 
     def reduced_cost(tail: int, head: int, arc: dict[str, float | None]) -> float | None:
         weight = -graph[head][tail]["weight"] if (head, tail) in flow else arc["weight"]
-        if weight is None or (tail, head) in flow:
+        if weight is None or (tail, head) in flow or head in barred:
             return None
         return max(0.0, weight + potential[tail] - potential[head])
 

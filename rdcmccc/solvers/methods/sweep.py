@@ -37,10 +37,12 @@ def ring_refusal(instance: Instance, method: str) -> str | None:
     """Why a method that closes rings with straight links cannot take this instance."""
     if (faults := instance.route_count - 1) != 1:
         return f"The {method} method builds rings, so it needs R = 1; use search or auto for R = {faults}."
+    if instance.gateways:
+        return f"The {method} method builds rings through one center, so it cannot honour a backup center; use auto."
     if not instance.metric:
         return (
-            f"The {method} method needs straight links between all sites, so it cannot honour corridors, "
-            "existing fibre, no-go areas, a longest span or matrices; use search or auto."
+            f"The {method} method needs straight links between all sites, so it cannot honour corridors, drawn lines, "
+            "existing fibre, no-go areas, a longest span, matrices, or required or forbidden links; use search or auto."
         )
     return None
 

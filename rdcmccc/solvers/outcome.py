@@ -1,0 +1,146 @@
+"""From what a run found, in numbers, to a verified design or to the PMUs that cannot be served."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from rdcmccc.errors import SolverError
+from rdcmccc.model import wording
+from rdcmccc.model.design import Design, Shortfall
+from rdcmccc.model.geometry import Ints
+from rdcmccc.model.tolerances import OPTIMALITY_GAP
+from rdcmccc.model.verify import verify
+from rdcmccc.solvers.core.expansion import expand
+from rdcmccc.solvers.core.instance import CENTER, Solution
+from rdcmccc.solvers.core.reduction import Reduction
+from rdcmccc.solvers.feasibility.verdicts import Obstacle
+
+
+def true_bound(reduction: Reduction, bound: float | None, known: float | None = None) -> float | None:
+    """A `bound` on the instance as one on the problem, unless one that is `known` already is higher."""
+    if bound is None or np.isinf(reduction.slack):
+        return known
+    return max(known or 0.0, bound + reduction.fixed_cost - reduction.slack)
+
+
+def design_of(
+    facts: Design, reduction: Reduction, best: Solution | None, bound: float | None, known: float | None = None
+) -> Design:
+    """`facts` with the best solution, and the status that `true_bound` gives it. Raises SolverError."""
+    bound = true_bound(reduction, bound, known)
+    if best is None:
+        return replace(facts, lower_bound=bound)
+    design = replace(facts, status="feasible", **expand(reduction, best.routes)._asdict())
+    if bound is not None and bound > design.cost * (1 + OPTIMALITY_GAP) + 1e-9:
+        design = replace(design, notes=(*design.notes, "A solver's lower bound lay above this design and was dropped."))
+    elif bound is not None:
+        proven = bound >= design.cost * (1 - OPTIMALITY_GAP)
+        design = replace(design, status="optimal" if proven else "feasible", lower_bound=min(bound, design.cost))
+    if violations := verify(design):
+        error = SolverError(f"The design from {design.method} did not pass verification, and is withheld.")
+        error.add_note(violations[0])
+        raise error
+    return design
+
+
+def shortfalls_of(reduction: Reduction, obstacles: list[Obstacle]) -> tuple[Shortfall, ...]:
+    """In the order of the problem's PMUs."""
+    diagnosis = _Diagnosis(reduction)
+    return tuple(map(diagnosis.shortfall, sorted(obstacles, key=lambda obstacle: reduction.points[obstacle.pmu])))
+
+
+class _Diagnosis:
+    def __init__(self, reduction: Reduction) -> None:
+        self._reduction = reduction
+        self._ids = [reduction.candidates.ids[point] for point in reduction.points]
+        self._at_center: dict[bytes, bool] = {}
+
+    def shortfall(self, obstacle: Obstacle) -> Shortfall:
+        reduction, ids = self._reduction, self._ids
+        pairs = []
+        for a, b in obstacle.cut_links:
+            if (a, b) in reduction.pair_of:
+                pairs.append(tuple(reduction.candidates.ids[point] for point in reduction.pair_of[a, b]))
+            elif not (reduction.dummy[a] or reduction.dummy[b]):
+                pairs.append((ids[a], ids[b]))
+        cut_links = tuple((a, b) for a, b in dict.fromkeys(pairs))
+        cut_sites = tuple(ids[site] for site in obstacle.cut_sites)
+        found = Shortfall(ids[obstacle.pmu], obstacle.least_delta, obstacle.exact, cut_links, cut_sites)
+        return replace(found, center=self._center(obstacle), at_center=self._center_hangs(obstacle))
+
+    def _center(self, obstacle: Obstacle) -> str | None:
+        """The center of the slowest route, or the one that is out of reach."""
+        gateways = self._reduction.gateways
+        at_fault = [gateway for gateway in gateways if gateway in obstacle.slowest_route]
+        if obstacle.side is not None:
+            at_fault = [gateway for gateway in gateways if gateway not in obstacle.side]
+        return self._ids[at_fault[0]] if len(at_fault) == 1 else None
+
+    def _center_hangs(self, obstacle: Obstacle) -> bool:
+        """Whether fewer points lie on the center's side of the cut than on the PMU's."""
+        if obstacle.side is None:
+            return False
+        if (key := obstacle.side.tobytes()) not in self._at_center:
+            real = ~np.array(self._reduction.dummy)
+            self._at_center[key] = bool(real[self._beyond(obstacle)].sum() < real[obstacle.side].sum())
+        return self._at_center[key]
+
+    def _beyond(self, obstacle: Obstacle) -> Ints:
+        """The sites that are still joined to the center without the PMU's side."""
+        from scipy.sparse import coo_array, csgraph
+
+        assert obstacle.side is not None
+        count, ends = len(self._ids), self._reduction.table.listed
+        others = np.setdiff1d(np.arange(count), np.r_[obstacle.side, obstacle.cut_sites]).astype(np.int64)
+        if not self._reduction.candidates.sparse:
+            return others
+        ends = ends[np.isin(ends, others).all(axis=1)]
+        graph = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(count, count))
+        return np.asarray(csgraph.breadth_first_order(graph, CENTER, directed=False)[0], dtype=np.int64)
+
+
+def problem_notes(reduction: Reduction) -> Iterator[str]:
+    """What the user should know of how the problem was read."""
+    problem, candidates = reduction.problem, reduction.candidates
+    sites = [problem.sites[i] for i in candidates.ids[: candidates.site_count]]
+    crowd = Counter((site.lat, site.lon) for site in sites)
+    twins = [site.id for site in sites if crowd[site.lat, site.lon] > 1]
+    if twins and candidates.geometric and (problem.link_options.along is None or not candidates.sparse):
+        yield f"Sites {wording.list_text(twins)} share positions; a straight link at one position has length 0."
+    if candidates.set_aside:
+        yield (
+            f"{wording.count_text(candidates.set_aside, 'listed link')} set aside: another between the same sites is "
+            "neither dearer nor slower."
+        )
+    if candidates.too_long:
+        yield f"{wording.count_text(candidates.too_long, 'corridor')} left out as longer than the longest span."
+    yield from _spur_notes(reduction)
+    yield from _choice_notes(reduction)
+    if problem.backup_center is not None and problem.faults == 1:
+        yield "Each PMU has one route to each center. Once one center is lost, it has no spare route."
+
+
+def _spur_notes(reduction: Reduction) -> Iterator[str]:
+    problem, options = reduction.problem, reduction.problem.link_options
+    if not problem.spurs_shared:
+        if problem.share_spurs or (problem.share_spurs is None and options.along is not None and problem.faults):
+            yield f"Spurs are shared only with R = 1, so with R = {problem.faults} none is."
+    elif options.straight and not reduction.has_spurs:
+        yield "Straight new links leave no PMU on a spur, so none is shared, and each gets routes of its own."
+    if np.isinf(reduction.slack):
+        yield "A link inside yards has a quicker alternative that leaves them. No proof covers that, so none is given."
+
+
+def _choice_notes(reduction: Reduction) -> Iterator[str]:
+    problem, candidates = reduction.problem, reduction.candidates
+
+    def names(pairs: list[tuple[str, str]]) -> str:
+        return wording.list_text([f"{problem.points[a].label} – {problem.points[b].label}" for a, b in pairs], 3)
+
+    if candidates.idle_forbids:
+        hint = " A stretch is named by its two ends, which may be splices." if problem.link_options.along else ""
+        yield f"Forbidding {names(candidates.idle_forbids)} changes nothing: no such link could be built.{hint}"
+    if idle := [ends for ends in problem.require if candidates.pair(*ends)[1] >= candidates.usable_count]:
+        yield f"No route can use the required {names(idle)}, since relays are not allowed."
