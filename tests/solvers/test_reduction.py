@@ -68,7 +68,7 @@ def test_a_start_is_never_made_worse_and_is_repaired_where_a_choice_breaks_it(se
     changed = replace(problem, forbid=[*problem.forbid, (link.start, link.end)])
     design = solve(changed, "search", work_limit=1, start=start, repair=True)
     assert design.found == math.isfinite(brute_force(changed))
-    if design.found:
+    if design.found and not changed.spurs_shared:  # else the links that are left may do, as a spur
         with pytest.raises(InputError, match="does not fit"):
             solve(changed, "search", work_limit=1, start=start)
 
