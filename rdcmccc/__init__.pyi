@@ -30,6 +30,7 @@ from .errors import UnsupportedError as UnsupportedError
 from .files.design_file import read_design as read_design
 from .files.export import write_design as write_design
 from .files.read.area_file import read_areas as read_areas
+from .files.read.lines import read_lines as read_lines
 from .files.read.link_file import LinkFile as LinkFile
 from .files.read.link_file import read_links as read_links
 from .files.read.site_file import read_sites as read_sites

@@ -8,3 +8,6 @@ MAX_COLUMNS = 2_000
 MAX_CELLS = 40_000_000
 MAX_NESTING = 64  # levels of JSON or XML
 MAX_ROWS_ABOVE_HEADER = 100
+MAX_LINE_KM = 3_000_000  # of drawn lines in a file that is read as rights of way; docs/rights-of-way.md has these three
+MAX_LINE_CORNERS = 10_000_000
+MAX_NEAR_SEGMENTS = 100  # that lie near one segment of a line, on average

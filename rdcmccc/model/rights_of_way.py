@@ -13,6 +13,8 @@ from rdcmccc.model.links import Corridor
 from rdcmccc.model.option import described, options_of
 from rdcmccc.model.sites import Site
 
+CROSSING_M = 300.0  # two lines or routes that are side by side for no longer than this merely cross
+
 
 def _metres(label: str, flag: str, text: str) -> Any:
     return described(label, flag, text, "lines", unit="m")
@@ -51,6 +53,11 @@ class LineDistances:
 
     def __post_init__(self) -> None:
         vars(self).update({name: option.checked(getattr(self, name)) for name, option in LINE_DISTANCES.items()})
+
+    @property
+    def run_m(self) -> float:
+        """How far two lines must run side by side to be one right of way. Over less, they merely cross or touch."""
+        return max(CROSSING_M, 5 * self.merge_m)
 
 
 LINE_DISTANCES = options_of(LineDistances)

@@ -1,0 +1,105 @@
+"""Read drawn lines as rights of way.
+
+The lines are joined end to end (`chains`) and laid one after another, each only where it runs beside none laid before
+(`contacts`, `ground`). They are then tied to the sites and to each other (`meetings`, `joining`), and that graph
+(`ways`) is reduced to stretches between sites and splices (`stretches`).
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rdcmccc.errors import InputError
+from rdcmccc.files.parsing.filters import Where
+from rdcmccc.files.parsing.source import Source
+from rdcmccc.files.read.lines.drawn import DrawnLines, holds_lines, read_drawn
+from rdcmccc.model.geometry import Floats
+from rdcmccc.model.rights_of_way import LineDistances, RightsOfWay
+from rdcmccc.model.sites import Sites
+
+__all__ = ["holds_lines", "read_lines"]
+
+
+def read_lines(
+    source: Source | Sequence[Source],
+    sites: Sites,
+    *,
+    where: Where | None = None,
+    existing: Source | Sequence[Source] | None = None,
+    existing_where: Where | None = None,
+    distances: LineDistances | None = None,
+    crs: str | int | None = None,
+    layer: str | None = None,
+    existing_layer: str | None = None,
+    encoding: str | None = None,
+    all_sites: Sites | None = None,
+) -> RightsOfWay:
+    """Read drawn lines as the ground on which fibre may run, so that disjoint routes are apart on the ground.
+
+    Lines call at the sites that they pass or end near, join where one ends near another, and are one right of way
+    where they run side by side. Only their geometry counts, and neither their order nor their direction.
+
+    Args:
+        source: A path or an open binary file, or a list of them, in any format that holds lines.
+        sites: The sites that the lines are to join.
+        where: Keep only the lines whose cell in each of these columns is one of its values.
+        existing: Lines that carry fibre already, or an earlier design file; or a list of them. It may be `source`.
+        existing_where: As `where`, for `existing`.
+        distances: How near is near, if not as `LineDistances` has it by default.
+        crs: The system of a file that names none.
+        layer: The sheet or layer of `source`.
+        existing_layer: That of `existing`. Where that is the same file as `source`, `layer` is the default.
+        encoding: Such as "cp1250", where it is not found.
+        all_sites: The sites before they were narrowed to a study area. Lines then stay joined at the others.
+
+    Returns:
+        The rights of way, for `LinkOptions(along=...)`. Their `notes` tell what was joined, merged and left out.
+
+    Raises:
+        InputError: A file cannot be read, has no lines or too many, or its lines join no two of the sites.
+
+    >>> import io
+    >>> sites = Sites.from_xy([(0, 0), (20, 0), (10, 5)], "abt")
+    >>> tee = b'WKT\\n"LINESTRING (0 0, 20 0)"\\n"LINESTRING (10 0, 10 5)"'
+    >>> [(way.start, way.end) for way in read_lines(io.BytesIO(tee), sites).stretches]
+    [('a', 'splice_0.00000_10.00000'), ('b', 'splice_0.00000_10.00000'), ('splice_0.00000_10.00000', 't')]
+    """
+    from rdcmccc.files.read.lines import chains, joining, notes, stretches  # these load shapely and scipy
+
+    distances = LineDistances() if distances is None else distances
+    sources, fibre_sources = _listed(source), _listed(existing)
+    _check_arguments(sources, sites, distances)
+    if existing_where and not fibre_sources:
+        raise InputError("There is a filter on existing fibre, but no file of it.")
+    files = [read_drawn(file, where, sites.planar, crs, layer, encoding) for file in sources]
+    fibre = []
+    for file in fibre_sources:
+        own_layer = existing_layer or (layer if file in sources else None)
+        fibre.append(read_drawn(file, existing_where, sites.planar, crs, own_layer, encoding))
+
+    known = sorted([*sites, *(site for site in all_sites or () if site.id not in sites)], key=lambda site: site.id)
+    laid = chains.Chains(_lines(fibre), _lines(files), sites.planar)
+    joined = joining.join(laid, known, distances)
+    found = stretches.rights_of_way(joined.ways, known, sites, laid.plane, distances)
+    if not found.reached:
+        raise InputError(notes.nothing_joined(files + fibre, sites, distances))
+    found = replace(found, loose_ends=tuple(joined.loose_ends))
+    return replace(found, notes=notes.of_reading(found, sites, files, fibre, joined))
+
+
+def _check_arguments(sources: list[Source], sites: Sites, distances: LineDistances) -> None:
+    if not sources:
+        raise InputError("Give at least one file of lines.")
+    if not isinstance(sites, Sites) or not len(sites):
+        raise InputError("There are no sites for the lines to join; give them as `read_sites` returns them.")
+    if not isinstance(distances, LineDistances):
+        raise InputError(f"distances must be a LineDistances, not {type(distances).__name__}.")
+
+
+def _listed(given: Source | Sequence[Source] | None) -> list[Source]:
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Sequence) and not isinstance(given, str | bytes) else [given]
+
+
+def _lines(files: list[DrawnLines]) -> list[Floats]:
+    return [line for file in files for line in file.lines]

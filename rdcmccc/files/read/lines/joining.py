@@ -1,0 +1,135 @@
+"""Join the laid pieces to each other and to the sites."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rdcmccc.files.read.lines.chains import Chains
+from rdcmccc.files.read.lines.ground import Ground
+from rdcmccc.files.read.lines.meetings import Meetings
+from rdcmccc.files.read.lines.ways import Way, Ways
+from rdcmccc.model import geometry
+from rdcmccc.model.geometry import Position
+from rdcmccc.model.rights_of_way import LineDistances
+from rdcmccc.model.sites import Site
+
+
+class _Gap(NamedTuple):
+    """A straight step from a laid mark to another or to a site's id, unless a way at most `slack_m` longer is there."""
+
+    mark: float
+    to: float | str
+    existing: bool
+    slack_m: float
+
+
+@dataclass(frozen=True)
+class Joined:
+    """The graph, whose first points are the sites, and what was done to make it.
+
+    Attributes:
+        ways: The graph.
+        loose_ends: Where a line ends and meets nothing.
+        joins: How many ends of lines were joined to another line.
+        merged_km: The length that was not laid, since it runs beside other lines.
+    """
+
+    ways: Ways
+    loose_ends: list[Position]
+    joins: int
+    merged_km: float
+
+
+def join(chains: Chains, sites: Sequence[Site], distances: LineDistances) -> Joined:
+    """Make the graph of the lines. `sites` must be in the order of their ids."""
+    ground, meetings = Ground(chains, distances), Meetings(chains, sites, distances)
+    calls, forks, ends, joins, far_ends = _gaps(chains, ground, meetings, distances)
+    graph = _Builder(chains, ground, sites, [*calls, *forks, *ends, *joins, *far_ends])
+    stubs = [graph.bridge(gap) for gap in calls]
+    joined = 0
+    for existing in (True, False):  # a gap in the fibre is closed with fibre
+        for gaps in (forks, ends, joins, far_ends):
+            made = [graph.close(gap) for gap in gaps if gap.existing == existing]
+            joined += sum(made) if gaps is joins else 0
+    ways = graph.ways
+    for stub in stubs:
+        if stub in ways.at[stub.start]:  # else the line calls at a nearer site from that very place
+            ways.contract(stub, stub.end)
+    ways.smooth()
+    at_sites = {graph.point(gap.mark) for gap in (*ends, *far_ends)}
+    dead_ends = [point for point in ways.dead_ends() if point not in at_sites]
+    loose = [ways.positions[point] for point in dead_ends if _is_loose(ways, point, distances)]
+    return Joined(ways, sorted(loose), joined, ground.merged_m / 1000)
+
+
+def _is_loose(ways: Ways, point: int, distances: LineDistances) -> bool:
+    """Whether a dead end is more than a line that overshoots the one that it joins."""
+    way = ways.at[point][0]
+    return way.metres > distances.run_m or len(ways.at[way.other(point)]) == 1
+
+
+def _gaps(chains: Chains, ground: Ground, meetings: Meetings, distances: LineDistances) -> list[list[_Gap]]:
+    """The calls at sites; then, in the order in which they are closed, the forks, ends, joins and far ends."""
+    run_m, fibre = distances.run_m, chains.existing_until
+    near_m = distances.yard_m + run_m  # from farther off, two steps to a site would be a false second route
+    calls, ends, far_ends = [], [], []
+    for meeting_list, near in ((meetings.calls, calls), (meetings.ends, ends)):
+        for metres, mark, site in meeting_list:
+            (near if metres <= near_m else far_ends).append(_Gap(ground.locate(mark), site, mark < fibre, run_m))
+    forks = [_Gap(one, other, mark < fibre, run_m) for mark, one, other in ground.forks]
+    to_site = {mark: metres for metres, mark, _ in meetings.ends if metres <= near_m}
+    joins = [  # lines that end at one site are joined there
+        _Gap(ground.locate(mark), ground.locate(other), max(mark, other) < fibre, run_m + 2 * to_site.get(mark, 0))
+        for _, mark, other in meetings.joins
+    ]
+    return [calls, forks, ends, joins, far_ends]
+
+
+class _Builder:
+    """The laid pieces as ways, with a point at each site and at each mark that a gap names."""
+
+    def __init__(self, chains: Chains, ground: Ground, sites: Sequence[Site], gaps: Sequence[_Gap]) -> None:
+        pieces = [piece for strand in ground.pieces for piece in strand]
+        named = [end for ends in (*pieces, *(gap[:2] for gap in gaps)) for end in ends if not isinstance(end, str)]
+        marks, settled = np.unique(chains.settled(np.array(named)), return_inverse=True)
+        self._points: dict[float | str, int] = dict(zip(named, (settled + len(sites)).tolist(), strict=True))
+        self._points.update({site.id: number for number, site in enumerate(sites)})
+        positions = [(site.lon, site.lat) for site in sites] + list(map(tuple, chains.positions_at(marks).tolist()))
+        self._space = 1000 * geometry.in_space(positions, chains.planar)
+        self.ways = Ways(positions, range(len(sites)))
+
+        corners, corner_marks = (
+            list(zip(*chains.positions[chains.own].T.tolist(), strict=True)),
+            chains.marks[chains.own],
+        )
+        after, before = (np.searchsorted(corner_marks, marks, side).tolist() for side in ("right", "left"))
+        metres, existing = np.diff(marks).tolist(), (marks < chains.existing_until).tolist()
+        for first, last in pieces:
+            for point in range(self._points[first], self._points[last]):
+                at = point - len(sites)
+                path = [positions[point], *corners[after[at] : before[at + 1]], positions[point + 1]]
+                self.ways.add(Way(point, point + 1, path, metres[at], existing[at]))
+
+    def point(self, end: float | str) -> int:
+        return self._points[end]
+
+    def bridge(self, gap: _Gap) -> Way:
+        """Add the straight way over a gap."""
+        start, end = self._points[gap.mark], self._points[gap.to]
+        way = Way(start, end, [self.ways.positions[start], self.ways.positions[end]], self._metres(gap), gap.existing)
+        self.ways.add(way)
+        return way
+
+    def close(self, gap: _Gap) -> bool:
+        """Bridge a gap if it is still open, and tell whether it was."""
+        start, end = self._points[gap.mark], self._points[gap.to]
+        if start == end or self.ways.joined_within(start, end, self._metres(gap) + gap.slack_m, gap.existing):
+            return False
+        self.bridge(gap)
+        return True
+
+    def _metres(self, gap: _Gap) -> float:
+        return math.dist(self._space[self._points[gap.mark]], self._space[self._points[gap.to]])

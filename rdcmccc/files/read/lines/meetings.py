@@ -1,0 +1,89 @@
+"""Where lines meet sites, and where the end of one meets another."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from rdcmccc.files.read.lines.chains import TOUCH_M, Chains
+from rdcmccc.model.geometry import Floats, Ints
+from rdcmccc.model.rights_of_way import LineDistances
+from rdcmccc.model.sites import Site
+
+
+class AtSite(NamedTuple):
+    """The line at `mark` is `metres` from the point of the site with this id."""
+
+    metres: float
+    mark: float
+    site: str
+
+
+class AtLine(NamedTuple):
+    """The end of a line at `mark` is `metres` from the line at `other`."""
+
+    metres: float
+    mark: float
+    other: float
+
+
+class Meetings:
+    """All meetings, each list with the nearest first.
+
+    Attributes:
+        calls: Where a line passes a site, or runs through its outline.
+        ends: Where a piece of a line ends in reach of a site, which is the nearest one.
+        joins: Where a line ends near another. One that goes on in its next piece joins only what it touches there.
+    """
+
+    def __init__(self, chains: Chains, sites: Sequence[Site], distances: LineDistances) -> None:
+        self._chains, self._sites = chains, sorted(sites, key=lambda site: site.id)
+        self._xy = chains.plane.project(np.array([(site.lon, site.lat) for site in self._sites]))
+        outlines = [(at, ring) for at, site in enumerate(self._sites) for ring in getattr(site, "outline", ())]
+        polygons = [shapely.make_valid(shapely.Polygon(chains.plane.project(np.array(ring)))) for _, ring in outlines]
+        self._shapes = np.array([*shapely.points(self._xy), *polygons])
+        self._owner = np.array([*range(len(self._sites)), *(at for at, _ in outlines)])
+        self.calls = self._calls(max(distances.pass_m, TOUCH_M))
+        self.ends = self._ends(max(distances.end_m, TOUCH_M))
+        self.joins = self._joins(max(distances.join_m, TOUCH_M))
+
+    def _calls(self, pass_m: float) -> list[AtSite]:
+        reach = np.full(len(self._shapes), TOUCH_M)
+        reach[: len(self._xy)] = pass_m * self._chains.plane.scale(self._xy)
+        shapes, segments = self._chains.tree.query(self._shapes, "dwithin", reach)
+        sites, marks, metres = self._passes(self._owner[shapes], segments, self._xy)
+        return sorted(map(AtSite, metres.tolist(), marks.tolist(), (self._sites[at].id for at in sites)))
+
+    def _ends(self, end_m: float) -> list[AtSite]:
+        chains = self._chains
+        xy = chains.xy[chains.piece_ends]
+        points, scale = shapely.points(xy), chains.plane.scale(xy)
+        ends, shapes = shapely.STRtree(self._shapes).query(points, "dwithin", end_m * scale)
+        sites = self._owner[shapes]
+        metres = np.linalg.norm(xy[ends] - self._xy[sites], axis=1) / scale[ends]
+        order = np.lexsort((sites, metres, shapely.distance(points[ends], self._shapes[shapes]), ends))
+        nearest = order[np.diff(ends[order], prepend=-1) != 0]
+        marks = chains.marks[chains.piece_ends[ends[nearest]]]
+        ids = (self._sites[at].id for at in sites[nearest])
+        return sorted(map(AtSite, metres[nearest].tolist(), marks.tolist(), ids))
+
+    def _joins(self, join_m: float) -> list[AtLine]:
+        chains = self._chains
+        xy = chains.xy[chains.piece_ends]
+        reach = np.where(chains.is_tip, join_m, TOUCH_M) * chains.plane.scale(xy)
+        ends, others, metres = self._passes(*chains.tree.query(shapely.points(xy), "dwithin", reach), xy)
+        marks = chains.marks[chains.piece_ends[ends]]
+        apart = np.abs(marks - others) > 2 * TOUCH_M
+        return sorted(map(AtLine, metres[apart].tolist(), marks[apart].tolist(), others[apart].tolist()))
+
+    def _passes(self, points: Ints, segments: Ints, xy: Floats) -> tuple[Ints, Floats, Floats]:
+        """Of each unbroken run of segments near a point: that point, the nearest mark, and its distance."""
+        chains = self._chains
+        order = np.lexsort((segments, points))
+        points, segments = points[order], segments[order]
+        marks, metres = chains.nearest_on(segments, xy[points])
+        opens = (np.diff(points, prepend=-1) != 0) | (np.diff(segments, prepend=-1) > 1)
+        opens |= np.diff(chains.chain[segments], prepend=-1) != 0
+        nearest = np.lexsort((metres, opens.cumsum()))[opens]
+        return points[nearest], marks[nearest], metres[nearest]
