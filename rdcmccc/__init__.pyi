@@ -36,6 +36,8 @@ from .files.read.link_file import read_links as read_links
 from .files.read.site_file import read_sites as read_sites
 from .model.design import Design as Design
 from .model.design import Shortfall as Shortfall
+from .model.exposure import Exposure as Exposure
+from .model.exposure import measure_exposure as measure_exposure
 from .model.link_options import LinkOptions as LinkOptions
 from .model.links import Area as Area
 from .model.links import Corridor as Corridor

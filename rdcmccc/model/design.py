@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Literal
 
 from rdcmccc.model import wording
+from rdcmccc.model.exposure import Exposure, measure_exposure
 from rdcmccc.model.links import Link
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Site, Sites
@@ -193,6 +194,13 @@ class Design:
         """What the site or splice with this id does in the design."""
         return self._roles.get(site, "unused")
 
+    @cached_property
+    def exposure(self) -> Exposure | None:
+        """Where one cut takes all of a PMU's routes; None unless a link is drawn or spurs may be shared."""
+        problem = self.problem
+        on_the_ground = problem.link_options.along is not None or any(link.path for link in self.links)
+        return measure_exposure(self) if self.found and (on_the_ground or problem.spurs_shared) else None
+
     @property
     def verdict(self) -> str:
         """The status in plain words, such as "at most 1.2% above the best possible"."""
@@ -213,6 +221,7 @@ class Design:
                 f"{wording.cost_text(self.cost, unit)} in {wording.count_text(len(self.links), 'link')}{fibre} "
                 f"for {wording.count_text(len(self.problem.pmus), 'PMU')}: {self.verdict}.",
                 f"Method {self.method}, {self.solve_s:.2f} s{', stopped early' if self.stopped else ''}.",
+                *([self.exposure.text] if self.exposure else []),
             ]
         elif self.status == "infeasible":
             lines = self._shortfall_lines()

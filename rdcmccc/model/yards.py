@@ -26,9 +26,9 @@ class Yards:
         self._centers = geometry.in_space([(site.lon, site.lat) for site in sites], sites.planar)
         self._tree = KDTree(self._centers)
 
-    def cover(self, points: Floats) -> NDArray[np.bool_]:
-        """For each point, as `geometry.in_space` gives it, whether it lies in a yard."""
-        return np.isfinite(self._tree.query(points, distance_upper_bound=self._radius_km)[0])
+    def cover(self, points: Floats, margin_km: float = 0.0) -> NDArray[np.bool_]:
+        """For each point, as `geometry.in_space` gives it, whether it lies in a yard that is so much wider."""
+        return np.isfinite(self._tree.query(points, distance_upper_bound=max(0, self._radius_km + margin_km))[0])
 
     def hold(self, paths: Sequence[ArrayLike]) -> NDArray[np.bool_]:
         """For each (lon, lat) path, whether all of it lies in yards. An empty path does not."""
