@@ -12,6 +12,7 @@ from rdcmccc.files.parsing.source import Source
 from rdcmccc.files.parsing.table import LeftOut, Request
 from rdcmccc.files.read.links import pairs
 from rdcmccc.files.read.links.reading import Reading, Unsnapped
+from rdcmccc.files.read.links.units import UNIT_NAMES, LengthUnit
 from rdcmccc.model import checks
 from rdcmccc.model.links import Corridor
 from rdcmccc.model.sites import Sites
@@ -21,12 +22,21 @@ ROLES = ("from", "to", "length", "cost")
 
 @dataclass(frozen=True)
 class LinkFile:
-    """A file's links, for `LinkOptions.corridors` or `.existing`. `notes` sums up all that was left out or assumed."""
+    """A file's links, and how they were read.
+
+    Attributes:
+        corridors: The links, for `LinkOptions.corridors` or `.existing`. Each row of a pair is kept.
+        notes: All that was left out or assumed.
+        unsnapped: The ends of lines that reach no site.
+        left_out: The rows that gave no link, each with its reason.
+        likely_unit: The unit that the listed lengths look like beside the map, if they were read in another.
+    """
 
     corridors: tuple[Corridor, ...] = field(repr=False)
     notes: tuple[str, ...] = ()
     unsnapped: tuple[Unsnapped, ...] = field(default=(), repr=False)
     left_out: tuple[LeftOut, ...] = field(default=(), repr=False)
+    likely_unit: LengthUnit | None = field(default=None, repr=False)
 
 
 def inspect_filters(
@@ -60,14 +70,29 @@ def read_links(
     layer: str | None = None,
     all_sites: Sites | None = None,
     where: Where | None = None,
+    length_unit: LengthUnit | None = None,
 ) -> LinkFile:
     """Read the links between `sites` from any format that `read_sites` takes, or from a design file.
 
-    - `snap_m`: how far a line's end may lie from its site.
-    - `crs`: the system of a file that names none.
-    - `columns`: a title for any of "from", "to", "length" and "cost". An empty title means that there is none.
-    - `all_sites`: the sites before they were narrowed to a study area. With them a misspelt site is told from one
-      outside the area, and raises InputError with its row. Without them both are left out and listed in the notes.
+    Args:
+        source: A path or an open binary file.
+        sites: The sites of the study area.
+        snap_m: How far a line's end may lie from its site.
+        crs: The system of a file that names none.
+        columns: A title for any of "from", "to", "length" and "cost". An empty title means that there is none.
+        encoding: The text's encoding, such as "cp1250".
+        layer: A sheet, a layer, or a file in a zip archive.
+        all_sites: The sites before they were narrowed to a study area. With them a misspelt site is told from one
+            outside the area, and is an error. Without them both are left out and listed in the notes.
+        where: For some columns, the value or values of the rows to keep, such as {"Status": ["In service"]}.
+        length_unit: "km", "mi", "m" or "ft", for listed lengths whose cells name no unit. By default that of the
+            column's title, or else km.
+
+    Returns:
+        The links, with notes on all that was left out or assumed.
+
+    Raises:
+        InputError: The file cannot be read, could be misread, or has no link between two of the sites.
 
     >>> import io
     >>> from rdcmccc import Site
@@ -76,30 +101,31 @@ def read_links(
     (Corridor(start='a', end='b', length_km=15.5, cost=None),)
     """
     snap_km = checks.number(snap_m, "The snapping distance") / 1000
+    if length_unit is not None:
+        checks.one_of(length_unit, "The unit of length", tuple(UNIT_NAMES))
     if not len(sites):
         raise InputError("There are no sites for the links to join.")
     named = tuple(title for title in (columns or {}).values() if title)
     table = read_table(source, Request(("LineString",), titles.link_header_score, named, encoding, layer))
     table = filters.keep_rows(table, where)
     chosen = table.find_columns(columns, ROLES)
-    reading, drawn = Reading(table, sites, all_sites), geometries.of_rows(table)
+    reading, drawn = Reading(table, sites, all_sites, length_unit), geometries.of_rows(table)
     if table.design is not None:
         from rdcmccc.files.read.links import earlier_design  # these two load scipy and networkx
 
-        if columns:
-            raise InputError(f"{table.name} is a design file, which has no columns to choose.")
+        if columns or length_unit:
+            raise InputError(f"{table.name} is a design file, which has no columns or unit to choose.")
         earlier_design.read(reading, snap_km)
     elif any(shapes.has(shape, "LineString") for shape in drawn.shapes):
         from rdcmccc.files.read.links import lines
 
-        chosen = {**pairs.id_columns(reading), **chosen}
-        ends = [chosen[role] for role in ("from", "to") if role in chosen]
-        names_ends = bool(ends) and None not in ends
-        (lines.read_named if names_ends else lines.read)(reading, drawn, crs, chosen, snap_km)
+        lines.read(reading, drawn, crs, chosen, snap_km)
+        reading.note_repeats()
     else:
         pairs.read(reading, chosen)
+        reading.note_repeats()
     left_out = sorted(reading.left_out, key=lambda item: item.row)
     notes = (*table.left_out_notes(left_out), *reading.notes)
     if not reading.corridors:
         raise InputError(" ".join([f"{table.name} has no link between two of the sites.", *notes]))
-    return LinkFile(tuple(reading.corridors), notes, tuple(reading.unsnapped), tuple(left_out))
+    return LinkFile(tuple(reading.corridors), notes, tuple(reading.unsnapped), tuple(left_out), reading.likely_unit)

@@ -28,7 +28,7 @@ def read(name: str, text: str, request: Request, *, unwrap: bool = True) -> Tabl
         separator = max(_SEPARATORS, key=lambda candidate: _fit(sample, candidate, request))
     check_size(name, columns=max(map(len, _rows(text[:_SAMPLE_CHARACTERS], separator)), default=0))
     check_size(name, cells=text.count(separator))
-    grid = _split(name, text, separator)
+    grid = _split(name, text, separator, _quote(text, separator))
     if unwrap and '"' in text and _in_one_column(grid):
         return read(name, "\n".join(row[0] if row else "" for row in grid), request, unwrap=False)
     if '="' in text:
@@ -44,11 +44,13 @@ def _in_one_column(grid: list[Row]) -> bool:
     return not any(any(row[1:]) for row in filled) and all(re.search("[,;\t]", row[0]) for row in filled[:2])
 
 
-def _rows(text: str, separator: str, strict: bool = False) -> Iterator[Row]:
+def _rows(text: str, separator: str, quote: str = '"', strict: bool = False) -> Iterator[Row]:
     if separator[0] == " ":
         gap = re.compile(rf"[ \t]{{{len(separator)},}}")
         text, separator = "\n".join(gap.sub("\t", line.strip()) for line in text.splitlines()), "\t"
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict)
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, quotechar=quote, skipinitialspace=True, strict=strict
+    )
     return (tuple(map(str.strip, row)) for row in reader)
 
 
@@ -65,18 +67,45 @@ def _fit(sample: str, separator: str, request: Request) -> tuple[bool, int, floa
     return True, score, even
 
 
-def _split(name: str, text: str, separator: str) -> list[Row]:
+def _quote(text: str, separator: str) -> str:
+    """The single quote if it encloses fields, as in PyPSA's files. It also starts '007 and 's-Hertogenbosch."""
+    first = re.search(rf"'(?:(?<=[\r\n{re.escape(separator[0])} ]')|(?<=\A'))", text)
+    if not first or separator == "'":
+        return '"'
+    sample = _whole_lines(text, 0)
+    if first.start() > len(sample):
+        sample += _whole_lines(text, text.rfind("\n", 0, first.start()) + 1)
+    try:
+        single, closed = list(_rows(sample, separator, "'", strict=True)), True
+    except csv.Error:
+        single, closed = list(_rows(sample, separator, "'")), False
+    double = list(_rows(sample, separator))
+    if len(single) < len(double):
+        return '"'
+    even_single, even_double = (max(Counter(map(len, rows)).values(), default=0) for rows in (single, double))
+    mixed = any(cell.startswith('"') and cell.count('"') <= 2 and "=>" not in cell for row in single for cell in row)
+    return "'" if even_single > even_double or (even_single == even_double and closed and not mixed) else '"'
+
+
+def _whole_lines(text: str, start: int) -> str:
+    end = text.find("\n", start + _SAMPLE_CHARACTERS, start + 10 * _SAMPLE_CHARACTERS)
+    return text[start : end + 1 or start + 10 * _SAMPLE_CHARACTERS]
+
+
+def _split(name: str, text: str, separator: str, quote: str) -> list[Row]:
     """Split the text, and refuse a quote that is never closed, which would swallow the rows after it."""
     try:
-        grid, broken = list(_rows(text, separator, strict=True)), False
+        grid, broken = list(_rows(text, separator, quote, strict=True)), False
     except csv.Error:
-        grid, broken = list(_rows(text, separator)), True
-    if '"' in text:
+        grid, broken = list(_rows(text, separator, quote)), True
+    if quote in text:
         width = Counter(map(len, grid[:1000])).most_common(1)[0][0]
         for number, row in enumerate(grid, 1):
             for cell in row:
                 if ("\n" in cell or "\r" in cell) and _swallowed_rows(cell, separator, width, broken):
-                    raise InputError(f'{name}, row {number}: a quote (") is opened and not closed; close or remove it.')
+                    raise InputError(
+                        f"{name}, row {number}: a quote ({quote}) is opened and not closed; close or remove it."
+                    )
     return grid
 
 

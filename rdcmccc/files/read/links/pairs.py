@@ -1,7 +1,6 @@
 """Links that a table lists by their two sites."""
 
 from collections.abc import Callable, Mapping, Sequence
-from statistics import median
 
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing import titles
@@ -19,27 +18,18 @@ from rdcmccc.model.wording import list_text
 FindPath = Callable[[int, Site, Site], tuple[Position, ...]]
 
 _MOST_EXPLAINED = 5  # unknown names that get suggestions, which are slow to find
-_MOST_STRETCH = 20  # of listed lengths over straight lines, past which their unit is in doubt
-
-
-def id_columns(reading: Reading) -> dict[str, int]:
-    """The "from" and "to" columns, if every row has the very id of a site in both."""
-    table = reading.table
-    for a, b in titles.link_ends(table.header):
-        if all(row[a] in reading.known and row[b] in reading.known for row in table.rows):
-            return {"from": a, "to": b}
-    return {}
 
 
 def read(reading: Reading, chosen: Mapping[str, int | None], find_path: FindPath | None = None) -> None:
     """`find_path` gives the path from one site to the other for a row's index, where the rows are drawn as well."""
     table, lookup = reading.table, Lookup(reading.known)
     a, b = _end_columns(reading, lookup, chosen)
-    if lookup.matches(table.header[a]) and lookup.matches(table.header[b]):
+    others = [title for at, title in enumerate(table.header) if at not in (a, b)]
+    titled = titles.link_header_score(others) or any(titles.name_rank(title) == 4 for title in others)
+    if lookup.matches(table.header[a]) and lookup.matches(table.header[b]) and not titled:
         raise InputError(f"{table.name} has no header; put the titles from and to in a first row.")
-    values = LinkValues.of(table, {**chosen, "from": a, "to": b}, 2 if find_path else 1, reading.notes)
+    values = LinkValues.of(reading, {**chosen, "from": a, "to": b}, drawn=find_path is not None)
     unknown: list[tuple[int, list[str]]] = []
-    stretches, unmeasured = [], []
     for index, row in enumerate(table.rows):
         label = f"{row[a]} to {row[b]}"
         if not (row[a] and row[b]) or (row[a], row[b]) == (table.header[a], table.header[b]):
@@ -52,21 +42,28 @@ def read(reading: Reading, chosen: Mapping[str, int | None], find_path: FindPath
         elif fault := reading.fault(start.id, end.id):
             reading.leave_out(index, label, fault)
         else:
-            path = find_path(index, start, end) if find_path else ()
-            km = geometry.path_km(path or [(start.lon, start.lat), (end.lon, end.lat)], reading.sites.planar)
-            length_km = values.length_km(index, km)
-            cost = values.price(index, km if length_km is None else length_km)
-            reading.corridors.append(Corridor(start.id, end.id, length_km, cost, path))
-            stretches += [length_km / km] if length_km and km else []
-            unmeasured += [table.numbers[index]] if length_km is None and not path else []
+            add(reading, values, index, (start, end), find_path)
     _explain(reading, unknown)
-    if unmeasured and (find_path or values.length is not None):
-        reading.notes.append(f"There is no length in {table.rows_text(unmeasured)}, so the straight line counts.")
-    if stretches and not 1 / _MOST_STRETCH < (stretch := median(stretches)) < _MOST_STRETCH:
-        reading.notes.append(
-            f"The listed lengths are about {stretch:.3g} times those on the map; "
-            "if they are not in km, name their unit in the column's title, as in length_m."
-        )
+    if find_path or values.length is not None:
+        note_unmeasured(reading)
+    values.check_unit(reading)
+
+
+def add(reading: Reading, values: LinkValues, index: int, ends: tuple[Site, Site], find_path: FindPath | None) -> None:
+    """Take a row as the link between two sites of the study area."""
+    start, end = ends
+    path = find_path(index, start, end) if find_path else ()
+    km = geometry.path_km(path or [(start.lon, start.lat), (end.lon, end.lat)], reading.sites.planar)
+    length_km = values.length_km(index, km)
+    cost = values.price(index, km if length_km is None else length_km)
+    reading.add(index, Corridor(start.id, end.id, length_km, cost, path))
+
+
+def note_unmeasured(reading: Reading) -> None:
+    """Mention the links that have neither a length nor a path."""
+    links = zip(reading.rows, reading.corridors, strict=True)
+    if rows := [reading.table.numbers[index] for index, link in links if link.length_km is None and not link.path]:
+        reading.notes.append(f"There is no length in {reading.table.rows_text(rows)}, so the straight line counts.")
 
 
 def _end_columns(reading: Reading, lookup: Lookup, chosen: Mapping[str, int | None]) -> tuple[int, int]:

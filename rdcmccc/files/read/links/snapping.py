@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import networkx as nx
@@ -14,7 +14,7 @@ from rdcmccc.model import geometry
 from rdcmccc.model.geometry import Floats, Position
 from rdcmccc.model.sites import Sites
 
-_TOUCH_KM = 0.001  # lines of different features meet only where their ends coincide
+TOUCH_KM = 0.001  # lines of different features meet only where their ends coincide
 _MOST_AT_A_JOINT = 12
 
 
@@ -51,16 +51,19 @@ class Loose:
     ends: Sequence[LooseEnd] = ()
 
 
-def snap(lines: Sequence[Floats], features: Sequence[int], sites: Sites, snap_km: float) -> tuple[list[Course], Loose]:
+def snap(
+    lines: Sequence[Floats], features: Sequence[int], sites: Sites, snap_km: float, pinned: Mapping[int, str]
+) -> tuple[list[Course], Loose]:
     """Join sites along lines, each of which is a part of one of the `features`.
 
     Lines are followed through joints that are no site, first within a feature and then between features. Where three
     or more sites meet at such a joint, none are joined: their links would share fibre, and so not be disjoint.
+    Line i has the ends 2i and 2i + 1, and those that are `pinned` to a site's id end there, however far it is.
     """
     if not lines:
         return [], Loose()
-    network = _Network(lines, sites, snap_km)
-    courses = network.follow(np.array(features), snap_km) + network.follow(None, _TOUCH_KM)
+    network = _LineGraph(lines, sites, snap_km, pinned)
+    courses = network.follow(np.array(features), snap_km) + network.follow(None, TOUCH_KM)
     return sorted(courses, key=lambda course: min(course.lines)), network.loose()
 
 
@@ -89,14 +92,16 @@ def nearest_sites(sites: Sites, positions: Floats) -> tuple[list[str], Floats]:
     return [site.id for site in found], km
 
 
-class _Network:
+class _LineGraph:
     """Lines as edges. Line i has the ends 2i and 2i + 1; an end's node is a site's id, or the number of a joint."""
 
-    def __init__(self, lines: Sequence[Floats], sites: Sites, snap_km: float) -> None:
+    def __init__(self, lines: Sequence[Floats], sites: Sites, snap_km: float, pinned: Mapping[int, str]) -> None:
         self._lines, self._sites = lines, sites
         self._ends = np.array([line[at] for line in lines for at in (0, -1)])
         self._space = geometry.in_space(self._ends, sites.planar)
         self._nearest, self._away_km = nearest_sites(sites, self._ends)
+        for end, site in pinned.items():
+            self._nearest[end], self._away_km[end] = site, 0.0
         self._loose = self._away_km > snap_km + 1e-9
         self._open = set(range(len(lines)))  # the lines that no course has settled yet
         self._nodes: list[str | int] = []
@@ -135,7 +140,7 @@ class _Network:
             points = np.column_stack([self._space[ends], apart])
             km, near = KDTree(points).query(points, _MOST_AT_A_JOINT, distance_upper_bound=reach_km + 1e-9)
             met = np.isfinite(km) & (ends[near.clip(max=len(ends) - 1)] // 2 != ends[:, None] // 2)
-            touching = met & (km <= _TOUCH_KM)
+            touching = met & (km <= TOUCH_KM)
             met = np.where(touching.any(axis=1, keepdims=True), touching, met & (met.cumsum(axis=1) == 1))
             for a, b in zip(ends[met.nonzero()[0]].tolist(), ends[near[met]].tolist(), strict=True):
                 joints.union(a, b)

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing import numerals, titles
+from rdcmccc.files.parsing.choice import ChoiceError
 from rdcmccc.files.parsing.numerals import Mark
 from rdcmccc.files.parsing.table import Table
 from rdcmccc.files.parsing.text import plain, quoted
+from rdcmccc.files.read.links import units
+from rdcmccc.files.read.links.reading import Reading
 from rdcmccc.model import checks
 
 _UNKNOWN = re.compile(r"|-+|–|—|\?|#?n/?a|n/?d|nan|null|none|tbd|unknown|not available|-9{3,}(\.0*)?")
@@ -25,23 +28,48 @@ class LinkValues:
     length: int | None
     cost: int | None
     marks: Mapping[int, Mark | None]
+    km_per_unit: float  # of a length whose cell names no unit
+    _bare: dict[int, tuple[float, float]] = field(default_factory=dict)  # each such length in km, and the map's
 
     @classmethod
-    def of(cls, table: Table, chosen: Mapping[str, int | None], least_rank: int, notes: list[str]) -> LinkValues:
-        """Find the columns. A length column must reach `least_rank` in `titles.length_rank`."""
+    def of(cls, reading: Reading, chosen: Mapping[str, int | None], drawn: bool) -> LinkValues:
+        """Find the columns. Beside `drawn` lines, lengths count only in a known unit: a GIS writes map units."""
+        table, notes, unit = reading.table, reading.notes, reading.length_unit
         free = {at: title for at, title in enumerate(table.header) if at not in chosen.values()}
-        lengths = [at for at, title in free.items() if titles.length_rank(title) >= least_rank]
-        lengths.sort(key=lambda at: (titles.km_per_unit(free[at]) != 1, -titles.length_rank(free[at])))
+        titled = [at for at, title in free.items() if titles.length_rank(title)]
+        lengths = [at for at in titled if unit or not drawn or titles.length_rank(free[at]) == 2]
+        wanted = numerals.KM_PER_UNIT[unit or "km"]
+        lengths.sort(
+            key=lambda at: (titles.km_per_unit(free[at]) != wanted, titles.length_rank(free[at]) * (1 if unit else -1))
+        )
         costs = sorted((at for at in free if titles.is_cost(free[at])), key=lambda at: titles.is_rate(free[at]))
         length = chosen.get("length", lengths[0] if lengths else None)
         cost = chosen.get("cost", costs[0] if costs else None)
+        if length is None and unit:
+            raise ChoiceError(f"{table.name} has no lengths to give a unit to; {table.columns_text}.", "length_unit")
+        if length is None and titled and "length" not in chosen:
+            notes.append(
+                f"{free[titled[0]]!r} names no unit, so the lines' own lengths count; choose a unit to use it."
+            )
+        named = None if length is None else titles.km_per_unit(table.header[length])
+        read_as = f", as {units.UNIT_NAMES[unit or 'km']} where no unit is given" if unit or not named else ""
+        if unit and named:
+            read_as = f", as {units.UNIT_NAMES[unit]}{' in spite of that title' * (named != wanted)}"
         for what, at, rivals in (("Lengths", length, lengths), ("Costs", cost, costs)):
-            if at is not None and (len(rivals) > 1 or table.header[at] not in ("length_km", "cost")):
-                in_km = what == "Lengths" and titles.km_per_unit(table.header[at]) is None
-                notes.append(f"{what} were read from {table.header[at]!r}{', as km where no unit is given' * in_km}.")
+            how = read_as if what == "Lengths" else ""
+            if at is not None and (how or len(rivals) > 1 or table.header[at] not in ("length_km", "cost")):
+                notes.append(f"{what} were read from {table.header[at]!r}{how}.")
         own = {at: _shown_mark(table, at) for at in (length, cost) if at is not None}
         elsewhere = next((mark for mark in own.values() if mark), None)
-        return cls(table, length, cost, {at: mark or elsewhere for at, mark in own.items()})
+        marks = {at: mark or elsewhere for at, mark in own.items()}
+        return cls(table, length, cost, marks, wanted if unit else named or wanted)
+
+    def check_unit(self, reading: Reading) -> None:
+        """Once all rows are read, add a note if their lengths do not fit the map."""
+        if self.length is not None:
+            title = self.table.header[self.length]
+            reading.likely_unit, note = units.check([*self._bare.values()], self.km_per_unit, title)
+            reading.notes += [note] if note else []
 
     def length_km(self, index: int, about_km: float) -> float | None:
         """`about_km` is the length on the map, which settles whether 1,234 is near one or near a thousand."""
@@ -50,11 +78,14 @@ class LinkValues:
         readings, before, after = found
         if before or (after and plain(after) not in numerals.KM_PER_UNIT):
             raise self._fault(index, self.length, "is no length, such as 12.5, 12,5 km or 7 mi")
-        unit = numerals.KM_PER_UNIT[plain(after)] if after else titles.km_per_unit(self.table.header[self.length]) or 1
+        unit = numerals.KM_PER_UNIT[plain(after)] if after else self.km_per_unit
         if len(readings) > 1 and self.table.separator == "," and "." in self.table.rows[index][self.length]:
-            return min(readings) * unit
+            readings = [min(readings)]
         near = [number for number in readings if 1 / 20 < number * unit / max(about_km, 1e-9) < 20]
-        return self._one(index, self.length, near or readings) * unit
+        km = self._one(index, self.length, near or readings) * unit
+        if not after:
+            self._bare[index] = km, about_km
+        return km
 
     def price(self, index: int, length_km: float) -> float | None:
         if self.cost is None or (found := self._readings(index, self.cost)) is None:
