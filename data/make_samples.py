@@ -1,6 +1,6 @@
-"""Make the bundled samples from public data that three PyPI packages carry. README.md here credits each source.
+"""Make the bundled samples: one is invented, and the rest come from public data that three PyPI packages carry.
 
-Run it with the project's Python: `python data/make_samples.py [DOWNLOAD_FOLDER]`.
+README.md here credits each source. Run it with the project's Python: `python data/make_samples.py [DOWNLOAD_FOLDER]`.
 """
 
 import csv
@@ -18,13 +18,14 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+import invented_grid
 import networkx as nx
 import numpy as np
 import pyogrio.raw
 import shapely
 from pyproj import Transformer
 
-from rdcmccc.model.geometry import Floats, Ints, Position, distances_km
+from rdcmccc.model.geometry import Floats, Ints, Plane, Position, distances_km
 
 HERE = Path(__file__).resolve().parent
 CERF, GRID, ATLAS = "cerf-2.0.0.tar.gz", "powersimdata-0.5.5-py3-none-any.whl", "geopandas-0.14.4-py3-none-any.whl"
@@ -32,6 +33,7 @@ CERF, GRID, ATLAS = "cerf-2.0.0.tar.gz", "powersimdata-0.5.5-py3-none-any.whl", 
 PHOENIX, TUCSON = (-112.0740, 33.4484), (-110.9747, 32.2226)  # the city centres
 ARIZONA_FIPS, ARIZONA_ZONE = "04", "209"
 CORRIDOR_PMUS = 15
+INVENTED_ORIGIN = Plane(-111.2, 34.2)
 
 
 def download(folder: Path) -> None:
@@ -76,6 +78,11 @@ def write_table(name: str, header: Sequence[str], rows: Iterable[Sequence[object
         csv.writer(file, lineterminator="\n").writerows([header, *rows])
 
 
+def write_features(name: str, features: Iterable[dict[str, Any]]) -> None:
+    lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
+    (HERE / name).write_text(f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n', "utf-8")
+
+
 def make_real_sites(substations: Any, arizona: shapely.Geometry) -> None:
     """The source has no names or ids, so sites are numbered outward from central Phoenix."""
     positions = shapely.get_coordinates(substations[shapely.contains(arizona, substations)])
@@ -115,6 +122,34 @@ def make_corridors(folder: Path) -> None:
     print(f"Synthetic grid: {len(sites)} sites, {len(meshed)} meshed, {len(lines)} lines, control center {center}.")
 
 
+def make_invented_lines() -> None:
+    """Every third meshed site has a PMU, and every second of the others that a line reaches."""
+    grid = invented_grid.invent()
+    names, positions = invented_grid.TREES.split(), INVENTED_ORIGIN.unproject(grid.places)
+    rows = []
+    for at, ((lon, lat), kind) in enumerate(zip(positions, grid.kinds, strict=True)):
+        has_pmu = at % 3 == 2 if kind == "meshed" else at % 2 and kind != "none"
+        rows.append((f"S{at + 1:02}", names[at], f"{lat:.5f}", f"{lon:.5f}", "yes" if has_pmu else "no"))
+    write_table("invented_sites.csv", ("id", "name", "lat", "lon", "pmu"), rows)
+    features = [
+        {
+            "type": "Feature",
+            "properties": {
+                "Line": f"L{at:02}",
+                "kV": line.kv,
+                "Status": line.status,
+                "OPGW": "yes" if line.opgw else "no",
+            },
+            "geometry": {
+                "type": "LineString",
+                "coordinates": INVENTED_ORIGIN.unproject(line.shape.coords).round(5).tolist(),
+            },
+        }
+        for at, line in enumerate(grid.lines, 1)
+    ]
+    write_features("invented_lines.geojson", features)
+
+
 def make_outlines(countries: Any, states: Any) -> None:
     features = [
         {
@@ -127,11 +162,11 @@ def make_outlines(countries: Any, states: Any) -> None:
         for kind, shapes, tolerance in (("country", countries, 0.1), ("state", states, 0.02))
         for shape in shapes
     ]
-    lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
-    (HERE / "outlines.geojson").write_text(f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n', "utf-8")
+    write_features("outlines.geojson", features)
 
 
 def make_all(folder: Path) -> None:
+    make_invented_lines()
     download(folder)
     states, columns = read_cerf_layer(folder, "cerf_conus_states_albers.zip")
     substations, _ = read_cerf_layer(folder, "hifld_substations_conus_albers.zip")

@@ -3,7 +3,7 @@
 import csv
 import json
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
 from types import MappingProxyType
@@ -13,6 +13,7 @@ from rdcmccc.model import checks
 from rdcmccc.model.link_options import LinkOptions
 from rdcmccc.model.links import Corridor
 from rdcmccc.model.problem import Problem, Relays
+from rdcmccc.model.rights_of_way import RightsOfWay
 from rdcmccc.model.sites import Site, Sites
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -39,6 +40,8 @@ class Sample:
     pmu_share: float | None = None
     relays: Relays = "all"
     links_file: str | None = None
+    lines_file: str | None = None
+    lines_where: Mapping[str, str] | None = field(default=None, hash=False)
 
     @cached_property
     def sites(self) -> Sites:
@@ -50,6 +53,14 @@ class Sample:
         if self.links_file is None:
             return None
         return tuple(Corridor(row["from"], row["to"]) for row in _rows(self.links_file))
+
+    @cached_property
+    def along(self) -> RightsOfWay | None:
+        if self.lines_file is None:
+            return None
+        from rdcmccc.files.read.lines import read_lines
+
+        return read_lines(asset(f"data/{self.lines_file}"), self.sites, where=self.lines_where)
 
     @cached_property
     def pmus(self) -> tuple[str, ...]:
@@ -99,12 +110,23 @@ SAMPLES: Mapping[str, Sample] = MappingProxyType(
             control_center="38143",
             delta_km=700,
         ),
+        "lines": Sample(
+            "Drawn lines (invented)",
+            "An invented grid of 55 substations, with its lines drawn as a utility would: tees, double circuits and "
+            "spurs. It is no real network. Fibre follows the lines in service, and a PMU on a spur stays exposed.",
+            "Sites and lines are invented.",
+            sites_file="invented_sites.csv",
+            lines_file="invented_lines.geojson",
+            lines_where={"Status": "In service"},
+            control_center="S01",
+            delta_km=350,
+        ),
     }
 )
 
 
 def load_sample(name: str) -> Problem:
-    """Return the problem of a bundled sample: "phoenix", "tucson", "arizona" or "corridors".
+    """Return the problem of a bundled sample: "phoenix", "tucson", "arizona", "corridors" or "lines".
 
     Raises InputError for any other name.
 
@@ -114,7 +136,7 @@ def load_sample(name: str) -> Problem:
     """
     checks.one_of(name, "The sample", tuple(SAMPLES))
     sample = SAMPLES[name]
-    options = LinkOptions(corridors=sample.corridors)
+    options = LinkOptions(corridors=sample.corridors, along=sample.along)
     return Problem(
         sample.sites,
         sample.control_center,

@@ -38,6 +38,17 @@ def test_the_corridor_sample_has_meshed_pmus_and_spurs():
     assert "synthetic" in sample.title
 
 
+def test_the_drawn_sample_is_labelled_and_has_tees_double_circuits_and_spurs():
+    problem = rdcmccc.load_sample("lines")
+    along = problem.link_options.along
+    grid = nx.Graph((stretch.start, stretch.end) for stretch in along.stretches)
+    assert "invented" in SAMPLES["lines"].title and f"{len(problem.sites)} substations" in SAMPLES["lines"].description
+    assert {grid.degree(splice.id) for splice in along.splices} == {3}
+    assert any(note.startswith("Merged") for note in along.notes)
+    assert {1, 2} <= {grid.degree(pmu) for pmu in problem.pmus}
+    assert [site.name for site in problem.sites if site.id not in along.reached] == ["Sycamore"]
+
+
 def test_an_unknown_sample_names_the_known_ones():
     with pytest.raises(rdcmccc.InputError, match="phoenix, tucson, arizona, corridors"):
         rdcmccc.load_sample("mesa")
