@@ -44,13 +44,15 @@ class Solution(NamedTuple):
 class Instance:
     """Site 0 is the control center, sites 1 to `pmu_count` are the PMUs, and the rest may serve as relays.
 
-    At most one link joins two sites. Three things go beyond the plain problem, and are empty in it:
+    At most one link joins two sites. Four things go beyond the plain problem, and are empty in it:
 
     - `gateways`: the real centers, where there are two. Site 0 is then a dummy behind them, and a route that enters a
       gateway may only go on to site 0, over free links and `exits`: dummy sites that lead nowhere else. See `closed`.
     - `sharers`: a row (first, stop) for each site. Where routes must not share a site, those of the PMUs numbered
       first <= pmu < stop may share this one all the same.
     - `bundles`: each holds the rows (a, b) of links that are built together or not at all, and split one price.
+    - `forks`: each (a, dummy, b) where one of several links joins a and b. A free link leads from a to the dummy, the
+      cheapest of them from there to b, and the quicker ones through further dummies. Only the search needs to know.
     """
 
     def __init__(self, problem: Problem, reduction: Reduction | None = None) -> None:
@@ -70,7 +72,7 @@ class Instance:
         self.metric = candidates.metric and self.plain
         self.measure, self.floor, self.has_straight = table.measure, table.floor, table.has_straight
         self.gateways, self.exits = reduction.gateways, reduction.exits
-        self.sharers, self.bundles = reduction.sharers, reduction.bundles
+        self.sharers, self.bundles, self.forks = reduction.sharers, reduction.bundles, reduction.forks
 
     @property
     def pmus(self) -> range:
@@ -88,7 +90,8 @@ class Instance:
 
     def links(self, pairs: Ints) -> Links:
         """The candidate links among these rows (a, b), each once."""
-        keys = np.unique(self.keys(*np.asarray(pairs, dtype=np.int64).reshape(-1, 2).T))
+        keys = np.sort(self.keys(*np.asarray(pairs, dtype=np.int64).reshape(-1, 2).T))
+        keys = keys[np.diff(keys, prepend=-1) > 0]  # np.unique hashes first, which takes many times as long
         ends = np.column_stack(np.divmod(keys, self.site_count))
         links = Links(ends, *self.measure(ends[:, 0], ends[:, 1]))
         return links.keep(np.isfinite(links.cost))
@@ -120,6 +123,14 @@ class Instance:
         ranks = list(range(1, min(count + 1, len(targets)) + 1))
         _, found = KDTree(self.space[targets]).query(self.space[origins], k=ranks)
         return np.column_stack([np.repeat(origins, len(ranks)), targets[np.ravel(found)]])
+
+    def cheapest(self, origins: Ints, targets: Ints, count: int, *, by_delay: bool = False) -> Ints:
+        """Like `nearest`, where positions say nothing. It measures every pair, and some rows may have no link."""
+        a, b = np.repeat(origins, len(targets)), np.tile(targets, len(origins))
+        table = self.measure(a, b)[by_delay].reshape(len(origins), -1)
+        last = min(count, len(targets) - 1)
+        found = np.argpartition(table, last, axis=1)[:, : last + 1]
+        return np.column_stack([np.repeat(origins, last + 1), targets[found.ravel()]])
 
     def delays_from(self, site: int) -> Floats:
         """The delay of the link from this site to every site; infinite where there is none."""

@@ -47,6 +47,7 @@ class Reduction:
         self.pair_of: dict[Pair, Pair] = {}  # for each link that is laid for an offer, that offer's pair
         self.choice_of: dict[Pair, tuple[Pair, int]] = {}  # and which of their several candidates it is
         self.bundles: list[Ints] = []
+        self.forks: list[tuple[int, int, int]] = []
         self.gateways: tuple[int, ...] = ()
         self.exits: tuple[int, ...] = ()
         self._rows: dict[Pair, tuple[float, float]] = {}
@@ -131,6 +132,8 @@ class Reduction:
         start = a
         if offer.most < min(len(single), self._route_count):
             start = self._add_dummy(a)
+            if offer.most == 1 and not shared:
+                self.forks.append((a, start, b))
             for _ in range(offer.most):
                 self._add_way(a, start, 0.0, 0.0, pair)
         for number, link in enumerate(offer.links):

@@ -1,7 +1,7 @@
 """A first design at once, for the methods that improve on one."""
 
 from rdcmccc.solvers.core.run import Run
-from rdcmccc.solvers.methods import christofides, paths, petals, sweep
+from rdcmccc.solvers.methods import christofides, paths, petals, savings, sweep
 
 _QUICK_FLOW_WORK = 100_000  # links times routes that `paths` gets through in a fraction of a second
 
@@ -12,6 +12,8 @@ def offer_quick(run: Run) -> None:
     if run.fallback is not None:
         if instance.metric and instance.route_count <= 2:
             run.offer(petals.routes(instance, run.fallback))
+        if savings.helps(instance):
+            run.offer(savings.routes(instance, run.fallback))
         if sweep.refusal(instance) is None:
             run.offer(sweep.routes(instance, run.fallback))
             if 1 < instance.pmu_count <= christofides.QUICK_PMUS:

@@ -11,7 +11,7 @@ from rdcmccc.solvers.search.moves import propose
 from rdcmccc.solvers.search.network import (
     NONE,
     WorkingNetwork,
-    has_slots,
+    can_build,
     keep_steps,
     pick,
     random_bits,
@@ -94,7 +94,7 @@ def flip_links(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, links
             step(net, link)
     for link in links:
         if net.links[link].chain == NONE:
-            if not has_slots(net, link):
+            if not can_build(net, link):
                 undo_steps(net)
                 return False
             step(net, link)

@@ -57,7 +57,7 @@ class Annealer:
     def __init__(self, graph: CandidateGraph, start_links: int, halt: np.ndarray) -> None:
         instance = graph.instance
         self.moves_tried = 0  # by the last cooling
-        self._halt = halt
+        self._halt, self._shortcuts = halt, graph.shortcuts
         self._path_percent = _path_percent(instance)
         sites, routes = instance.site_count, instance.route_count
         chains = 2 * (start_links + instance.pmu_count * (routes + 1)) + _SPARE_CHAINS
@@ -129,6 +129,7 @@ class Annealer:
         self._restore(network)
         sites = np.empty(expand_routes(self._net, self._chains, np.empty(0, np.int64)), np.int64)
         expand_routes(self._net, self._chains, sites)
+        sites = self._shortcuts.expand(sites)
         ends, flat = (np.flatnonzero(sites == CENTER) + 1).tolist(), sites.tolist()
         found = defaultdict(list)
         for begin, end in zip([0, *ends], ends, strict=False):

@@ -8,7 +8,7 @@ from rdcmccc.solvers.search.network import (
     Records,
     WorkingNetwork,
     any_center,
-    has_slots,
+    can_build,
     is_center,
     link_between,
     pick,
@@ -33,7 +33,7 @@ _PARAMS = EditParams()
 
 @inline
 def build(net: WorkingNetwork, link: int) -> bool:
-    if link == NONE or net.links[link].built or not has_slots(net, link):
+    if link == NONE or net.links[link].built or not can_build(net, link):
         return False
     step(net, link)
     return True

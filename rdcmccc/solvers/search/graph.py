@@ -7,6 +7,7 @@ import numpy as np
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.core.instance import CENTER, Instance, Links, Solution
 from rdcmccc.solvers.search.network import LINK, NONE, SITE, SLOT, fill_table
+from rdcmccc.solvers.search.shortcuts import Shortcuts
 
 
 class NeighbourhoodParams(NamedTuple):
@@ -14,6 +15,7 @@ class NeighbourhoodParams(NamedTuple):
 
     most_links: int = 150_000  # about; more pairs would not fit the processor's cache, and are thinned to near ones
     least_near_pmus: int = 40  # kept for each PMU in thinning, since a move's closing link may be a long one
+    matrix_neighbours: int = 100  # kept in thinning a matrix, which gives no hint of the links that join clusters
     pmu_neighbours: int = 24  # links to PMUs that moves start from, at each site
     relay_neighbours: int = 12  # counted apart, or where relays are many they would crowd out the PMUs
     spare_slots: int = 12  # links that a site may have beyond those of the start and two for each route
@@ -35,8 +37,8 @@ class CandidateGraph:
     """
 
     def __init__(self, instance: Instance, start: Solution) -> None:
-        self.instance = instance
-        links = _choose_links(instance, start.ends)
+        self.instance, self.shortcuts = instance, Shortcuts(instance)
+        links = self.shortcuts.among(_choose_links(instance, start.ends))
         self._keys = instance.keys(*links.ends.T)
         self.links = np.zeros(len(links.ends), LINK)
         self.links["a"], self.links["b"] = links.ends.T
@@ -46,6 +48,7 @@ class CandidateGraph:
         self.links["delay"] += toll * (instance.closed(a, b) | instance.closed(b, a))
         self.limit = instance.limit + toll * (instance.route_count if instance.cycle else 1)
         self.links["pinned"] = _is_pinned(instance, links)
+        self._exclude(self.shortcuts.direct, self.shortcuts.ways_in)
         self.table = np.full(2 << len(self.links).bit_length(), NONE, np.int32)
         fill_table(self.table, self.links)
 
@@ -63,11 +66,18 @@ class CandidateGraph:
 
     def numbers(self, ends: Ints) -> Ints | None:
         """The numbers of these links and of the pinned ones, or None if one of them was thinned out."""
-        keys = self.instance.keys(*ends.T)
+        keys = self.shortcuts.in_solution(ends)
         found = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
         if not np.array_equal(self._keys[found], keys):
             return None
         return np.union1d(found, np.flatnonzero(self.links["pinned"]))
+
+    def _exclude(self, keys: Ints, other_keys: Ints) -> None:
+        """Let no link of the first be built along with its mate of the second."""
+        kept = np.isin(keys, self._keys) & np.isin(other_keys, self._keys)
+        one, other = np.searchsorted(self._keys, [keys[kept], other_keys[kept]])
+        self.links["excludes"] = NONE
+        self.links["excludes"][one], self.links["excludes"][other] = other, one
 
     def _neighbours(self, links: Links) -> tuple[Ints, np.ndarray]:
         """Each site's cheapest links to PMUs and to relays, and its listed links, sorted by site and then by cost."""
@@ -78,7 +88,7 @@ class CandidateGraph:
         rank = np.empty_like(groups)
         grouped = np.argsort(groups, kind="stable")
         rank[grouped] = np.arange(len(groups)) - _starts(np.bincount(groups))[groups[grouped]]
-        listed = np.isin(self._keys, self.instance.keys(*self.instance.listed.T))[by_cost]
+        listed = np.isin(self._keys, np.r_[self.instance.keys(*self.instance.listed.T), self.shortcuts.direct])[by_cost]
         kept = np.flatnonzero(listed | (rank < np.where(to_relay, _PARAMS.relay_neighbours, _PARAMS.pmu_neighbours)))
         kept = kept[np.argsort(owners[kept], kind="stable")]
         neighbours = np.zeros(len(kept), SLOT)
@@ -120,11 +130,27 @@ def _slot_counts(instance: Instance, start: Ints) -> Ints:
 def _choose_links(instance: Instance, start: Ints) -> Links:
     if instance.sparse:
         return _without_dead_ends(instance.all_links, instance)
-    if instance.pair_count <= _PARAMS.most_links:
+    if (instance.pair_count if instance.geometric else len(instance.all_links.ends)) <= _PARAMS.most_links:
         return instance.all_links
     pmus = max(_PARAMS.least_near_pmus, _PARAMS.most_links // instance.pmu_count)
-    near = instance.near_links(pmus=pmus, sites=_PARAMS.relay_neighbours)
-    return instance.links(np.concatenate([near.ends, start]))
+    near = instance.near_links(pmus, _PARAMS.relay_neighbours).ends if instance.geometric else _best_pairs(instance)
+    return instance.links(np.concatenate([near, start]))
+
+
+def _best_pairs(instance: Instance) -> Ints:
+    """For a large matrix: its listed links, each site's links to the centers, and its cheapest and quickest others."""
+    everyone, served = np.arange(instance.site_count), np.arange(instance.pmu_count + 1)
+    centers = np.array(instance.gateways or [CENTER])
+    pairs = np.concatenate(
+        [
+            instance.listed,
+            np.column_stack([np.repeat(centers, len(everyone)), np.tile(everyone, len(centers))]),
+            instance.cheapest(everyone, served, _PARAMS.matrix_neighbours),
+            instance.cheapest(everyone, everyone, _PARAMS.least_near_pmus),
+            instance.cheapest(everyone, everyone, _PARAMS.relay_neighbours, by_delay=True),
+        ]
+    )
+    return pairs[pairs[:, 0] != pairs[:, 1]]
 
 
 def _without_dead_ends(links: Links, instance: Instance) -> Links:

@@ -33,6 +33,7 @@ LINK = record(
     a=np.int32,
     b=np.int32,
     chain=np.int32,
+    excludes=np.int32,  # a link that may not be built along with it, or NONE
     built=np.bool_,
     pinned=np.bool_,  # it is free and always of use, so no move may drop it
     traced=np.int64,  # the last trial that walked along it
@@ -119,9 +120,11 @@ def link_between(net: WorkingNetwork, a: int, b: int) -> int:
 
 
 @inline
-def has_slots(net: WorkingNetwork, link: int) -> bool:
-    a, b = net.sites[net.links[link].a], net.sites[net.links[link].b]
-    return a.degree < a.slot_count and b.degree < b.slot_count
+def can_build(net: WorkingNetwork, link: int) -> bool:
+    it = net.links[link]
+    a, b = net.sites[it.a], net.sites[it.b]
+    excluded = it.excludes != NONE and net.links[it.excludes].built
+    return a.degree < a.slot_count and b.degree < b.slot_count and not excluded
 
 
 @inline
