@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any, Literal, get_args
@@ -127,12 +127,25 @@ class Problem:
         options = self.link_options
         if not isinstance(options, LinkOptions):
             raise InputError(f"link_options must be a LinkOptions, not {type(options).__name__}.")
-        for link in chain(*listed_links(options).values()):
+        self._renew_former_ids()
+        for link in chain(*listed_links(self.link_options).values()):
             for end in (link.start, link.end):
                 if end not in self.points:
                     raise InputError(f"The link from {link.start!r} to {link.end!r} ends at unknown site {end!r}.")
         if options.matrices is not None and options.matrices.size != len(self.sites):
             raise InputError(f"The matrices have {options.matrices.size} rows for {len(self.sites)} sites.")
+
+    def _renew_former_ids(self) -> None:
+        """Let listed links name a site by an id that `Sites.formerly` knows."""
+
+        def renewed(end: str) -> str:
+            return end if end in self.sites or (site := self.sites.formerly(end)) is None else site.id
+
+        for name in ("corridors", "existing"):
+            links = getattr(self.link_options, name) or ()
+            if any(renewed(end) != end for link in links for end in (link.start, link.end)):
+                links = [replace(link, start=renewed(link.start), end=renewed(link.end)) for link in links]
+                vars(self)["link_options"] = replace(self.link_options, **{name: links})  # type: ignore[arg-type]
 
     @classmethod
     def from_matrices(

@@ -1,6 +1,7 @@
 """The design file: GeoJSON that a GIS opens and that rdcmccc reopens whole. docs/design-file.md defines it.
 
-The format is spelled out here, key by key, and not derived from the model's classes: those may change, and it may not.
+The format is spelled out here, key by key, since the model's classes may change and it may not. Only the plain link
+options come from their descriptions: their keys are the public keywords of `LinkOptions`, which never change either.
 """
 
 from rdcmccc.files.design_file.read import design_from, inspect_design, is_design, read_design

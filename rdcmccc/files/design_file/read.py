@@ -8,14 +8,16 @@ from typing import Any, get_args
 
 from rdcmccc.errors import InputError
 from rdcmccc.files.design_file.node import Node
-from rdcmccc.files.design_file.write import FORMAT
+from rdcmccc.files.design_file.read_problem import pairs_of, problem_from, site_id
+from rdcmccc.files.design_file.write_problem import FORMAT, format_of
 from rdcmccc.files.parsing.formats.geojson import parse_json
 from rdcmccc.files.parsing.source import Source, load
 from rdcmccc.files.write.drawing import Lines, link_lines
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design, Role, Shortfall, Status
-from rdcmccc.model.link_options import LinkOptions
-from rdcmccc.model.links import Area, Corridor, Link, LinkKind, Matrices
+from rdcmccc.model.geometry import Position
+from rdcmccc.model.link_options import listed_links
+from rdcmccc.model.links import Link, LinkKind
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Site, Sites
 from rdcmccc.model.verify import verify
@@ -26,8 +28,14 @@ _SAME_PLACE = 1e-7  # degrees; about a centimetre
 def read_design(source: Source) -> Design:
     """Reopen a design file, with its sites and settings, and verify it again.
 
-    `source` is a path, or a binary file object. Raises InputError if the file is no design, is damaged, is of a
-    newer format, or breaks its own rules.
+    Args:
+        source: A path, or a binary file object.
+
+    Returns:
+        The design, as it was saved.
+
+    Raises:
+        InputError: The file is no design, is damaged, is of a newer format, or breaks its own rules.
     """
     return design_from(*_parse(source))
 
@@ -64,24 +72,27 @@ def _open(document: Any, name: str) -> tuple[Design, list[str]]:
     root = Node(document)
     try:
         number = root["rdcmccc"]["format"]
-        if number.whole() == FORMAT:
-            return _read_format_1(root)
-        if number.whole() < FORMAT:
-            raise number.wrong(str(FORMAT))
+        if number.whole() < 1:
+            raise number.wrong("1 or more")
+        if number.whole() <= FORMAT:
+            return _read(root, number.whole())
     except InputError as error:
         raise InputError(f"The design file {name} is damaged: {error}") from None
-    raise InputError(f"{name} has the newer format {number.value}, and this rdcmccc reads format {FORMAT}; update it.")
+    raise InputError(f"{name} has the newer format {number.value}, and this rdcmccc reads up to {FORMAT}; update it.")
 
 
-def _read_format_1(root: Node) -> tuple[Design, list[str]]:
+def _read(root: Node, file_format: int) -> tuple[Design, list[str]]:
     root["type"].choice(("FeatureCollection",))
     facts, features = root["rdcmccc"], defaultdict(list)
     for feature in root["features"]:
         kind = feature["properties"].or_none(lambda properties: properties.get("kind").value)
-        if kind in ("site", "link"):  # a user's own features are let be
+        if kind in ("site", "link") or (kind == "splice" and file_format > 1):  # a user's own features are let be
             features[kind].append(feature)
-    problem = _problem(facts["problem"], _sites(features["site"], facts["sites"]), _link_options(facts["link_options"]))
-    links, misdrawn = _links(features["link"], problem)
+    problem = problem_from(facts["problem"], facts["link_options"], _sites(features["site"], facts["sites"]))
+    if file_format < format_of(problem):
+        raise facts["format"].wrong(f"{format_of(problem)} for what the file holds")
+    splices = _splices(features["splice"], problem.sites)
+    links, misdrawn = _links(features["link"], problem, Sites([*problem.sites, *splices], planar=problem.sites.planar))
     design = Design(
         problem,
         facts["status"].choice(get_args(Status)),
@@ -89,13 +100,14 @@ def _read_format_1(root: Node) -> tuple[Design, list[str]]:
         links=links,
         routes={pmu: tuple(route.texts() for route in facts["routes"][pmu]) for pmu in facts["routes"].members()},
         lower_bound=facts["lower_bound"].or_none(Node.number),
-        shortfalls=tuple(_shortfall(shortfall, problem.sites) for shortfall in facts["shortfalls"]),
+        shortfalls=tuple(_shortfall(shortfall, problem) for shortfall in facts["shortfalls"]),
         notes=facts["notes"].texts(),
         seed=facts["seed"].whole(),
         time_limit_s=facts["time_limit_s"].or_none(Node.number),
         work_limit=facts["work_limit"].or_none(Node.whole),
         solve_s=facts["solve_s"].number(),
         stopped=facts["stopped"].flag(),
+        splices=splices,
     )
     misstated = _misstatements(design, features["site"], facts["cost"].or_none(Node.number))
     return design, [*(verify(design) if design.found else ()), *misdrawn, *misstated]
@@ -117,83 +129,34 @@ def _sites(features: Sequence[Node], facts: Node) -> Sites:
     return Sites(map(site, features), facts["columns"].texts(), facts["planar"].flag(), facts["notes"].texts())
 
 
-def _site_id(node: Node, sites: Sites) -> str:
-    if node.text() not in sites:
-        raise node.wrong("the id of a site")
-    return node.text()
+def _splices(features: Sequence[Node], sites: Sites) -> tuple[Site, ...]:
+    splices: dict[str, Site] = {}
+    for feature in features:
+        feature["geometry"]["type"].choice(("Point",))
+        name = feature["properties"]["id"]
+        if name.text() in sites or name.text() in splices:
+            raise name.wrong("an id that no other point has")
+        splices[name.text()] = Site(name.text(), *feature["geometry"]["coordinates"].position()[::-1])
+    return tuple(Sites(splices.values(), planar=sites.planar))
 
 
-def _problem(facts: Node, sites: Sites, link_options: LinkOptions) -> Problem:
-    if not (pmus := [_site_id(pmu, sites) for pmu in facts["pmus"]]):
-        raise facts["pmus"].wrong("a list of ids")
-    return Problem(
-        sites,
-        _site_id(facts["control_center"], sites),
-        pmus,
-        delta_km=facts["delta_km"].or_none(Node.number),
-        delta_ms=facts["delta_ms"].or_none(Node.number),
-        faults=facts["faults"].whole(),
-        bound=facts["bound"].value,
-        disjoint=facts["disjoint"].value,
-        relays=facts["relays"].value,
-        link_options=link_options,
-    )
-
-
-def _link_options(facts: Node) -> LinkOptions:
-    return LinkOptions(
-        corridors=facts["corridors"].or_none(_corridors),
-        existing=_corridors(facts["existing"]),
-        new_builds=facts["new_builds"].flag(),
-        no_go=[Area(area["outline"].positions(), tuple(map(Node.positions, area["holes"]))) for area in facts["no_go"]],
-        detour=facts["detour"].number(),
-        max_span_km=facts["max_span_km"].or_none(Node.number),
-        price_per_km=facts["price_per_km"].number(),
-        price_per_link=facts["price_per_link"].number(),
-        new_build_price_per_km=facts["new_build_price_per_km"].or_none(Node.number),
-        currency=facts["currency"].text(),
-        us_per_km=facts["us_per_km"].number(),
-        hop_ms=facts["hop_ms"].number(),
-        matrices=facts["matrices"].or_none(lambda both: Matrices(_table(both["cost"]), _table(both["delay"]))),
-    )
-
-
-def _corridors(corridors: Node) -> list[Corridor]:
-    return [
-        Corridor(
-            corridor["from"].text(),
-            corridor["to"].text(),
-            corridor.get("length_km").or_none(Node.number),
-            corridor.get("cost").or_none(Node.number),
-            corridor.get("path", []).positions(),
-        )
-        for corridor in corridors
-    ]
-
-
-def _table(rows: Node) -> list[list[float]]:
-    return [[math.inf if entry.value is None else entry.number() for entry in row] for row in rows]
-
-
-def _shortfall(facts: Node, sites: Sites) -> Shortfall:
-    def ends(link: Node) -> tuple[str, str]:
-        if len(ids := [_site_id(end, sites) for end in link]) != 2:
-            raise link.wrong("two ids")
-        return ids[0], ids[1]
-
+def _shortfall(facts: Node, problem: Problem) -> Shortfall:
+    sites = problem.sites
     return Shortfall(
-        _site_id(facts["pmu"], sites),
+        site_id(facts["pmu"], sites),
         facts["least_delta"].or_none(Node.number),
         facts["exact"].flag(),
-        tuple(map(ends, facts["cut_links"])),
-        tuple(_site_id(site, sites) for site in facts["cut_sites"]),
+        pairs_of(facts["cut_links"], problem.points),
+        tuple(site_id(site, sites) for site in facts["cut_sites"]),
+        facts.get("center").or_none(lambda center: site_id(center, sites)),
+        facts.get("at_center", False).flag(),
     )
 
 
-def _links(features: Sequence[Node], problem: Problem) -> tuple[tuple[Link, ...], list[str]]:
+def _links(features: Sequence[Node], problem: Problem, points: Sites) -> tuple[tuple[Link, ...], list[str]]:
     """The links, each with the path that it is drawn along, and a sentence for each that is drawn elsewhere."""
-    options, sites, paths = problem.link_options, problem.sites, defaultdict(list)
-    for kind, corridors in (("corridor", options.corridors or ()), ("existing", options.existing)):
+    paths = defaultdict(list)
+    for kind, corridors in listed_links(problem.link_options).items():
         for corridor in corridors:
             paths[kind, corridor.start, corridor.end].append(corridor.path)
             paths[kind, corridor.end, corridor.start].append(corridor.path[::-1])
@@ -210,8 +173,10 @@ def _links(features: Sequence[Node], problem: Problem) -> tuple[tuple[Link, ...]
         )
         mapped = properties["mapped"].flag()
         courses = [path for path in paths[link.kind, link.start, link.end] or [()] if bool(path) == mapped]
-        if link.start in sites and link.end in sites:  # else `verify` has a word to say
-            offsets = [_offset(drawn, link_lines(replace(link, path=path), sites)) for path in courses]
+        if mapped and not all(end in problem.points for end in link.ends):  # half of a parallel link
+            courses = [_uncut(drawn)]
+        if link.start in points and link.end in points:  # else `verify` has a word to say
+            offsets = [_offset(drawn, link_lines(replace(link, path=path), points)) for path in courses]
             if min(offsets, default=math.inf) <= _SAME_PLACE:
                 link = replace(link, path=courses[offsets.index(min(offsets))])
             else:
@@ -223,6 +188,11 @@ def _links(features: Sequence[Node], problem: Problem) -> tuple[tuple[Link, ...]
 def _lines(geometry: Node) -> Lines:
     several = geometry["type"].choice(("LineString", "MultiLineString")) == "MultiLineString"
     return [list(line.positions()) for line in (geometry["coordinates"] if several else [geometry["coordinates"]])]
+
+
+def _uncut(lines: Lines) -> tuple[Position, ...]:
+    """The course of a drawing, less the corners that cutting it at the antimeridian added."""
+    return tuple(corner for at, line in enumerate(lines) for corner in line[at > 0 : len(line) - (at < len(lines) - 1)])
 
 
 def _offset(drawn: Lines, course: Lines) -> float:

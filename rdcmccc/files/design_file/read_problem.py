@@ -1,0 +1,97 @@
+"""From members of the design file to a problem. What a later format added is optional, so one reader serves all."""
+
+import math
+from typing import Any
+
+from rdcmccc.files.design_file.node import Node
+from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions
+from rdcmccc.model.links import Area, Corridor, Matrices
+from rdcmccc.model.option import Option
+from rdcmccc.model.problem import Problem
+from rdcmccc.model.rights_of_way import LINE_DISTANCES, LineDistances, RightsOfWay
+from rdcmccc.model.sites import Site, Sites
+
+
+def problem_from(rules: Node, link_options: Node, sites: Sites) -> Problem:
+    options = _link_options(link_options)
+    if not (pmus := [site_id(pmu, sites) for pmu in rules["pmus"]]):
+        raise rules["pmus"].wrong("a list of ids")
+    points = sites if options.along is None else Sites([*sites, *options.along.splices], planar=sites.planar)
+    return Problem(
+        sites,
+        site_id(rules["control_center"], sites),
+        pmus,
+        delta_km=rules["delta_km"].or_none(Node.number),
+        delta_ms=rules["delta_ms"].or_none(Node.number),
+        faults=rules["faults"].whole(),
+        bound=rules["bound"].value,
+        disjoint=rules["disjoint"].value,
+        relays=rules["relays"].value,
+        link_options=options,
+        backup_center=rules.get("backup_center").or_none(lambda center: site_id(center, sites)),
+        share_spurs=rules.get("share_spurs").or_none(Node.flag),
+        require=pairs_of(rules.get("require", []), points),
+        forbid=pairs_of(rules.get("forbid", []), points),
+    )
+
+
+def site_id(node: Node, sites: Sites) -> str:
+    if node.text() not in sites:
+        raise node.wrong("the id of a site")
+    return node.text()
+
+
+def pairs_of(pairs: Node, points: Sites) -> tuple[tuple[str, str], ...]:
+    def ends(pair: Node) -> tuple[str, str]:
+        if len(ids := [site_id(end, points) for end in pair]) != 2:
+            raise pair.wrong("two ids")
+        return ids[0], ids[1]
+
+    return tuple(map(ends, pairs))
+
+
+def _link_options(facts: Node) -> LinkOptions:
+    return LinkOptions(
+        corridors=facts["corridors"].or_none(_corridors),
+        existing=_corridors(facts["existing"]),
+        no_go=[Area(area["outline"].positions(), tuple(map(Node.positions, area["holes"]))) for area in facts["no_go"]],
+        matrices=facts["matrices"].or_none(lambda both: Matrices(_table(both["cost"]), _table(both["delay"]))),
+        along=facts.get("along").or_none(_along),
+        **{name: _plain(facts, option) for name, option in LINK_OPTIONS.items()},
+    )
+
+
+def _plain(facts: Node, option: Option) -> Any:
+    member = facts[option.name] if option.file_format == 1 else facts.get(option.name, option.default)
+    if option.kind in ("switch", "text"):
+        return member.flag() if option.kind == "switch" else member.text()
+    return member.or_none(Node.number) if option.default is None else member.number()
+
+
+def _along(facts: Node) -> RightsOfWay:
+    splices = facts["splices"]
+    return RightsOfWay(
+        tuple(_corridors(facts["stretches"])),
+        tuple(_corridors(facts["existing"])),
+        tuple(Site(name, *splices[name].position()[::-1]) for name in splices.members()),
+        LineDistances(**{name: _plain(facts["distances"], option) for name, option in LINE_DISTANCES.items()}),
+        facts["loose_ends"].positions(),
+        facts["notes"].texts(),
+    )
+
+
+def _corridors(corridors: Node) -> list[Corridor]:
+    return [
+        Corridor(
+            corridor["from"].text(),
+            corridor["to"].text(),
+            corridor.get("length_km").or_none(Node.number),
+            corridor.get("cost").or_none(Node.number),
+            corridor.get("path", []).positions(),
+        )
+        for corridor in corridors
+    ]
+
+
+def _table(rows: Node) -> list[list[float]]:
+    return [[math.inf if entry.value is None else entry.number() for entry in row] for row in rows]

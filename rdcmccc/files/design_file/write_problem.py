@@ -1,0 +1,89 @@
+"""A problem as members of the design file."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions
+from rdcmccc.model.links import Corridor
+from rdcmccc.model.problem import Problem
+from rdcmccc.model.rights_of_way import LINE_DISTANCES, RightsOfWay
+
+FORMAT = 2  # the newest
+
+Json = dict[str, Any]
+
+
+def format_of(problem: Problem) -> int:
+    """The oldest format whose readers understand this problem."""
+    options = problem.link_options
+    beyond_1 = options.along or problem.backup_center or problem.share_spurs or problem.require or problem.forbid
+    used = [option.file_format for name, option in LINK_OPTIONS.items() if getattr(options, name) != option.default]
+    return max([2 if beyond_1 else 1, *used])
+
+
+def finite(number: float | None) -> float | None:
+    """JSON has no infinity."""
+    return number if number is not None and math.isfinite(number) else None
+
+
+def where_given(**members: object) -> Json:
+    """Those of the members that are neither None nor an empty list."""
+    return {key: value for key, value in members.items() if value is not None and value != ()}
+
+
+def rules_member(problem: Problem) -> Json:
+    return {
+        "control_center": problem.control_center,
+        "pmus": problem.pmus,
+        "delta_km": problem.delta_km,
+        "delta_ms": problem.delta_ms,
+        "faults": problem.faults,
+        "bound": problem.bound,
+        "disjoint": problem.disjoint,
+        "relays": problem.relays,
+    } | where_given(
+        backup_center=problem.backup_center,
+        share_spurs=problem.share_spurs,
+        require=problem.require,
+        forbid=problem.forbid,
+    )
+
+
+def link_options_member(options: LinkOptions) -> Json:
+    plain = {
+        name: getattr(options, name)
+        for name, option in LINK_OPTIONS.items()
+        if option.file_format == 1 or getattr(options, name) != option.default
+    }
+    matrices = options.matrices
+    return {
+        **plain,
+        "corridors": None if options.corridors is None else _corridors(options.corridors),
+        "existing": _corridors(options.existing),
+        "no_go": [{"outline": area.outline, "holes": area.holes} for area in options.no_go],
+        "matrices": None if matrices is None else {"cost": _table(matrices.cost), "delay": _table(matrices.delay)},
+        **where_given(along=options.along and _along(options.along)),
+    }
+
+
+def _along(along: RightsOfWay) -> Json:
+    return {
+        "distances": {name: getattr(along.distances, name) for name in LINE_DISTANCES},
+        "notes": along.notes,
+        "loose_ends": along.loose_ends,
+        "splices": {splice.id: (splice.lon, splice.lat) for splice in along.splices},
+        "stretches": _corridors(along.stretches),
+        "existing": _corridors(along.existing),
+    }
+
+
+def _corridors(corridors: Sequence[Corridor]) -> list[Json]:
+    return [
+        {"from": way.start, "to": way.end} | where_given(length_km=way.length_km, cost=way.cost, path=way.path)
+        for way in corridors
+    ]
+
+
+def _table(rows: Sequence[Sequence[float]]) -> list[list[float | None]]:
+    return [list(map(finite, row)) for row in rows]
