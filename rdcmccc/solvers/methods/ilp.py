@@ -24,6 +24,8 @@ def refusal(instance: Instance) -> str | None:
 
 def solve(run: Run) -> None:
     construct.offer_quick(run)
+    if run.best is not None and not run.best.cost:
+        run.raise_bound(0.0)
     if run.over or run.best is None:
         return
     run.enter("building the integer program")

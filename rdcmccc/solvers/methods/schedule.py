@@ -12,6 +12,7 @@ from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.core.run import Run
 from rdcmccc.solvers.feasibility import router
 from rdcmccc.solvers.methods import construct
+from rdcmccc.solvers.methods.settling import CEILING_S, Settling
 from rdcmccc.solvers.proof import cuts, sizes
 from rdcmccc.solvers.proof.tree_bound import tree_bound
 from rdcmccc.solvers.proof.worker import ChildSolver, LocalHandle, RunHandle, Worker
@@ -25,6 +26,10 @@ _FEW_PMUS = 60  # one core is ample for their search, so the prover keeps the ot
 
 def search_and_prove(run: Run, *, insist: bool) -> None:
     """With `insist` the prover keeps its core even where a proof is out of reach."""
+    settling = Settling(run) if run.until_settled and not insist else None
+    settled = False
+    if settling is not None:
+        run.time_limit = CEILING_S
     run.enter("building a first design")
     run.raise_bound(0.0)
     construct.offer_quick(run)
@@ -44,7 +49,10 @@ def search_and_prove(run: Run, *, insist: bool) -> None:
         run.enter("searching")
         worker = stack.enter_context(Worker(run, prover.work))
         while not run.over:
-            if searcher is not None and not searcher.settled:
+            searching = searcher is not None and not searcher.settled
+            if settling is not None and (settled := settling.reached(searching=searching, proving=worker.busy)):
+                break
+            if searcher is not None and searching:
                 if not insist and _out_of_reach(run):
                     worker.dismiss()
                 if not worker.busy and run.stage != "searching":
@@ -54,6 +62,8 @@ def search_and_prove(run: Run, *, insist: bool) -> None:
                 worker.wait()
             else:
                 break
+    if settling is not None:
+        settling.explain(settled)
     if insist and prover.finished and not run.proven:
         run.note("This problem is too large for branch and cut; the design is the search's, with a lower bound.")
 
