@@ -5,59 +5,75 @@ from __future__ import annotations
 import argparse
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rdcmccc.cli import terminal
+from rdcmccc.cli import option_flags, terminal
+from rdcmccc.cli.option_flags import NONE
 from rdcmccc.cli.site_flags import naming_flags
 from rdcmccc.errors import InputError
+from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions, listed_links
+from rdcmccc.model.rights_of_way import LINE_DISTANCES, LineDistances, RightsOfWay
 
 if TYPE_CHECKING:
-    from rdcmccc.model.link_options import LinkOptions
     from rdcmccc.model.links import Area, Corridor
     from rdcmccc.model.sites import Sites
 
-NONE = "none"  # as a flag's value, it takes back what a saved design has
-
-_NUMBERS = {  # a field of LinkOptions -> its flag, the flag's value, and help
-    "detour": ("--detour", "FACTOR", "a link's length over the straight line, about 1.3 on roads (default: 1)"),
-    "price_per_km": ("--price-per-km", "PRICE", "the price of new fibre (default: 1, so that cost is length)"),
-    "price_per_link": ("--price-per-link", "PRICE", "the price of each new link's optics (default: 0)"),
-    "new_build_price_per_km": ("--new-build-price-per-km", "PRICE", "the price of fibre off the corridors"),
-    "us_per_km": ("--us-per-km", "MICROSECONDS", "the delay of a km of fibre (default: 4.9)"),
-    "hop_ms": ("--hop-ms", "MILLISECONDS", "the delay of each hop; it counts toward a delta in ms (default: 0.125)"),
+_FILTERED = ("along", "links", "existing")
+_FLAGS = {
+    "crs": "--links-crs",
+    "columns": "--links-column",
+    "encoding": "--links-encoding",
+    "length_unit": "--links-unit",
+    "layer": "FILE#LAYER",
 }
-_FLAGS = {"crs": "--links-crs", "columns": "--links-column", "encoding": "--links-encoding", "layer": "FILE#LAYER"}
 
 
 def add(parser: argparse.ArgumentParser) -> None:
     about = "Each FILE flag may be repeated, and FILE#LAYER picks a sheet or a layer."
-    flag = parser.add_argument_group("links", about).add_argument
-    flag("--links", action="append", metavar="FILE", help="build only along these corridors: pairs of sites, or lines")
-    flag("--existing", action="append", metavar="FILE", help="free fibre in the ground: the same, or an earlier design")
-    flag("--new-builds", action=argparse.BooleanOptionalAction, help="allow straight links beside the corridors")
-    flag("--no-go", action="append", metavar="FILE", help="polygons that straight new links may not cross")
-    flag("--max-span", metavar="LENGTH", help="the longest new link, such as 100km or 60mi")
-    flag("--snap-m", metavar="METRES", help="how far a line may end from its site (default: 100)")
-    flag("--links-crs", metavar="EPSG:N", help="the system of projected coordinates in these files")
-    flag("--links-column", action="append", metavar="ROLE=TITLE", help="their column for from, to, length or cost")
+    group = parser.add_argument_group("links", about)
+    flag = partial(group.add_argument, action="append")
+    flag("--along", metavar="FILE", help="build along these drawn lines, with routes that are apart on the ground")
+    flag("--links", metavar="FILE", help="build only along these corridors: each row or line is one link")
+    flag("--existing", metavar="FILE", help="free fibre in the ground: pairs of sites, lines, or an earlier design")
+    for name in _FILTERED:
+        flag(f"--{name}-where", metavar="COLUMN=A,B", help=f"keep only these rows of --{name}; may be repeated")
+    flag("--no-go", metavar="FILE", help="polygons that straight new links may not cross")
+    option_flags.add(group, LINK_OPTIONS, "links")
+    flag("--links-column", metavar="ROLE=TITLE", help="these files' column for from, to, length or cost")
+    flag = partial(group.add_argument)
+    flag("--links-unit", choices=("km", "mi", "m", "ft"), help="the unit of their lengths, if the title names none")
+    flag("--links-crs", metavar="EPSG:N", help="the system of their projected coordinates")
     flag("--links-encoding", metavar="NAME", help="their text's encoding")
-    flag = parser.add_argument_group("cost and delay").add_argument
-    for name, (option, value, text) in _NUMBERS.items():
-        flag(option, dest=name, metavar=value, help=text)
-    flag("--currency", metavar="LABEL", help="what costs are shown in, such as USD")
+    flag("--snap-m", metavar="METRES", help="how far a line of --links may end from its site (default: 100)")
+    option_flags.add(parser.add_argument_group("reading --along"), LINE_DISTANCES, "lines")
+    option_flags.add(parser.add_argument_group("cost, length and delay"), LINK_OPTIONS, "cost", "length", "delay")
 
 
 def files(args: argparse.Namespace) -> list[str]:
     """The paths of all the files that these flags name."""
-    return [_path_and_layer(text)[0] for text in _named(args.links, args.existing, args.grid, args.no_go)]
+    return [_path_and_layer(text)[0] for text in _named(args.along, args.links, args.existing, args.grid, args.no_go)]
 
 
 def refuse_idle(args: argparse.Namespace) -> None:
-    for_lines = {"--snap-m": args.snap_m, "--links-column": args.links_column, "--links-encoding": args.links_encoding}
-    for flag, value in (for_lines | ({} if _named(args.no_go) else {"--links-crs": args.links_crs})).items():
-        if value is not None and not _named(args.links, args.existing, args.grid):
+    rows = _named(args.links, args.existing, args.grid) or any(
+        Path(text).is_file() for text in args.require + args.forbid
+    )
+    for_rows = {"--snap-m": args.snap_m, "--links-column": args.links_column, "--links-unit": args.links_unit}
+    for_any = {"--links-encoding": args.links_encoding} | (
+        {} if _named(args.no_go) else {"--links-crs": args.links_crs}
+    )
+    for flag, value in (for_rows | ({} if _named(args.along) else for_any)).items():
+        if value is not None and not rows:
             raise InputError(f"{flag} tells how to read a file of links, but none is given with --links or --existing.")
+    for name in _FILTERED:
+        if getattr(args, f"{name}_where") and not _named(getattr(args, name)):
+            raise InputError(f"--{name}-where filters the rows of --{name}, but no such file is given.")
+    for name in option_flags.given(args, LINE_DISTANCES) if not _named(args.along) else ():
+        raise InputError(f"{LINE_DISTANCES[name].flag} tells how to read drawn lines, but none are given with --along.")
+    if _named(args.along) and _named(args.links):
+        raise InputError("Give --along or --links, not both. With --grid, lines only place the PMUs.")
 
 
 @dataclass(frozen=True)
@@ -70,42 +86,84 @@ class LinkFlags:
 
     def options(self, saved: LinkOptions) -> LinkOptions:
         """The `saved` options, changed by each flag that is given."""
-        from rdcmccc.files.read.typed import parse_length_km, parse_number
-
         args, fields = self.args, dict(vars(saved))
-        if args.links == [NONE] or args.new_builds is False:
-            fields.update(new_builds=False, new_build_price_per_km=None)
-        for name, (flag, *_) in _NUMBERS.items():
-            if (text := getattr(args, name)) is not None:
-                fields[name] = parse_number(text, flag)
-        fields.update(
-            {name: value for name in ("new_builds", "currency") if (value := getattr(args, name)) is not None}
-        )
-        if args.max_span is not None:
-            fields["max_span_km"] = None if args.max_span == NONE else parse_length_km(args.max_span, "--max-span")
-        for name, texts in (("corridors", args.links), ("existing", args.existing)):
-            if texts is not None:
-                fields[name] = self.corridors(texts)
-            elif fields[name]:
-                fields[name] = [c for c in fields[name] if c.start in self.sites and c.end in self.sites]
-        if args.links == [NONE]:
+        if args.links == [NONE] or _named(args.along):
             fields["corridors"] = None
+        if args.along == [NONE] or _named(args.links):
+            fields["along"] = None
+        existing = args.existing
+        if _named(args.along):
+            if existing is None and saved.along is not None and saved.along.existing:
+                raise InputError("The saved design has existing fibre on its lines; give --existing again, or `none`.")
+            fields["along"], existing = self._rights_of_way()
+        elif fields["along"] is not None:
+            self._check_saved_lines(fields["along"])
+        if _named(args.links):
+            fields["corridors"] = self.corridors(args.links, "links")
+        if existing is not None:
+            fields["existing"] = self.corridors(existing, "existing")
+        for name in ("corridors", "existing"):
+            if fields[name]:
+                fields[name] = [c for c in fields[name] if c.start in self.sites and c.end in self.sites]
+        if (fields["corridors"] is None and fields["along"] is None) or args.new_builds is False:
+            fields.update(new_builds=False, new_build_price_per_km=None)
+        fields["parallel_links"] &= fields["corridors"] is not None or bool(fields["existing"])
+        fields.update(option_flags.given(args, LINK_OPTIONS))
         if args.no_go is not None:
             fields["no_go"] = [area for text in _named(args.no_go) for area in self._areas(text)]
-        return type(saved)(**fields)
+        return LinkOptions(**fields)
 
-    def corridors(self, texts: Sequence[str]) -> list[Corridor]:
+    def _rights_of_way(self) -> tuple[RightsOfWay, list[str] | None]:
+        """The lines of --along with the drawn fibre of --existing laid on them, and the other files of --existing."""
+        from rdcmccc.files.read.lines import holds_lines, read_lines
+
+        args, lines, fibre, tables = self.args, [*map(_path_and_layer, _named(self.args.along))], [], []
+        with naming_flags(
+            _FLAGS | {"where": "--along-where or --existing-where" if args.existing_where else "--along-where"}
+        ):
+            for text in _named(args.existing):
+                path, layer = _path_and_layer(text)
+                if holds_lines(path, layer=layer, encoding=args.links_encoding):
+                    fibre.append((path, layer))
+                else:
+                    tables.append(text)
+            along = read_lines(
+                [path for path, _ in lines],
+                self.sites,
+                layer=[layer for _, layer in lines],
+                where=self._where("along"),
+                existing=[path for path, _ in fibre],
+                existing_layer=[layer for _, layer in fibre],
+                existing_where=self._where("existing") if fibre else None,
+                distances=LineDistances(**option_flags.given(args, LINE_DISTANCES)),
+                crs=self._crs,
+                encoding=args.links_encoding,
+                all_sites=self.all_sites,
+            )
+        terminal.say_all(along.notes)
+        return along, None if args.existing is None else tables
+
+    def _check_saved_lines(self, along: RightsOfWay) -> None:
+        splices = {splice.id for splice in along.splices}
+        if any(end not in self.sites and end not in splices for end in along.reached):
+            raise InputError("The saved rights of way call at sites outside this study area; give --along again.")
+        if self.args.existing is not None and (along.existing or _named(self.args.existing)):
+            raise InputError("Existing fibre is laid on the lines as they are read; give --along again with it.")
+
+    def corridors(self, texts: Sequence[str], name: str | None = None, ends: Sites | None = None) -> list[Corridor]:
+        """The links in these files, which the flag of this `name` gave. They join sites, or else these `ends`."""
         from rdcmccc.files.read.link_file import read_links
         from rdcmccc.files.read.typed import parse_number
 
         args = self.args
         corridors: list[Corridor] = []
         choices: dict[str, Any] = {"crs": self._crs, "encoding": args.links_encoding, "columns": self._columns()}
+        choices |= {"length_unit": args.links_unit, "where": self._where(name)}
         if args.snap_m is not None:
             choices["snap_m"] = parse_number(args.snap_m, "--snap-m")
         for path, layer in map(_path_and_layer, _named(texts)):
-            with naming_flags(_FLAGS):
-                found = read_links(path, self.sites, layer=layer, all_sites=self.all_sites, **choices)
+            with naming_flags(_FLAGS | ({"where": f"--{name}-where"} if name else {})):
+                found = read_links(path, ends or self.sites, layer=layer, all_sites=ends or self.all_sites, **choices)
             terminal.say_all(f"{Path(path).name}: {note}" for note in found.notes)
             corridors += found.corridors
         return corridors
@@ -114,6 +172,11 @@ class LinkFlags:
     def _crs(self) -> str | None:
         """It serves only a file that names none and is not in degrees, so that of the sites is a safe default."""
         return self.args.links_crs or self.args.crs
+
+    def _where(self, name: str | None) -> dict[str, list[str]] | None:
+        from rdcmccc.files.parsing.filters import parse_where
+
+        return None if name is None else parse_where(getattr(self.args, f"{name}_where"), f"--{name}-where")
 
     def _columns(self) -> dict[str, str]:
         pairs = [text.partition("=") for text in self.args.links_column or ()]
@@ -134,15 +197,23 @@ class LinkFlags:
 
 def idle_notes(args: argparse.Namespace, options: LinkOptions, delay_unit: str) -> list[str]:
     """A sentence for each flag that cannot do what the user may hope."""
-    listed = (*(options.corridors or ()), *options.existing)
+    listed = [link for links in listed_links(options).values() for link in links]
     measured = not options.straight and all(link.length_km is not None or link.path for link in listed)
-    priced = not options.straight and all(link.cost is not None for link in options.corridors or ())
+    priced = not options.straight and all(link.cost is not None for link in listed_links(options)["corridor"])
     by_length = options.straight_price_per_km == options.price_per_km == 1 and not options.price_per_link
     notes = {
         "Delta is a length, so --hop-ms and --us-per-km change only the delays that are shown in ms.": (
             delay_unit == "km" and (args.hop_ms or args.us_per_km)
         ),
-        "Every link has a length of its own, so --detour changes nothing.": args.detour and measured,
+        "Every link has a length of its own, so --detour changes nothing.": args.detour
+        and measured
+        and not args.require,
+        "No two rows join the same sites, so --parallel-links changes nothing.": (
+            args.parallel_links and len({frozenset((link.start, link.end)) for link in listed}) == len(listed)
+        ),
+        "Along lines, no-go areas bar only straight links: new builds, required ones and those suggested.": (
+            args.no_go and options.no_go and not options.straight
+        ),
         "Every corridor has a cost of its own, so --price-per-km changes nothing.": args.price_per_km and priced,
         f"With no --price-per-km, a km costs 1 {options.currency}.": (
             args.currency and by_length and not priced and not args.price_per_km

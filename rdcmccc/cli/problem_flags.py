@@ -8,7 +8,8 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from rdcmccc.cli import link_flags, site_flags, terminal
+from rdcmccc.cli import choice_flags, link_flags, site_flags, terminal
+from rdcmccc.cli.option_flags import NONE
 from rdcmccc.errors import InputError
 from rdcmccc.model import wording
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from rdcmccc.model.link_options import LinkOptions
     from rdcmccc.model.problem import Problem
 
-_RULES = ("faults", "bound", "disjoint", "relays")
+_RULES = ("faults", "bound", "disjoint", "relays", "share_spurs")
 
 
 def add(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +26,7 @@ def add(parser: argparse.ArgumentParser) -> None:
         "the problem", "With a design as FILE, what is left out stays as saved."
     ).add_argument
     flag("--cc", metavar="SITE", help="the control center: an id, a name, or LAT,LON for one that is no substation")
+    flag("--backup-cc", metavar="SITE", help="a backup control center: each PMU gets a route to each center")
     flag(
         "--pmus",
         metavar="WHICH",
@@ -35,10 +37,21 @@ def add(parser: argparse.ArgumentParser) -> None:
     flag("--bound", choices=("path", "cycle"), help="hold each route to delta, or both together (default: path)")
     flag("--disjoint", choices=("links", "sites"), help="what a PMU's routes may not share (default: links)")
     flag("--relays", choices=("all", "none"), help="whether routes may pass sites without a PMU (default: all)")
+    flag(
+        "--share-spurs",
+        action=argparse.BooleanOptionalAction,
+        help="with R = 1, let both routes run over a spur that nothing avoids (default: only with --along)",
+    )
+    choice_flags.add(parser)
     flag = parser.add_argument_group("placing PMUs").add_argument
     flag("--place-pmus", action="store_true", help="add the fewest PMUs that observe every site to those installed")
     flag("--survive-pmu-loss", action="store_true", help="observe each site twice")
-    flag("--grid", action="append", metavar="FILE", help="the power lines along which a PMU sees (default: --links)")
+    flag(
+        "--grid",
+        action="append",
+        metavar="FILE",
+        help="the power lines along which a PMU sees (default: --along or --links)",
+    )
     site_flags.add(parser, "; or a design file, to solve it again")
     link_flags.add(parser)
 
@@ -71,8 +84,12 @@ def read(args: argparse.Namespace, saved: Problem | None) -> Problem:
     all_sites = site_flags.read_all(args) if saved is None else saved.sites
     sites = site_flags.narrow(all_sites, args)
     all_sites, center = choose_control_center(all_sites, saved.control_center if saved and args.cc is None else args.cc)
-    if center not in sites:  # it may be no substation, or lie outside the study area
-        sites = sites.with_site(all_sites[center])
+    backup = saved.backup_center if saved and args.backup_cc is None else None
+    if args.backup_cc not in (None, NONE):
+        all_sites, backup = choose_control_center(all_sites, args.backup_cc, role="Backup center")
+    for site in dict.fromkeys([center, backup or center]):
+        if site not in sites:  # it may be no substation, or lie outside the study area
+            sites = sites.with_site(all_sites[site])
     links = link_flags.LinkFlags(args, sites, all_sites)
     options = links.options(LinkOptions() if saved is None else saved.link_options)
     pmus: Sequence[str]
@@ -80,7 +97,7 @@ def read(args: argparse.Namespace, saved: Problem | None) -> Problem:
         pmus = [pmu for pmu in saved.pmus if pmu in sites]
     elif args.pmus is None and args.place_pmus:
         pmus = [site.id for site in sites if site.has_pmu]
-    elif args.pmus == link_flags.NONE and args.place_pmus:
+    elif args.pmus == NONE and args.place_pmus:
         pmus = []
     else:
         pmus = choose_pmus(sites, args.pmus, seed=args.seed, control_center=center)
@@ -88,7 +105,8 @@ def read(args: argparse.Namespace, saved: Problem | None) -> Problem:
         pmus = _placed(links, options, pmus)
     if not pmus:
         raise InputError("None of the saved design's PMUs lies in the study area; choose others with --pmus.")
-    problem = Problem(sites, center, pmus, link_options=options, **rules)
+    problem = Problem(sites, center, pmus, link_options=options, backup_center=backup, **rules)
+    problem = choice_flags.applied(problem, saved, links)
     terminal.say_all(link_flags.idle_notes(args, options, problem.delay_unit))
     return problem
 
@@ -113,9 +131,9 @@ def _placed(links: link_flags.LinkFlags, options: LinkOptions, installed: Sequen
     from rdcmccc.analysis.placement import place_pmus
 
     args = links.args
-    lines = links.corridors(args.grid) if args.grid else options.corridors
+    lines = links.corridors(args.grid) if args.grid else options.along or options.corridors
     if not lines:
-        raise InputError("--place-pmus needs the grid's power lines; give them with --grid or --links.")
+        raise InputError("--place-pmus needs the grid's power lines; give them with --grid, --along or --links.")
     placement = place_pmus(links.sites, lines, installed=installed, survive_loss=args.survive_pmu_loss)
     terminal.say(
         f"Placed {wording.count_text(len(placement) - len(installed), 'PMU')} beside the {len(installed):,} installed"

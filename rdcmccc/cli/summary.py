@@ -16,11 +16,12 @@ def rules_text(problem: Problem) -> str:
     kind = f"{problem.disjoint[:-1]}-disjoint route" if problem.faults else "route"
     held = "together within" if problem.bound == "cycle" else "within"
     routes = wording.count_text(problem.faults + 1, kind)
-    center = problem.sites[problem.control_center].label
-    return f"each PMU has {routes} to {center} {held} {problem.delta:,g} {problem.delay_unit}."
+    centers = " and ".join(problem.sites[center].label for center in problem.centers)
+    but = ", but for the spurs that they share" if problem.spurs_shared else ""
+    return f"each PMU has {routes} to {centers} {held} {wording.given_text(problem.delta, problem.delay_unit)}{but}."
 
 
-def design_text(design: Design) -> str:
+def design_text(design: Design, before: Design | None = None, unserved: Sequence[str] = ()) -> str:
     """The result, the rings, the PMU with the least margin, and the projection."""
     problem, breakdown = design.problem, break_down(design)
     lines = [design.summary(), "", *_ring_lines(breakdown), ""]

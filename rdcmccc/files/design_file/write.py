@@ -12,7 +12,7 @@ from rdcmccc.files.design_file.write_problem import (
     rules_member,
     where_given,
 )
-from rdcmccc.files.write.drawing import Lines, link_lines
+from rdcmccc.files.write.drawing import Lines, cut_at_antimeridian, link_lines
 from rdcmccc.model.design import Design, Shortfall
 from rdcmccc.model.sites import Sites
 
@@ -25,7 +25,15 @@ def design_bytes(design: Design) -> bytes:
     """The file's content, with a line for each feature so that two designs can be compared as text."""
     properties = _column_properties(design.problem.sites)
     features = ",\n".join(
-        map(_encode, [*_site_features(design, properties), *_splice_features(design), *_link_features(design)])
+        map(
+            _encode,
+            [
+                *_site_features(design, properties),
+                *_splice_features(design),
+                *_link_features(design),
+                *_exposure_features(design),
+            ],
+        )
     )
     facts = ",\n".join(f'"{key}":{_encode(value)}' for key, value in _facts(design, properties).items())
     text = f'{{"type":"FeatureCollection","features":[\n{features}\n],\n"rdcmccc":{{\n{facts}\n}}}}\n'
@@ -85,6 +93,12 @@ def _link_features(design: Design) -> Iterator[Json]:
         yield _line_feature(link_lines(link, design.points), properties)
 
 
+def _exposure_features(design: Design) -> Iterator[Json]:
+    for stretch in design.exposure.stretches if design.exposure else ():
+        lines = [list(stretch.path)] if design.problem.sites.planar else cut_at_antimeridian(stretch.path)
+        yield _line_feature(lines, {"kind": "exposure", "length_km": stretch.length_km, "pmu_count": len(stretch.pmus)})
+
+
 def _facts(design: Design, properties: Sequence[str]) -> Json:
     problem, sites = design.problem, design.problem.sites
     return {
@@ -106,7 +120,7 @@ def _facts(design: Design, properties: Sequence[str]) -> Json:
         "problem": rules_member(problem),
         "link_options": link_options_member(problem.link_options),
         "routes": dict(design.routes),
-    }
+    } | where_given(exposed_km=design.exposure and dict(design.exposure.km))
 
 
 def _shortfall(shortfall: Shortfall) -> Json:

@@ -70,10 +70,10 @@ def _quantity(text: str, what: str, units: Sequence[str], examples: str) -> tupl
     return parse_number(number, what), unit
 
 
-def choose_control_center(sites: Sites, text: str) -> tuple[Sites, str]:
+def choose_control_center(sites: Sites, text: str, role: str = "Control center") -> tuple[Sites, str]:
     """Find the control center by id or name, or add one at "LAT,LON". Return the sites and its id."""
     try:
-        return sites, _find(Lookup(sites), text, "Control center")
+        return sites, _find(Lookup(sites), text, role)
     except InputError:
         pair = None if re.fullmatch(r"[\d ]+", text) else angles.read_pair(text)
         if pair is None:
@@ -86,7 +86,7 @@ def choose_control_center(sites: Sites, text: str) -> tuple[Sites, str]:
         _check_center(sites, text, lat, lon)
     free_ids = (_CENTER_ID + (f"-{n}" if n > 1 else "") for n in range(1, len(sites) + 2))
     center = next(i for i in free_ids if i not in sites or (sites[i].lat, sites[i].lon) == (lat, lon))
-    return sites if center in sites else sites.with_site(Site(center, lat, lon, "Control center")), center
+    return sites if center in sites else sites.with_site(Site(center, lat, lon, role)), center
 
 
 def _check_center(sites: Sites, text: str, lat: float, lon: float) -> None:

@@ -28,8 +28,8 @@ def read_lines(
     existing_where: Where | None = None,
     distances: LineDistances | None = None,
     crs: str | int | None = None,
-    layer: str | None = None,
-    existing_layer: str | None = None,
+    layer: str | Sequence[str | None] | None = None,
+    existing_layer: str | Sequence[str | None] | None = None,
     encoding: str | None = None,
     all_sites: Sites | None = None,
 ) -> RightsOfWay:
@@ -46,7 +46,7 @@ def read_lines(
         existing_where: As `where`, for `existing`.
         distances: How near is near, if not as `LineDistances` has it by default.
         crs: The system of a file that names none.
-        layer: The sheet or layer of `source`.
+        layer: The sheet or layer of `source`, or a list with one for each file.
         existing_layer: That of `existing`. Where that is the same file as `source`, `layer` is the default.
         encoding: Such as "cp1250", where it is not found.
         all_sites: The sites before they were narrowed to a study area. Lines then stay joined at the others.
@@ -70,10 +70,13 @@ def read_lines(
     _check_arguments(sources, sites, distances)
     if existing_where and not fibre_sources:
         raise InputError("There is a filter on existing fibre, but no file of it.")
-    files = [read_drawn(file, where, sites.planar, crs, layer, encoding) for file in sources]
+    layers = _layers(layer, sources)
+    files = [
+        read_drawn(file, where, sites.planar, crs, own, encoding) for file, own in zip(sources, layers, strict=True)
+    ]
     fibre = []
-    for file in fibre_sources:
-        own_layer = existing_layer or (layer if file in sources else None)
+    for file, given in zip(fibre_sources, _layers(existing_layer, fibre_sources), strict=True):
+        own_layer = given or (layers[sources.index(file)] if file in sources else None)
         fibre.append(read_drawn(file, existing_where, sites.planar, crs, own_layer, encoding))
 
     known = sorted([*sites, *(site for site in all_sites or () if site.id not in sites)], key=lambda site: site.id)
@@ -99,6 +102,13 @@ def _listed(given: Source | Sequence[Source] | None) -> list[Source]:
     if given is None:
         return []
     return list(given) if isinstance(given, Sequence) and not isinstance(given, str | bytes) else [given]
+
+
+def _layers(given: str | Sequence[str | None] | None, sources: list[Source]) -> list[str | None]:
+    layers = [given] * len(sources) if given is None or isinstance(given, str) else list(given)
+    if len(layers) != len(sources):
+        raise InputError(f"Give one layer for each file: there are {len(layers)} for {len(sources)}.")
+    return layers
 
 
 def _lines(files: list[DrawnLines]) -> list[Floats]:
