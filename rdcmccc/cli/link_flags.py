@@ -20,12 +20,12 @@ if TYPE_CHECKING:
     from rdcmccc.model.links import Area, Corridor
     from rdcmccc.model.sites import Sites
 
+_MEASURED = ("links", "existing")
 _FILTERED = ("along", "links", "existing")
 _FLAGS = {
     "crs": "--links-crs",
     "columns": "--links-column",
     "encoding": "--links-encoding",
-    "length_unit": "--links-unit",
     "layer": "FILE#LAYER",
 }
 
@@ -43,7 +43,8 @@ def add(parser: argparse.ArgumentParser) -> None:
     option_flags.add(group, LINK_OPTIONS, "links")
     flag("--links-column", metavar="ROLE=TITLE", help="these files' column for from, to, length or cost")
     flag = partial(group.add_argument)
-    flag("--links-unit", choices=("km", "mi", "m", "ft"), help="the unit of their lengths, if the title names none")
+    for name in _MEASURED:
+        flag(f"--{name}-unit", choices=("km", "mi", "m", "ft"), help=f"the unit of the lengths listed in --{name}")
     flag("--links-crs", metavar="EPSG:N", help="the system of their projected coordinates")
     flag("--links-encoding", metavar="NAME", help="their text's encoding")
     flag("--snap-m", metavar="METRES", help="how far a line of --links may end from its site (default: 100)")
@@ -60,7 +61,7 @@ def refuse_idle(args: argparse.Namespace) -> None:
     rows = _named(args.links, args.existing, args.grid) or any(
         Path(text).is_file() for text in args.require + args.forbid
     )
-    for_rows = {"--snap-m": args.snap_m, "--links-column": args.links_column, "--links-unit": args.links_unit}
+    for_rows = {"--snap-m": args.snap_m, "--links-column": args.links_column}
     for_any = {"--links-encoding": args.links_encoding} | (
         {} if _named(args.no_go) else {"--links-crs": args.links_crs}
     )
@@ -70,6 +71,9 @@ def refuse_idle(args: argparse.Namespace) -> None:
     for name in _FILTERED:
         if getattr(args, f"{name}_where") and not _named(getattr(args, name)):
             raise InputError(f"--{name}-where filters the rows of --{name}, but no such file is given.")
+    for name in _MEASURED:
+        if getattr(args, f"{name}_unit") and not _named(getattr(args, name)):
+            raise InputError(f"--{name}-unit is the unit of the lengths in --{name}, but no such file is given.")
     for name in option_flags.given(args, LINE_DISTANCES) if not _named(args.along) else ():
         raise InputError(f"{LINE_DISTANCES[name].flag} tells how to read drawn lines, but none are given with --along.")
     if _named(args.along) and _named(args.links):
@@ -140,6 +144,8 @@ class LinkFlags:
                 encoding=args.links_encoding,
                 all_sites=self.all_sites,
             )
+        if args.existing_unit and not tables:
+            raise InputError("Along lines, lengths are measured on the map, so --existing-unit cannot apply.")
         terminal.say_all(along.notes)
         return along, None if args.existing is None else tables
 
@@ -158,13 +164,15 @@ class LinkFlags:
         args = self.args
         corridors: list[Corridor] = []
         choices: dict[str, Any] = {"crs": self._crs, "encoding": args.links_encoding, "columns": self._columns()}
-        choices |= {"length_unit": args.links_unit, "where": self._where(name)}
+        choices |= {"length_unit": name and getattr(args, f"{name}_unit"), "where": self._where(name)}
         if args.snap_m is not None:
             choices["snap_m"] = parse_number(args.snap_m, "--snap-m")
         for path, layer in map(_path_and_layer, _named(texts)):
-            with naming_flags(_FLAGS | ({"where": f"--{name}-where"} if name else {})):
+            with naming_flags(_FLAGS | ({"where": f"--{name}-where", "length_unit": f"--{name}-unit"} if name else {})):
                 found = read_links(path, ends or self.sites, layer=layer, all_sites=ends or self.all_sites, **choices)
             terminal.say_all(f"{Path(path).name}: {note}" for note in found.notes)
+            if found.likely_unit and name:
+                terminal.say(f"If so, add --{name}-unit {found.likely_unit}.")
             corridors += found.corridors
         return corridors
 
