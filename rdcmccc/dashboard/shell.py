@@ -7,7 +7,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from rdcmccc import samples
-from rdcmccc.dashboard import widgets
+from rdcmccc.dashboard import downloads, widgets
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError, RdcmcccError
@@ -57,6 +57,7 @@ def run() -> None:
         st.error(plain(error))
     finally:
         _routed.reset(token)
+        downloads.keep_recent()
 
 
 def set_up() -> None:

@@ -1,4 +1,4 @@
-"""The parts that pages are made of: bound inputs, a clickable map, tables, and a job's progress."""
+"""The parts that pages are made of: bound inputs, tables, and a job's progress."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -7,19 +7,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
-from streamlit_folium import st_folium
 
 from rdcmccc import limits
 from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
-from rdcmccc.maps.base import View, base_map, feature_group
-from rdcmccc.maps.layers import Layer, Pick
 from rdcmccc.model import wording
 from rdcmccc.model.sites import Sites
 
-MAP_HEIGHT = 500
 _REFRESH_S = 0.6
 _MOST_VALUES = 1000
 
@@ -106,46 +102,6 @@ def typing(key: str, number: float | None, on_change: Callable[[str], object]) -
             complain(key, error)
 
     return showing(key, "" if number is None else f"{number:.12g}", enter)
-
-
-def show_map(
-    sites: Sites,
-    layers: Sequence[Layer],
-    *,
-    key: str,
-    on_click: Callable[[Pick], object] | None = None,
-    on_move: Callable[[View], object] | None = None,
-    view: View | None = None,
-    height: int = MAP_HEIGHT,
-) -> None:
-    """A map that starts on `view`, or else on all the sites, and keeps its zoom while the layers change.
-
-    Before the page runs again, `on_click` is given (site id,) or a link's (start, end), and `on_move` what is in view.
-    """
-    returned = ["last_active_drawing", "last_object_clicked_count"] if on_click else []
-
-    def on_change(now: dict[str, Any] | None) -> None:
-        now = now or {}
-        pick = ((now.get("last_active_drawing") or {}).get("properties") or {}).get("pick")
-        click = (pick, now.get("last_object_clicked_count"))
-        if on_click and pick and click != st.session_state.get(f"{key}.click"):  # a move repeats the last click
-            on_click(tuple(pick))
-        st.session_state[f"{key}.click"] = click
-        if on_move and (box := now.get("bounds")) and box["_southWest"]["lat"] is not None:
-            low, high = box["_southWest"], box["_northEast"]
-            on_move(View(low["lat"], low["lng"], high["lat"], high["lng"], sites.planar))
-
-    with st.container(height=height, border=False, key=f"map-{key}"):  # it holds the room while the map loads
-        st_folium(
-            base_map(view or View.around(sites, sites.planar), streets=True),
-            feature_group_to_add=feature_group(layers),
-            returned_objects=[*returned, *(["bounds"] if on_move else [])],
-            on_change=when_changed(key, on_change),
-            key=key,
-            height=height,
-            use_container_width=True,
-            render=False,
-        )
 
 
 def table(rows: Sequence[Mapping[str, Any]], *, decimals: int = 3, **options: Any) -> Any:

@@ -1,63 +1,61 @@
-"""The Folium map that layers are drawn on: Leaflet, outlines and a scale bar, all carried in the page itself."""
+"""The Folium map that layers are drawn on: Leaflet, our scripts and the backdrop, all carried in the page itself."""
 
 import base64
 import json
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import folium
-import numpy as np
 from branca.element import Element, MacroElement
 from folium.template import Template
 from xstatic.pkg import leaflet
 
-from rdcmccc import samples
+from rdcmccc.maps import backdrop
 from rdcmccc.maps.layers import Layer
-from rdcmccc.model.sites import Site, Sites
+from rdcmccc.maps.view import View
+from rdcmccc.model.sites import Sites
 
 _ESCAPES = {ord(character): f"\\u{ord(character):04x}" for character in "<>&%#$`_"}
-_BOTTOM_TO_TOP = ("area", "line", "marker")
-_OUTLINE_REACH = 25  # degrees around the view within which outlines are drawn
+_BOTTOM_TO_TOP = ("name", "area", "line", "marker")
+_OWN, _LEAFLET = Path(__file__).with_name("browser"), Path(leaflet.BASE_DIR)
+_SCRIPTS = tuple(_OWN / f"{name}.js" for name in ("map", "names", "find", "box", "background"))
 
 
-class View(NamedTuple):
-    """A box in degrees. One that spans the antimeridian has an `east` above 180."""
+@dataclass(frozen=True)
+class Tools:
+    """What a map offers besides zooming and finding.
 
-    south: float
-    west: float
-    north: float
-    east: float
-    planar: bool = False
+    Args:
+        live: It is in the dashboard, so it offers backgrounds and the whole screen.
+        box: A box can be dragged to add or remove PMUs.
+        moves: It reports what is in view.
+        background: The address of the tile server or WMS to start with.
+    """
 
-    @classmethod
-    def around(cls, sites: Iterable[Site], planar: bool = False) -> "View":
-        """The smallest box that holds these sites."""
-        lats, lons = np.array([(site.lat, site.lon) for site in sites] or [(-50, -100), (60, 70)], dtype=float).T
-        if not planar and np.ptp(lons % 360) < np.ptp(lons) - 1e-6:
-            lons = lons % 360
-        return cls(float(lats.min()), float(lons.min()), float(lats.max()), float(lons.max()), planar)
+    live: bool = False
+    box: bool = False
+    moves: bool = False
+    background: str = ""
 
 
-def base_map(view: View, *, streets: bool = False) -> folium.Map:
-    """An empty map of this view. With `streets` it offers street tiles, and asks for none until they are chosen."""
+def base_map(view: View, tools: Tools | None = None) -> folium.Map:
+    """A map of this view, with borders and towns but no layers."""
     chart = folium.Map(tiles=None, crs="Simple" if view.planar else "EPSG3857", prefer_canvas=True, zoom_snap=0.25)
-    own, theirs = Path(__file__).parent, Path(leaflet.BASE_DIR)
-    chart.default_js = [("leaflet", _data_uri(theirs / "leaflet.js")), ("rdcmccc", _data_uri(own / "map.js"))]
-    chart.default_css = [("leaflet_css", _data_uri(theirs / "leaflet.css")), ("css", _data_uri(own / "map.css"))]
-    settings = {**view._asdict(), "streets": streets and not view.planar}
-    chart.add_child(_Call("setUp", f"{script_json(settings)}, {_outlines_near(view)}"))
+    chart.default_js = [("leaflet", _data_uri(_LEAFLET / "leaflet.js")), ("rdcmccc", _data_uri(*_SCRIPTS))]
+    chart.default_css = [("leaflet_css", _data_uri(_LEAFLET / "leaflet.css")), ("css", _data_uri(_OWN / "map.css"))]
+    settings = f"{script_json(view._asdict())}, {script_json(asdict(tools or Tools()))}"
+    chart.add_child(_Call("setUp", f"{settings}, {_backdrop(view)}"))
     return chart
 
 
 def feature_group(layers: Sequence[Layer]) -> folium.FeatureGroup:
     """The layers and their legend. Markers lie above lines, lines above areas, and later layers above earlier."""
     drawn = [
-        {"kind": layer.kind, "label": layer.label, "features": layer.features, **asdict(layer.style)}
+        {**vars(layer), "style": None, **asdict(layer.style)}
         for layer in sorted(layers, key=lambda layer: _BOTTOM_TO_TOP.index(layer.kind))
-        if layer.features
+        if layer.features or layer.kind == "name"
     ]
     group = folium.FeatureGroup(control=False)
     group.add_child(_Call("draw", script_json(drawn)))
@@ -101,27 +99,11 @@ class _Call(MacroElement):
 
 
 @cache
-def _data_uri(file: Path) -> str:
-    kind = "javascript" if file.name.endswith(".js") else "css"
-    return f"data:text/{kind};charset=utf-8;base64,{base64.b64encode(file.read_bytes()).decode()}"
+def _data_uri(*files: Path) -> str:
+    kind = "javascript" if files[0].suffix == ".js" else "css"
+    return f"data:text/{kind};charset=utf-8;base64,{base64.b64encode(b''.join(map(Path.read_bytes, files))).decode()}"
 
 
 @lru_cache(maxsize=16)
-def _outlines_near(view: View) -> str:
-    near = []
-    for ring in () if view.planar else _outline_rings():
-        (west, south), (east, north) = ring.min(axis=0), ring.max(axis=0)
-        if south < view.north + _OUTLINE_REACH and north > view.south - _OUTLINE_REACH:
-            for turn in (-360, 0, 360):
-                if west + turn < view.east + _OUTLINE_REACH and east + turn > view.west - _OUTLINE_REACH:
-                    near.append((ring[:, ::-1] + (0, turn)).round(3).tolist())
-    return script_json(near)
-
-
-@cache
-def _outline_rings() -> list[np.ndarray]:
-    def rings(geometry: dict[str, Any]) -> Iterator[Any]:
-        polygons = geometry["coordinates"] if geometry["type"] == "MultiPolygon" else [geometry["coordinates"]]
-        return (polygon[0] for polygon in polygons)
-
-    return [np.array(ring) for feature in samples.outlines()["features"] for ring in rings(feature["geometry"])]
+def _backdrop(view: View) -> str:
+    return script_json({"outlines": backdrop.outlines_near(view), "towns": backdrop.towns_near(view)})

@@ -1,8 +1,12 @@
 """Layers as plain values: markers, lines or areas in one style, with an entry in the legend."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal, NamedTuple
+
+import numpy as np
+import shapely
 
 from rdcmccc.maps.styles import Style
 from rdcmccc.model.geometry import Position
@@ -11,6 +15,8 @@ from rdcmccc.model.sites import Site, Sites
 
 Pick = tuple[str, ...]  # what a click gives back: (site id,) or (a link's start, its end)
 _DECIMALS = 5  # about a metre
+_UNSEEN_DEGREES = 1e-4  # about 10 m
+_MOST_COURSES_KEPT = 30_000
 
 
 class Feature(NamedTuple):
@@ -19,16 +25,21 @@ class Feature(NamedTuple):
     places: Sequence[object]
     tooltip: str = ""
     pick: Pick = ()
+    name: str = ""  # written beside a marker where there is room
 
 
 @dataclass(frozen=True)
 class Layer:
-    """Features in one style. With a `label` it is in the legend. All text is plain, and is shown as it is."""
+    """Features in one style. With a `label` it is in the legend. All text is plain, and is shown as it is.
 
-    kind: Literal["area", "line", "marker"]
+    A click on a feature offers the layer's `actions`, if it has any. A "name" layer is not drawn, but can be found.
+    """
+
+    kind: Literal["area", "line", "marker", "name"]
     features: tuple[Feature, ...]
     style: Style
     label: str = ""
+    actions: tuple[str, ...] = ()
 
 
 def site_layer(
@@ -38,13 +49,24 @@ def site_layer(
     *,
     tooltip: Callable[[Site], str] | None = lambda site: site.label,
     clickable: bool = True,
+    named: bool = True,
 ) -> Layer:
-    """A marker on each site."""
+    """A marker on each site. `tooltip` is called with the site."""
     features = (
-        Feature(_rounded((site.lon, site.lat)), tooltip(site) if tooltip else "", (site.id,) if clickable else ())
+        Feature(
+            _rounded((site.lon, site.lat)),
+            tooltip(site) if tooltip else "",
+            (site.id,) if clickable else (),
+            (site.name or site.id) if named else "",
+        )
         for site in sites
     )
     return Layer("marker", tuple(features), style, label)
+
+
+def name_layer(sites: Iterable[Site]) -> Layer:
+    """Sites that are not drawn, but can be found by name."""
+    return replace(site_layer(sites, Style()), kind="name")
 
 
 def link_layer(
@@ -59,7 +81,7 @@ def link_layer(
     """A line along each link or corridor. `tooltip` is called with the link."""
     features = (
         Feature(
-            [_rounded(position) for position in course(sites, link)],
+            _drawn(tuple(course(sites, link)), sites.planar),
             tooltip(link) if tooltip else "",
             (link.start, link.end) if clickable else (),
         )
@@ -79,6 +101,7 @@ def line_layer(lines: Iterable[tuple[Sequence[Position], str]], style: Style, la
 
 
 def area_layer(areas: Iterable[Area], style: Style, label: str = "") -> Layer:
+    """Each area, shaded."""
     features = (Feature([[_rounded(p) for p in ring] for ring in (area.outline, *area.holes)]) for area in areas)
     return Layer("area", tuple(features), style, label)
 
@@ -86,6 +109,23 @@ def area_layer(areas: Iterable[Area], style: Style, label: str = "") -> Layer:
 def course(sites: Sites, link: Link | Corridor) -> Sequence[Position]:
     """The positions that a link runs through."""
     return link.path or [(sites[end].lon, sites[end].lat) for end in (link.start, link.end)]
+
+
+def middle(sites: Sites, link: Link | Corridor) -> Position:
+    """The position half way along a link."""
+    path = np.array(course(sites, link), dtype=float)
+    if not sites.planar:
+        path[:, 0] = np.unwrap(path[:, 0], period=360)
+    point = shapely.LineString(path).interpolate(0.5, normalized=True)
+    return point.x, point.y
+
+
+@lru_cache(maxsize=_MOST_COURSES_KEPT)
+def _drawn(path: tuple[Position, ...], planar: bool) -> list[Position]:
+    """A course without the corners that no one could see. Each click draws every line again, so it is kept."""
+    if len(path) > 2 and not planar:
+        path = tuple(shapely.LineString(path).simplify(_UNSEEN_DEGREES, preserve_topology=False).coords) or path
+    return [_rounded(position) for position in path]
 
 
 def _rounded(position: Position) -> Position:

@@ -1,5 +1,6 @@
 """The layers that show sites, a problem and a design."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
@@ -7,14 +8,12 @@ from functools import partial
 from rdcmccc.analysis.breakdown import Ring, break_down, link_name
 from rdcmccc.files.write.colors import ring_color
 from rdcmccc.maps import styles
-from rdcmccc.maps.layers import Layer, area_layer, course, link_layer, point_layer, site_layer
+from rdcmccc.maps.ground import choice_layers, ground_layers, ways_between
+from rdcmccc.maps.layers import Layer, line_layer, link_layer, middle, point_layer, site_layer
 from rdcmccc.maps.styles import Style
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
-from rdcmccc.model.geometry import Position
-from rdcmccc.model.link_options import LinkOptions
-from rdcmccc.model.links import Corridor, Link
-from rdcmccc.model.problem import Problem
+from rdcmccc.model.links import Link
 from rdcmccc.model.sites import Site, Sites
 
 MOST_PLAIN_SITES = 15_000  # past this, an even share of the sites with no role is drawn, and the legend says so
@@ -24,13 +23,21 @@ _CROWDED = 400  # sites, past which markers shrink
 
 
 def site_layers(
-    sites: Sites, control_center: str | None = None, pmus: Collection[str] = (), relays: Collection[str] = ()
+    sites: Sites,
+    control_center: str | None = None,
+    pmus: Collection[str] = (),
+    relays: Collection[str] = (),
+    *,
+    backup_center: str | None = None,
 ) -> list[Layer]:
     """Every site by its role. Each can be clicked."""
-    roles = {**dict.fromkeys(relays, "Relay"), **dict.fromkeys(pmus, "PMU")}
-    if control_center is not None:
-        roles[control_center] = "Control center"
-    members: dict[str, list[Site]] = {"Site": [], "Relay": [], "PMU": [], "Control center": []}
+    roles: dict[str | None, str] = {
+        **dict.fromkeys(relays, "Relay"),
+        **dict.fromkeys(pmus, "PMU"),
+        backup_center: "Backup center",
+        control_center: "Control center",
+    }
+    members: dict[str, list[Site]] = defaultdict(list)
     for site in sites:
         members[roles.get(site.id, "Site")].append(site)
     plain = members["Site"]
@@ -46,54 +53,61 @@ def site_layers(
         site_layer(drawn, site_style, label),
         role_layer("Relay", relay),
         role_layer("PMU", pmu),
+        role_layer("Backup center", styles.BACKUP_CENTER),
         role_layer("Control center", styles.CONTROL_CENTER),
-    ]
-
-
-def ground_layers(sites: Sites, options: LinkOptions) -> list[Layer]:
-    """What a design has to work with: no-go areas, corridors and existing fibre."""
-    return [
-        area_layer(options.no_go, styles.NO_GO, "No-go area"),
-        link_layer(sites, options.corridors or (), styles.CORRIDOR, "Corridor"),
-        link_layer(sites, options.existing, styles.EXISTING, "Existing fibre"),
     ]
 
 
 def faint_layers(design: Design, label: str = "Link", *, clickable: bool = False) -> list[Layer]:
     """A design's links in grey, as a backdrop."""
-    along = partial(link_layer, design.problem.sites, clickable=clickable)
-    return _by_kind(along, design.links, styles.FAINT_LINK, label, partial(_link_text, design.problem, None))
+    along = partial(link_layer, design.points, clickable=clickable)
+    return _by_kind(along, design.links, styles.FAINT_LINK, label, partial(_link_text, design, None))
 
 
 def ring_layers(design: Design, *, clickable: bool = False) -> list[Layer]:
     """Each ring in its colour and with its number. Existing fibre is dotted."""
     problem, rings = design.problem, break_down(design).rings
-    along = partial(link_layer, problem.sites, clickable=clickable)
+    along = partial(link_layer, design.points, clickable=clickable)
     width, layers = 3.5 if len(problem.sites) < _CROWDED else 2.5, []
     named = len(rings) if len(rings) <= _MOST_IN_LEGEND else _MOST_IN_LEGEND // 2
     for ring in rings:
         color, label = ring_color(ring.number), ring.name
         if ring.number > named:
             label = f"and {len(rings) - named:,} more: point at a link for its {ring.kind}"
-        layers += _by_kind(along, ring.links, Style(color, width), label, partial(_link_text, problem, ring))
+        layers += _by_kind(along, ring.links, Style(color, width), label, partial(_link_text, design, ring))
         if 1 < len(rings) <= _MOST_BADGES:
-            layers.append(
-                point_layer([(_badge_place(problem.sites, ring), str(ring.number))], Style(color, 8, "badge"))
-            )
+            place = middle(design.points, max(ring.links, key=lambda link: link.length_km))  # where it hides no site
+            layers.append(point_layer([(place, str(ring.number))], Style(color, 8, "badge")))
     return layers
+
+
+def exposure_layers(design: Design) -> list[Layer]:
+    """The stretches where one cut takes all the routes of some PMU, to lie beneath the links. With R = 0, none."""
+    if not design.found or not design.problem.faults or design.exposure is None:
+        return []
+    sites = design.problem.sites
+    stretches = (
+        (
+            stretch.path,
+            f"Exposed for {wording.length_text(stretch.length_km)}: one cut here takes all the routes of\n"
+            + wording.list_text([sites[pmu].label for pmu in stretch.pmus], 3),
+        )
+        for stretch in design.exposure.stretches
+        if len(stretch.path) > 1
+    )
+    return [line_layer(stretches, styles.EXPOSED, "Exposed to one cut")]
 
 
 def shortfall_layers(design: Design) -> list[Layer]:
     """For an infeasible problem: the PMUs at fault, each with its reason, and what they hang on."""
-    problem, sites, options = design.problem, design.problem.sites, design.problem.link_options
+    problem, sites, options = design.problem, design.problem.points, design.problem.link_options
     reasons = {shortfall.pmu: shortfall.reason(problem) for shortfall in design.shortfalls}
-    listed = {frozenset((way.start, way.end)): way for way in (*(options.corridors or ()), *options.existing)}
     cuts = {frozenset(ends): ends for shortfall in design.shortfalls for ends in shortfall.cut_links}
     cut_sites = dict.fromkeys(site for shortfall in design.shortfalls for site in shortfall.cut_sites)
     return [
         link_layer(
             sites,
-            [listed.get(pair) or Corridor(*ends) for pair, ends in cuts.items()],
+            ways_between(options, cuts.values()),
             styles.CUT_LINK,
             "Link that PMUs hang on",
             tooltip=partial(link_name, sites),
@@ -109,7 +123,24 @@ def shortfall_layers(design: Design) -> list[Layer]:
 
 
 def relays_of(design: Design) -> set[str]:
+    """The ids of the sites that a design passes through, and that have no PMU."""
     return {end for link in design.links for end in link.ends if design.role(end) == "relay"}
+
+
+def role_layers(design: Design, sites: Sites | None = None) -> list[Layer]:
+    """A design's splices, and all its problem's sites, or only these, by their roles in it."""
+    problem = design.problem
+    splices = (((splice.lon, splice.lat), "") for splice in design.splices)
+    return [
+        point_layer(splices, styles.SPLICE, "Splice"),
+        *site_layers(
+            sites or problem.sites,
+            problem.control_center,
+            problem.pmus,
+            relays_of(design),
+            backup_center=problem.backup_center,
+        ),
+    ]
 
 
 def design_layers(design: Design, *, clickable: bool = False, faint: bool = False) -> list[Layer]:
@@ -117,8 +148,10 @@ def design_layers(design: Design, *, clickable: bool = False, faint: bool = Fals
     problem = design.problem
     return [
         *ground_layers(problem.sites, problem.link_options),
+        *choice_layers(problem.sites, problem.link_options, problem.require, problem.forbid),
+        *exposure_layers(design),
         *(faint_layers if faint else ring_layers)(design, clickable=clickable),
-        *site_layers(problem.sites, problem.control_center, problem.pmus, relays_of(design)),
+        *role_layers(design),
         *shortfall_layers(design),
     ]
 
@@ -134,20 +167,12 @@ def _by_kind(
     ]
 
 
-def _link_text(problem: Problem, ring: Ring | None, link: Link) -> str:
-    unit = problem.link_options.cost_unit
+def _link_text(design: Design, ring: Ring | None, link: Link) -> str:
+    unit = design.problem.link_options.cost_unit
     facts = [ring.name] if ring else []
     facts.append(f"{link.length_km:,.2f} km")
     if link.kind == "existing":
         facts.append("existing fibre")
     elif unit != "km":
         facts.append(f"costs {wording.cost_text(link.cost, unit)}")
-    return f"{link_name(problem.sites, link)}\n{', '.join(facts)}"
-
-
-def _badge_place(sites: Sites, ring: Ring) -> Position:
-    """Half way along the ring's longest link, where its number hides no site."""
-    path = course(sites, max(ring.links, key=lambda link: link.length_km))
-    (x1, y1), (x2, y2) = path[(len(path) - 1) // 2], path[len(path) // 2]
-    across_antimeridian = not sites.planar and abs(x2 - x1) > 180
-    return (x1 + x2) / 2 + (180 if across_antimeridian else 0), (y1 + y2) / 2
+    return f"{link_name(design.points, link)}\n{', '.join(facts)}"

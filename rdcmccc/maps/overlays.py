@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from rdcmccc.analysis.breakdown import PmuDelay, RouteDelay, link_name, route_delay
 from rdcmccc.files.write.colors import ring_color
 from rdcmccc.maps import network, styles
-from rdcmccc.maps.base import View
 from rdcmccc.maps.layers import Layer, line_layer, link_layer, point_layer, site_layer
 from rdcmccc.maps.styles import Style
+from rdcmccc.maps.view import View
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.links import Link
@@ -23,11 +23,10 @@ if TYPE_CHECKING:
     from rdcmccc.analysis.drill import Drill, Outcome, State
     from rdcmccc.analysis.trenches import SharedTrench
 
-_AMBER, _GREEN, _VIOLET = "#e69f00", "#009e73", "#785ef0"
 _STATES: dict[State, tuple[str, Style]] = {  # shape and size differ as well, for readers who cannot tell the colours
     "switched": ("On another planned route", Style(styles.ACCENT, 6)),
-    "rerouted": ("Rerouted in time", Style(_GREEN, 7.5)),
-    "late": ("Late", Style(_AMBER, 10, "halo")),
+    "rerouted": ("Rerouted in time", Style(styles.GREEN, 7.5)),
+    "late": ("Late", Style(styles.AMBER, 10, "halo")),
     "lost": ("Lost", Style(styles.ALERT, 8.5)),
 }
 _RELAY = Style(styles.GREY, 3)  # along corridors, bolder ones would hide the routes
@@ -36,7 +35,7 @@ _MOST_TRENCH_BADGES = 50
 
 def drill_layers(drill: Drill, pmu: str | None = None) -> list[Layer]:
     """The design in grey, with what has failed, each PMU by its state, and the routes of one `pmu`."""
-    design, sites = drill.design, drill.design.problem.sites
+    design, sites = drill.design, drill.design.points
     outcomes = {outcome.pmu: outcome for outcome in drill.outcomes}
     failed = partial(link_layer, sites, drill.links, clickable=True, tooltip=partial(link_name, sites))
     return [
@@ -58,11 +57,11 @@ def drill_layers(drill: Drill, pmu: str | None = None) -> list[Layer]:
 
 
 def _route_layers(design: Design, outcome: Outcome) -> list[Layer]:
-    sites = design.problem.sites
+    sites = design.points
     routes = sorted((route_delay(design, route) for route in design.routes[outcome.pmu]), key=lambda r: r.delay_km)
     drawn = [(f"Route {n}", route, Style(ring_color(n), 5)) for n, route in enumerate(routes, 1)]
     if outcome.rerouted is not None and outcome.state != "untouched" and outcome.rerouted not in routes:
-        drawn.append(("Rerouted", outcome.rerouted, Style(_VIOLET, 3)))
+        drawn.append(("Rerouted", outcome.rerouted, Style(styles.VIOLET, 3)))
     return [
         *(link_layer(sites, design.links_on(r.sites), style, f"{name}: {delay_text(r)}") for name, r, style in drawn),
         site_layer([sites[outcome.pmu]], Style(styles.INK, 13, "halo"), "Chosen PMU", tooltip=None, clickable=False),
@@ -80,7 +79,7 @@ def _outcome_text(outcome: Outcome) -> str:
 
 def trench_layers(design: Design, trenches: Sequence[SharedTrench], *, numbered: bool = True) -> list[Layer]:
     """A mark at each shared trench, to lie on top of a design. The numbers are those of `trench_rows`."""
-    sites = design.problem.sites
+    sites = design.points
     texts = [
         f"Shared trench {number}: {wording.count_text(len(trench.pmus), 'PMU')} at risk\n"
         + "\n".join(link_name(sites, link) for link in trench.links)
@@ -101,7 +100,7 @@ def comparison_layers(comparison: Comparison) -> list[Layer]:
     first, second = comparison.first, comparison.second
 
     def along(design: Design, links: Iterable[Link], style: Style, label: str) -> Layer:
-        return link_layer(design.problem.sites, links, style, label, tooltip=_link_text(design, label))
+        return link_layer(design.points, links, style, label, tooltip=_link_text(design, label))
 
     return [
         along(second, comparison.common, Style(styles.GREY, 3), "In both"),
@@ -112,18 +111,18 @@ def comparison_layers(comparison: Comparison) -> list[Layer]:
 
 
 def _link_text(design: Design, label: str) -> Callable[[Link], str]:
-    return lambda link: f"{link_name(design.problem.sites, link)}\n{label}, {link.length_km:,.2f} km"
+    return lambda link: f"{link_name(design.points, link)}\n{label}, {link.length_km:,.2f} km"
 
 
 def _sites(design: Design) -> list[Layer]:
     """Only the sites that the design uses."""
-    problem, sites = design.problem, design.problem.sites
+    sites = design.problem.sites
     used = Sites((site for site in sites if design.role(site.id) != "unused"), planar=sites.planar)
-    layers = network.site_layers(used, problem.control_center, problem.pmus, network.relays_of(design))
+    layers = network.role_layers(design, used)
     return [replace(layer, style=_RELAY) if layer.label == "Relay" else layer for layer in layers]
 
 
 def used_view(*designs: Design) -> View:
     """The view that holds all that these designs use."""
-    used = [site for design in designs for site in design.problem.sites if design.role(site.id) != "unused"]
+    used = [site for design in designs for site in design.points if design.role(site.id) != "unused"]
     return View.around(used, designs[0].problem.sites.planar)

@@ -5,23 +5,29 @@ from typing import Literal
 
 INK, PAPER = "ink", "paper"  # stand for the text and background colours of the page, light or dark
 GREY, ALERT, ACCENT = "#8a929c", "#e03131", "#0072b2"
+AMBER, GREEN, VIOLET = "#e69f00", "#009e73", "#785ef0"
 
 
 @dataclass(frozen=True)
 class Style:
-    """`size` is a line's width or a marker's radius, in pixels. A "badge" shows its tooltip as its face."""
+    """`size` is a line's width or a marker's radius, in pixels. A "badge" shows its tooltip as its face.
+
+    `names` says how the markers' names are written, and so which come first when there is no room for all.
+    """
 
     color: str = INK
     size: float = 3
-    shape: Literal["dot", "halo", "diamond", "cross", "badge"] = "dot"
+    shape: Literal["dot", "halo", "diamond", "open-diamond", "cross", "badge"] = "dot"
     dashed: bool = False
     opacity: float = 1.0
+    names: Literal["center", "pmu", "site"] = "site"
 
 
 SITE = Style(GREY, 3.2, opacity=0.8)
 RELAY = Style(INK, 3.5, "halo")
-PMU = Style(INK, 5.5)
-CONTROL_CENTER = Style(INK, 8, "diamond")
+PMU = Style(INK, 5.5, names="pmu")
+CONTROL_CENTER = Style(INK, 8, "diamond", names="center")
+BACKUP_CENTER = Style(INK, 8, "open-diamond", names="center")
 CORRIDOR = Style(GREY, 1.2, opacity=0.6)
 FAINT_LINK = Style(GREY, 2.5, opacity=0.7)
 EXISTING = Style(GREY, 2.5, dashed=True)
@@ -29,3 +35,14 @@ NO_GO = Style(ALERT, 1, opacity=0.6)
 AT_FAULT = Style(ALERT, 9, "halo")
 CUT_SITE = Style(ALERT, 8, "cross")
 CUT_LINK = Style(ALERT, 4.5)
+SPLICE = Style(VIOLET, 2, opacity=0.9)
+LOOSE_END = Style(AMBER, 3, opacity=0.9)
+UNREACHED = Style(ALERT, 5, "halo", opacity=0.8)
+EXPOSED = Style(ALERT, 9, opacity=0.45)  # this and the other wide lines lie beneath the links, as a casing
+REQUIRED = Style(INK, 9, opacity=0.3)
+ADDED = Style(GREEN, 9, opacity=0.35)
+REMOVED = Style(GREY, 2.5, dashed=True)
+FORBIDDEN = Style(ALERT, 2.5, dashed=True)
+FORBIDDEN_MARK = Style(ALERT, 6, "cross")
+CHOSEN = Style(ACCENT, 11, "halo")
+MEND = Style(VIOLET, 3, dashed=True)

@@ -88,6 +88,7 @@ class Tab:
     def __init__(self, browser, url, theme="light", *, guarded=True):
         """Guarding turns the browser's cache off and slows every request, so a benchmark goes without."""
         self.url, self.outside, self.script_errors = url, [], []
+        self.allowed = [url]
         self.context = browser.new_context(viewport={"width": 1366, "height": 768}, color_scheme=theme)
         self.context.set_default_timeout(PATIENCE_MS)
         self.context.add_init_script(_NOTE_TRAFFIC)
@@ -97,7 +98,9 @@ class Tab:
         self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
 
     def _is_outside(self, url):
-        return urlsplit(url).scheme not in ("data", "blob", "file") and not url.startswith(f"{self.url}/")
+        return urlsplit(url).scheme not in ("data", "blob", "file") and not any(
+            url.startswith(f"{own}/") for own in self.allowed
+        )
 
     def _abort(self, route):
         self.outside.append(route.request.url)
@@ -111,12 +114,9 @@ class Tab:
 
     def go(self, title):
         """Change page within the session."""
-        for _ in range(3):  # a map that finishes loading just after the click asks Streamlit for its own page again
-            self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
-            if self.settle().page.title() == title:
-                break
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
         expect(self.page).to_have_title(title)
-        return self
+        return self.settle()
 
     def settle(self):
         """Wait until the server has answered the last request, and the page has stopped running."""
@@ -158,7 +158,6 @@ class Tab:
 
     def download(self, label):
         """Press a download button, and return the file's path."""
-        self.settle()
         with self.page.expect_download() as download:
             self.page.get_by_test_id("stDownloadButton").filter(has_text=label, visible=True).first.click()
         return Path(download.value.path())
@@ -180,10 +179,17 @@ class Tab:
 
     def features(self, until=bool):
         """What the map shows, once `until` holds for it: dicts of pick, tooltip, label (in the legend), x and y."""
+        return self._await_map("features", list, until)
+
+    def names(self, until=bool):
+        """The names written on the map, once `until` holds for them: each with its box in the map's frame."""
+        return self._await_map("names", lambda names: {n["name"]: n["box"] for n in names}, until)
+
+    def _await_map(self, what, shaped, until):
         deadline = time.monotonic() + PATIENCE_MS / 1000
-        while not until(found := self.page.evaluate(f"() => {_MAP}?.features() ?? []")):
+        while not until(found := shaped(self.page.evaluate(f"() => {_MAP}?.{what}?.() ?? []"))):
             if time.monotonic() > deadline:
-                raise TimeoutError(f"The map never showed what was awaited. It has {len(found)} features: {found[:20]}")
+                raise TimeoutError(f"The map never showed what was awaited. It has {len(found)} {what}: {found}"[:3000])
             self.page.wait_for_timeout(100)
         return found
 
@@ -205,6 +211,11 @@ class Tab:
     def click_map(self, *ids):
         """Click a site or a link. The click reaches the server a moment later, so wait for its effect."""
         self.map.click(position=self.spot(*ids))
+
+    def act_on_link(self, start, end, action):
+        """Click a link, and then one of the buttons that it offers."""
+        self.click_map(start, end)
+        self.map.content_frame.get_by_role("button", name=action).click()
 
     def close(self):
         self.context.close()

@@ -1,7 +1,6 @@
 """The first page's main paths."""
 
 import json
-import re
 import subprocess
 import sys
 
@@ -78,11 +77,7 @@ def test_a_link_to_a_page_opens_it_and_the_view_narrows_the_sites(new_tab):
     everywhere = tab.features(lambda features: len(features) == 550)
     tab.map.content_frame.get_by_role("button", name="Zoom in").click()
     tab.features(lambda features: features and features[0]["x"] != everywhere[0]["x"])
-    for _ in range(30):  # the new view reaches the server a moment after the zoom
-        tab.page.wait_for_timeout(500)
-        tab.press("Keep what is in view")
-        if tab.page.get_by_text(re.compile("The filters keep")).count():
-            break
+    tab.settle().press("Keep what is in view")
     kept = len(tab.features(lambda features: 0 < len(features) < 550))
     tab.go("Design").see(f"of {kept} sites have a PMU")
     expect(tab.page.get_by_role("combobox", name="Sites").first).to_have_value("Arizona")

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from rdcmccc import Corridor, LinkOptions, Problem, Site, Sites, load_sample, solve
 from rdcmccc.files.write.colors import RING_COLOR_COUNT, ring_color
 from rdcmccc.maps import network
-from rdcmccc.maps.base import View, map_html, script_json
+from rdcmccc.maps.base import map_html, script_json
+from rdcmccc.maps.view import View
 
 
 def lines_by_label(layers):
@@ -79,7 +80,7 @@ def test_infeasible_problem_shows_the_pmu_and_the_link_it_hangs_on():
 
 def test_a_national_file_is_thinned_but_keeps_every_pmu():
     sites = Sites.from_xy((i, i % 100) for i in range(40_000))
-    plain, _, pmus, center = network.site_layers(sites, "7", sites.ids[100:200])
+    plain, _, pmus, _, center = network.site_layers(sites, "7", sites.ids[100:200])
     assert len(plain.features) <= network.MOST_PLAIN_SITES
     assert f"{len(plain.features):,} of 39,899" in plain.label
     assert (len(pmus.features), len(center.features)) == (100, 1)

@@ -67,7 +67,8 @@ def test_the_wheel_ships_the_dashboard_and_samples_but_no_stray_file(wheel):
     assets = {name.removeprefix("rdcmccc/_assets/") for name in names if name.startswith("rdcmccc/_assets/")}
     tables = {f"data/{name}.csv" for name in ("arizona", "phoenix", "tucson", "synthetic_links", "synthetic_sites")}
     pages = {f"pages/{page.name}" for page in (ROOT / "pages").glob("*.py")}
-    assert assets == {"app.py", ".streamlit/config.toml", "data/README.md", "data/outlines.geojson", *tables, *pages}
+    backdrop = {"data/outlines.geojson", "data/towns.csv.gz"}
+    assert assets == {"app.py", ".streamlit/config.toml", "data/README.md", *backdrop, *tables, *pages}
     assert all(name.startswith("rdcmccc") for name in names)
 
 

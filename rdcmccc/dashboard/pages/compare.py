@@ -8,6 +8,7 @@ import streamlit as st
 from rdcmccc.analysis.breakdown import Row, break_down
 from rdcmccc.analysis.compare import Comparison, Trial, compare_designs, compare_methods, trial_rows
 from rdcmccc.dashboard import shell, widgets
+from rdcmccc.dashboard.map_widget import show_map
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.analysis_job import AnalysisJob
@@ -98,9 +99,7 @@ def show() -> None:
             parts.open_button(page.second, "Use B", key="open_second")
     with left:
         view = overlays.used_view(page.first, page.second)
-        widgets.show_map(
-            page.second.problem.sites, overlays.comparison_layers(comparison), key="compare_map", view=view
-        )
+        show_map(page.second.problem.sites, overlays.comparison_layers(comparison), key="compare_map", view=view)
     if page.trials and not running:
         _show_trials(page)
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.inputs import problem_inputs, site_import
-from rdcmccc.dashboard.pages import result
+from rdcmccc.dashboard.pages import design_map, result
 from rdcmccc.dashboard.pages.progress_chart import show_progress_chart
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft, Unfinished
@@ -14,8 +14,6 @@ from rdcmccc.dashboard.state.solving import Solve
 from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
-from rdcmccc.maps import network
-from rdcmccc.maps.layers import Layer, Pick
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
@@ -25,7 +23,6 @@ from rdcmccc.solvers import prepare
 _COMPILE_BEGINS_BY = time.monotonic() + 15
 _REDRAW_S = 3
 _MOST_SITES_FOLLOWED = 2_000  # past this, drawing each better design would slow the page
-_CLICKS = {"pmu": "Adds or removes a PMU", "control_center": "Sets the control center"}
 
 
 def show() -> None:
@@ -45,24 +42,19 @@ def show() -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         hint = "Find the cheapest network for the inputs on the left."
         ready = problem is not None and work.solve is None
-        st.button("Solve", type="primary", on_click=_solve, disabled=not ready, help=hint, width=110)
+        st.button("Solve", type="primary", on_click=design_map.solve, disabled=not ready, help=hint, width=110)
         with st.container():
             _show_status(work, obstacle, changes)
     solve = work.solve
     followed = solve is not None and solve.problem == problem and len(draft.sites) <= _MOST_SITES_FOLLOWED
     drawn = (solve.design() if solve is not None and followed else None) or design
-    left, right = st.columns([13, 8])
+    current = drawn is not None and not draft.changes_since(drawn)
+    left, right = st.columns([2, 1])
     with left:
-        widgets.show_map(draft.sites, _layers(draft, drawn), key="design_map", on_click=_on_click)
-        st.radio(
-            "A click on a site",
-            _CLICKS,
-            format_func=_CLICKS.__getitem__,
-            horizontal=True,
-            help="The lists on the left do the same without the map.",
-            **widgets.bound(work, "click_sets"),
-        )
+        design_map.show(work, drawn, current=current)
     with right:
+        with st.container():
+            widgets.show_complaint(design_map.KEY)
         if solve is not None:
             _watch(solve, followed, drawn)
         elif design is not None:
@@ -74,25 +66,6 @@ def show() -> None:
         result.show_details(work, design)
     if problem is not None:
         st.caption(f"Projection: {plain(problem.plane)}.{'' if problem.sites.planar else ' Lengths are geodesic.'}")
-
-
-def _solve() -> None:
-    work = session.workspace()
-    try:
-        work.start_solve()
-    except InputError:
-        return  # an input changed along with the click, and the page is about to say what is wrong with it
-
-
-def _on_click(pick: Pick) -> None:
-    work = session.workspace()
-    draft = work.draft
-    if len(pick) != 1 or pick[0] not in draft.sites:
-        return
-    if work.click_sets == "control_center":
-        work.set_center(draft.sites[pick[0]])
-    elif pick[0] != draft.center:
-        draft.toggle_pmu(pick[0])
 
 
 def _show_status(work: Workspace, obstacle: InputError | None, changes: list[str]) -> None:
@@ -126,18 +99,6 @@ def _watch(solve: Solve, followed: bool, drawn: Design | None) -> None:
             st.rerun()
 
     widgets.watch(solve, key="solve", body=body)
-
-
-def _layers(draft: Draft, design: Design | None) -> list[Layer]:
-    if design is not None and not draft.changes_since(design):
-        return network.design_layers(design)
-    layers = network.site_layers(draft.sites, draft.center, draft.pmus_or_none())
-    if design is not None:
-        layers += network.faint_layers(design, "Earlier design")
-    try:
-        return network.ground_layers(draft.sites, draft.link_options()) + layers
-    except InputError:
-        return layers
 
 
 def _show_brief(draft: Draft, problem: Problem | None) -> None:

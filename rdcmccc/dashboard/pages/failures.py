@@ -12,6 +12,7 @@ from rdcmccc.analysis.drill import Drill, run_drill
 from rdcmccc.analysis.ranking import Ranking, rank_failures
 from rdcmccc.analysis.trenches import SharedTrench, find_shared_trenches, trench_rows
 from rdcmccc.dashboard import shell, widgets
+from rdcmccc.dashboard.map_widget import show_map
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.analysis_job import AnalysisJob
@@ -81,7 +82,7 @@ def show() -> None:
         layers += overlays.trench_layers(design, _trenches(design))
     with left:
         on_click, view = partial(page.on_click, design), overlays.used_view(design)
-        widgets.show_map(design.problem.sites, layers, key="drill_map", on_click=on_click, view=view)
+        show_map(design.problem.sites, layers, key="drill_map", on_click=on_click, view=view)
         st.radio(
             "A click on a link fails or repairs it. A click on a site",
             _CLICKS,

@@ -10,6 +10,7 @@ import streamlit as st
 from rdcmccc.analysis.breakdown import link_name
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.inputs import assumption_inputs
+from rdcmccc.dashboard.map_widget import show_map
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.network_files import AreasDraft, LinesDraft
@@ -45,7 +46,7 @@ def show() -> None:
             st.error(plain(error))
     left, right = st.columns([13, 8])
     with left:
-        widgets.show_map(draft.sites, _layers(draft), key="network_map")
+        show_map(draft.sites, _layers(draft), key="network_map")
     with right:
         corridors, existing, no_go = st.tabs(["Corridors", "Existing fibre", "No-go areas"], key="network_tabs")
         with corridors:

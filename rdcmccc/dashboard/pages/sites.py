@@ -8,13 +8,14 @@ import streamlit as st
 
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.inputs import reading_inputs, site_import
+from rdcmccc.dashboard.map_widget import show_map
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.text import plain
 from rdcmccc.dashboard.widgets import showing
 from rdcmccc.maps import network, styles
-from rdcmccc.maps.base import View
 from rdcmccc.maps.layers import site_layer
+from rdcmccc.maps.view import View
 from rdcmccc.model import wording
 
 _MOST_TABLE_ROWS = 2_000
@@ -44,7 +45,7 @@ def show() -> None:
     left, right = st.columns([13, 8])
     with left:
         layers = [*network.site_layers(sites, draft.center), site_layer(far, styles.AT_FAULT, "Far from the others")]
-        widgets.show_map(sites, layers, key="sites_map", on_move=partial(setattr, window, "view"))
+        show_map(sites, layers, key="sites_map", on_move=partial(setattr, window, "view"))
     with right:
         st.markdown(site_import.summary(draft))
         if not len(sites):

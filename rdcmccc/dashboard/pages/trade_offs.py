@@ -8,6 +8,7 @@ import streamlit as st
 from rdcmccc.analysis.remedies import with_delta
 from rdcmccc.analysis.trade_offs import POINT_TIME_LIMIT_S, Curve, cost_against_delta, cost_against_faults
 from rdcmccc.dashboard import shell, widgets
+from rdcmccc.dashboard.map_widget import show_map
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.analysis_job import AnalysisJob
@@ -121,7 +122,7 @@ def _show_curve(page: TradeOffs, curve: Curve, problem: Problem) -> None:
                 "Point", range(len(names)), format_func=names.__getitem__, help=hint, **widgets.bound(page, "picked")
             )
             parts.open_button(design, "Use this design", key="open_point")
-        widgets.show_map(design.problem.sites, network.design_layers(design), key="curve_map", height=410)
+        show_map(design.problem.sites, network.design_layers(design), key="curve_map", height=410)
     parts.table(curve.rows())
     parts.csv_button(curve.rows, f"cost-against-{curve.varied}")
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from rdcmccc.dashboard.state.memo import Memo, unsaved
 from rdcmccc.dashboard.state.uploads import Upload
-from rdcmccc.maps.base import View
+from rdcmccc.maps.view import View
 from rdcmccc.model.sites import Sites
 
 if TYPE_CHECKING:

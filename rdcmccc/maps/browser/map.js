@@ -1,10 +1,37 @@
-// Draws the layers of layers.py with Leaflet. Users' text only ever reaches the page as textContent.
+// Draws the layers of layers.py with Leaflet. Users' text only ever reaches the page as textContent, or painted.
+// The other scripts of this folder each add one part to `rdcmccc`.
 window.rdcmccc = (() => {
   const CLICK_REACH = 3; // pixels around a marker or line that still hit it
-  let map, middle, renderer, legend, shown, theme;
+  const EVENTS_KEPT = 30; // each message repeats the latest events, since a busy server sees only the last message
+  const frame = Math.random().toString(36).slice(2);
+  const events = [];
+  let map, middle, renderer, legend, shown, theme, names, finder;
+  let moved = false;
 
   const element = (tag, className, parent, text = "") =>
     Object.assign(L.DomUtil.create(tag, className, parent), { textContent: text });
+
+  function addControl(content, position) {
+    L.DomEvent.disableClickPropagation(content).disableScrollPropagation(content);
+    Object.assign(L.control({ position }), { onAdd: () => content }).addTo(map);
+    return content;
+  }
+
+  function toolButton(parent, face, title, onclick) {
+    const button = Object.assign(element("button", "", parent, face), { type: "button", title, onclick });
+    button.setAttribute("aria-label", title);
+    return button;
+  }
+
+  // Tell the dashboard what the user did; see dashboard/map_widget.py. Nothing is sent unasked, for a message that
+  // crosses a click on a page link would bring the old page back.
+  function send(event) {
+    events.push({ ...event, number: (events.at(-1)?.number ?? 0) + 1 });
+    events.splice(0, events.length - EVENTS_KEPT);
+    window.Streamlit?.setComponentValue({ frame, events });
+  }
+
+  const boxOf = (bounds) => [bounds.getSouth(), bounds.getWest(), bounds.getNorth(), bounds.getEast()];
 
   function readTheme() {
     const page = getComputedStyle(document.documentElement);
@@ -21,22 +48,21 @@ window.rdcmccc = (() => {
     return [lat, middle === null ? lon : lon + 360 * Math.round((middle - lon) / 360)];
   }
 
-  function setUp(leafletMap, view, outlines) {
+  function setUp(leafletMap, view, tools, { outlines, towns }) {
     map = leafletMap;
     middle = view.planar ? null : (view.west + view.east) / 2;
     theme = readTheme();
     renderer = L.canvas({ tolerance: CLICK_REACH });
-    map.attributionControl.setPrefix(false);
+    map.attributionControl.setPrefix(false).setPosition("bottomright");
     if (view.planar) {
       map.distance = (a, b) => 1000 * L.CRS.Simple.distance(a, b);
       map.setMinZoom(-20);
     }
     // The frame may have no size yet, or change it; the view is fitted anew until the user moves it.
-    let moved = false;
     const fit = () => {
       map.invalidateSize();
       if (moved) return;
-      const room = { paddingTopLeft: [56, 20], paddingBottomRight: [116, 66] }; // for the controls and the legend
+      const room = { paddingTopLeft: [56, 52], paddingBottomRight: [44, 72] }; // for the controls and the legend
       map.fitBounds([[view.south, view.west], [view.north, view.east]], { ...room, maxZoom: 15, animate: false });
     };
     fit();
@@ -46,35 +72,39 @@ window.rdcmccc = (() => {
     }
     const border = { color: "#8a929c", weight: 1, opacity: 0.55, fillOpacity: 0.04, interactive: false, renderer };
     outlines.forEach((ring) => L.polygon(ring, border).addTo(map));
-    L.control.scale({ position: "topright" }).addTo(map);
-    if (view.streets) offerStreets();
+    L.control.scale({ position: "bottomleft" }).addTo(map);
+    if (towns.length) {
+      map.attributionControl.addAttribution(rdcmccc.creditLink("Towns: GeoNames", "https://www.geonames.org/about.html"));
+    }
+    const townPlaces = towns.map(([name, lon, lat]) => ({ name, at: L.latLng(place([lon, lat])) }));
+    names = rdcmccc.paintNames(map, townPlaces, () => theme);
+    finder = rdcmccc.offerFinding(map, townPlaces, names.point);
+
+    const bar = addControl(element("div", "leaflet-bar tools"), "topleft");
+    toolButton(bar, "", "Show everything", () => ((moved = false), fit(), (moved = true))).className = "home";
+    if (tools.live && document.fullscreenEnabled) toolButton(bar, "", "Fill the screen", fillScreen).className = "fill";
+    if (tools.box) rdcmccc.offerBox(map, (bounds, add) => send({ kind: "box", box: boxOf(bounds), add }));
+    if (tools.live && !view.planar) rdcmccc.offerBackgrounds(map, tools.background);
+    if (tools.moves) map.on("moveend", () => moved && send({ kind: "move", box: boxOf(map.getBounds()) }));
+
     legend = element("div", "legend", map.getContainer());
     L.DomEvent.disableClickPropagation(legend).disableScrollPropagation(legend);
+    new ResizeObserver(() => {
+      map.getContainer().style.setProperty("--legend", `${legend.offsetHeight}px`);
+      names.repaint();
+    }).observe(legend);
     window.addEventListener("message", () => setTimeout(followTheme));
   }
 
-  function offerStreets() {
-    const tiles = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
-      attribution: "© OpenStreetMap contributors",
-      opacity: 0.6,
-    });
-    const label = element("label", "streets");
-    label.title = "Needs the internet, and tells openstreetmap.org which area you are looking at.";
-    const box = Object.assign(element("input", "", label), { type: "checkbox" });
-    const words = element("span", "", label, "Street map");
-    box.onchange = () => (box.checked ? tiles.addTo(map) : tiles.remove());
-    tiles.on("tileerror", () => (words.textContent = "Street map (no connection)"));
-    tiles.on("tileload", () => (words.textContent = "Street map"));
-    L.DomEvent.disableClickPropagation(label);
-    Object.assign(L.control({ position: "topright" }), { onAdd: () => label }).addTo(map);
-    map.attributionControl.setPosition("topright");
+  function fillScreen() {
+    return document.fullscreenElement ? document.exitFullscreen() : document.documentElement.requestFullscreen();
   }
 
   function followTheme() {
     const now = readTheme();
     if (now.ink === theme.ink) return;
     theme = now;
-    if (shown) draw(shown.group.clearLayers(), shown.layers);
+    if (shown) draw(shown.group, shown.layers);
   }
 
   function symbol(layer, className, text) {
@@ -107,33 +137,66 @@ window.rdcmccc = (() => {
   }
 
   function draw(group, layers) {
+    shown?.group.clearLayers(); // streamlit-folium holds on to every group that it was ever given
     shown = { group, layers };
-    legend.replaceChildren();
-    const labels = new Set([""]);
+    const marks = []; // what names must keep clear of, and what has a name
     for (const layer of layers) {
-      for (const [places, tooltip, pick] of layer.features) {
+      for (const [places, tooltip, pick, name] of layer.features) {
+        if (layer.kind === "name") {
+          marks.push({ layer, name, tooltip, at: L.latLng(place(places)) });
+          continue;
+        }
         const drawn = shape(layer, place(places), tooltip, Boolean(tooltip || pick.length));
-        drawn.feature = { type: "Feature", properties: { pick, tooltip, label: layer.label } };
+        drawn.feature = { type: "Feature", properties: { pick, tooltip, label: layer.label, actions: layer.actions } };
         group.addLayer(drawn);
+        if (layer.kind === "marker") marks.push({ layer, name, tooltip, at: drawn.getLatLng() });
+        if (layer.kind === "line") marks.push({ layer, course: drawn.getLatLngs() });
       }
     }
+    drawLegend(layers);
+    names.show(marks);
+    finder.know(marks.filter((mark) => mark.name), layers.some((layer) => layer.kind === "name"));
+    listen(group);
+  }
+
+  function drawLegend(layers) {
+    legend.replaceChildren();
+    const labels = new Set([""]);
     for (const layer of [...layers.filter((l) => l.kind === "marker").reverse(), ...layers]) {
       if (labels.has(layer.label)) continue;
       labels.add(layer.label);
       const look = layer.kind === "marker" ? layer.shape : `${layer.kind} ${layer.dashed ? "dashed" : ""}`;
       element("span", "entry", legend).append(symbol(layer, look, ""), layer.label);
     }
+  }
+
+  function listen(group) {
     // One tooltip serves the whole group: one for each of 10,000 sites would take seconds to make.
     const tip = L.tooltip({ direction: "top", offset: [0, -8] });
-    group.off("mouseover mousemove mouseout remove");
+    group.off("mouseover mousemove mouseout remove click");
     group.on("mouseover mousemove", ({ layer, latlng }) => {
       const text = layer.feature.properties.tooltip;
-      if (!text) return;
+      if (!text || document.querySelector(".actions")) return;
       tip.options.direction = map.latLngToContainerPoint(latlng).y < 80 ? "bottom" : "top";
       tip.options.offset = [0, tip.options.direction === "top" ? -8 : 8];
       tip.setLatLng(latlng).setContent(element("div", "", undefined, text)).addTo(map);
     });
     group.on("mouseout remove", () => tip.remove());
+    group.on("click", ({ layer, latlng }) => {
+      const { pick, tooltip, actions } = layer.feature.properties;
+      if (!pick.length) return;
+      if (!actions.length) return send({ kind: "click", pick });
+      tip.remove();
+      offerActions(latlng, tooltip, actions, (action) => send({ kind: "action", pick, action }));
+    });
+  }
+
+  function offerActions(at, text, actions, onChosen) {
+    const content = element("div", "actions");
+    element("div", "", content, text);
+    const popup = L.popup({ autoPanPadding: [50, 50] }).setLatLng(at).setContent(content);
+    for (const action of actions) toolButton(content, action, action, () => (popup.remove(), onChosen(action)));
+    popup.openOn(map);
   }
 
   // Every feature now drawn, with the pixel of its middle: for scripts that drive the map.
@@ -149,5 +212,5 @@ window.rdcmccc = (() => {
 
   const count = (label) => shown?.layers.find((layer) => layer.label === label)?.features.length ?? 0;
 
-  return { setUp, draw, features, count };
+  return { setUp, draw, features, count, names: () => names?.painted() ?? [], element, addControl, toolButton, send };
 })();
