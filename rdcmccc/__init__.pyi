@@ -3,6 +3,8 @@ from .analysis.availability import estimate_availability as estimate_availabilit
 from .analysis.breakdown import Breakdown as Breakdown
 from .analysis.breakdown import Ring as Ring
 from .analysis.breakdown import break_down as break_down
+from .analysis.changes import Changes as Changes
+from .analysis.changes import what_changed as what_changed
 from .analysis.compare import Comparison as Comparison
 from .analysis.compare import Trial as Trial
 from .analysis.compare import compare_designs as compare_designs

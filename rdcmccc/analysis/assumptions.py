@@ -1,66 +1,99 @@
 """All that a design takes as given, in words, for whoever must check or defend it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
-from rdcmccc.model.link_options import LinkOptions
+from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions, listed_links
+from rdcmccc.model.option import Option
 from rdcmccc.model.problem import Problem
+from rdcmccc.model.rights_of_way import LINE_DISTANCES
+
+Lines = Iterator[tuple[str, str]]
+
+_MOST_CHOICES = 50  # a file may forbid thousands of links
 
 
 def assumptions(design: Design) -> dict[str, str]:
-    """The rules, the link options and the geometry, each as a title and a text."""
-    problem = design.problem
-    if problem.link_options.matrices is not None:
-        return dict([*_rules(problem), ("Links", "costs and delays as given in matrices; positions are for drawing")])
-    return dict([*_rules(problem), *_links(problem.link_options), *_geometry(problem)])
+    """The rules, the choices, the link options and the geometry, each as a title and a text."""
+    problem, options = design.problem, design.problem.link_options
+    lines = [*_rules(problem), *choices(problem)]
+    if options.matrices is not None:
+        return dict([*lines, ("Links", "costs and delays as given in matrices; positions are for drawing")])
+    lines += [*_links(options), *_plain_options(options, LINK_OPTIONS)]
+    if options.along is not None:
+        lines += _plain_options(options.along.distances, LINE_DISTANCES)
+    return dict([*lines, *_geometry(problem)])
 
 
-def _rules(problem: Problem) -> Iterator[tuple[str, str]]:
+def choices(problem: Problem) -> Lines:
+    """The backup center, and the links that must or must not be built."""
+    if problem.backup_center is not None:
+        rule = "each PMU has a route to each center, and none passes through either"
+        yield "Backup center", f"{problem.sites[problem.backup_center].label}: {rule}. {backup_limit(problem)}"
+    for title, pairs in (("Required links", problem.require), ("Forbidden links", problem.forbid)):
+        if pairs:
+            yield title, wording.list_text([pair_name(problem, pair) for pair in pairs], _MOST_CHOICES)
+
+
+def backup_limit(problem: Problem) -> str:
+    """What a backup center does not give, in a sentence."""
+    if problem.faults == 1:
+        return "Once one center is lost, a PMU has no spare route planned: one more cut can take its data."
+    return "Once one center is lost, a PMU may have only one planned route left, and so no spare."
+
+
+def pair_name(problem: Problem, pair: tuple[str, str]) -> str:
+    return " – ".join(problem.points[end].label for end in pair)
+
+
+def _rules(problem: Problem) -> Lines:
+    along = problem.link_options.along is not None
     yield "Control center", problem.sites[problem.control_center].label
     yield "PMUs", f"{len(problem.pmus):,} of {wording.count_text(len(problem.sites), 'site')}"
     held = "each route" if problem.bound == "path" else "a PMU's two routes together"
-    yield "Delta", f"{problem.delta:,.10g} {problem.delay_unit} for {held} ({problem.bound} bound)"
-    routes = wording.count_text(problem.faults + 1, "route")
+    yield "Delta", f"{wording.given_text(problem.delta, problem.delay_unit)} for {held} ({problem.bound} bound)"
+    routes = f"R = {problem.faults}: {wording.count_text(problem.faults + 1, 'route')} for each PMU"
     shared = "link" if problem.disjoint == "links" else "link or site"
-    yield (
-        "Faults survived",
-        f"R = {problem.faults}: {routes} for each PMU" + (f", sharing no {shared}" if problem.faults else ""),
-    )
-    yield "Relays", "any site" if problem.relays == "all" else "only sites with a PMU"
+    places = " and ".join(["on spurs"] * problem.spurs_shared + ["in yards"] * along)
+    apart = f", sharing no {shared}{places and f' except {places}'}" if problem.faults else ""
+    yield "Faults survived", routes + apart
+    if problem.spurs_shared:
+        yield "Spurs", f"a PMU's routes may share a {shared} only if its loss parts that PMU from every center"
+    patched = "; fibre is patched through the others" if along else ""
+    yield "Relays", "any site" if problem.relays == "all" else f"only sites with a PMU{patched}"
 
 
-def _links(options: LinkOptions) -> Iterator[tuple[str, str]]:
-    if options.corridors is None:
+def _links(options: LinkOptions) -> Lines:
+    listed = listed_links(options)
+    if options.along is not None:
+        stretches = len(options.along.stretches) + len(options.along.existing)
+        ways = f"rights of way in {stretches:,} {'stretch' if stretches == 1 else 'stretches'}"
+    else:
+        ways = "" if options.corridors is None else wording.count_text(len(options.corridors), "corridor")
+    if not ways:
         yield "Links", "straight, between any two sites"
     else:
-        corridors = wording.count_text(len(options.corridors), "corridor")
-        yield "Links", f"along {corridors}, or straight new builds" if options.new_builds else f"only along {corridors}"
-    if options.existing:
-        yield "Existing fibre", f"{wording.count_text(len(options.existing), 'link')}, free to use"
+        yield "Links", f"along {ways}, or straight new builds" if options.new_builds else f"only along {ways}"
+    if options.along is not None:
+        yield "Splices", "no equipment: a link's end there carries no hop delay and no price per link"
+    if listed["existing"]:
+        yield "Existing fibre", f"{wording.count_text(len(listed['existing']), 'link')}, free to use"
     if options.no_go:
         yield "No-go areas", f"{len(options.no_go):,}, which no straight new link may touch"
-    if options.max_span_km is not None:
-        yield "Longest span", f"{options.max_span_km:,.10g} km"
-    yield "Cost", "the length of new fibre, in km" if options.cost_unit == "km" else _prices(options)
-    yield "Detour factor", f"{options.detour:g} times the straight line, where a link has no length of its own"
+    own = "; a corridor's own cost where it has one" if any(c.cost is not None for c in listed["corridor"]) else ""
+    yield "Cost", "the length of new fibre, in km" if options.cost_unit == "km" else f"by the prices below{own}"
 
 
-def _prices(options: LinkOptions) -> str:
-    def price(amount: float) -> str:
-        return f"{amount:,.10g} {options.currency}".strip()
-
-    parts = [f"{price(options.price_per_km)} per km", f"{price(options.price_per_link)} per link"]
-    if options.new_build_price_per_km is not None:
-        parts.append(f"{price(options.new_build_price_per_km)} per km of new build")
-    if any(corridor.cost is not None for corridor in options.corridors or ()):
-        parts.append("a corridor's own cost where it has one")
-    return "; ".join(parts)
+def _plain_options(values: object, described: Mapping[str, Option]) -> Lines:
+    """Each option in its own words, but for a switch that is off and a value that is not set."""
+    for name, option in described.items():
+        value = getattr(values, name)
+        if value != option.default or not (value is None or value is False or value == ""):
+            origin = option.origin if value == option.default else ""
+            yield option.label, f"{option.text(value)}: {option.help}{origin and f'. {origin}'}"
 
 
-def _geometry(problem: Problem) -> Iterator[tuple[str, str]]:
-    options = problem.link_options
-    counted = "" if problem.delay_unit == "ms" else "; shown, but only the length is held to delta"
-    yield "Delay", f"{options.us_per_km:g} µs per km and {options.hop_ms:g} ms per hop{counted}"
+def _geometry(problem: Problem) -> Lines:
     yield "Lengths", "in the plane" if problem.sites.planar else "geodesic, on the WGS84 ellipsoid"
     yield "Projection", str(problem.plane)

@@ -1,13 +1,16 @@
 """The share of time in which each PMU has a planned route, given how often fibre is cut and how soon it is mended."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from rdcmccc.analysis.breakdown import Row
+from rdcmccc.analysis.breakdown import Row, exposed_cell
 from rdcmccc.analysis.parts import require_found
+from rdcmccc.analysis.shared_risk import exposed_stretches
 from rdcmccc.model import checks
-from rdcmccc.model.design import Design, Route
+from rdcmccc.model.design import Design
+from rdcmccc.model.exposure import ExposedStretch
 
 CUTS_PER_1000_KM_YEAR = 2.0  # this and the repair time are rough planning values, not measurements
 REPAIR_HOURS = 12.0
@@ -17,7 +20,14 @@ _HOURS_A_YEAR = 8766
 
 @dataclass(frozen=True)
 class Availability:
-    """`unavailable` maps each PMU to the share of time in which all its planned routes are cut."""
+    """How often each PMU is cut off.
+
+    Args:
+        design: What was judged.
+        cuts_per_1000_km_year: The cut rate that was assumed.
+        repair_hours: The mean repair time that was assumed.
+        unavailable: For each PMU, the share of time in which all its planned routes are cut.
+    """
 
     design: Design = field(repr=False)
     cuts_per_1000_km_year: float
@@ -26,10 +36,16 @@ class Availability:
 
     @property
     def assumptions(self) -> str:
+        """What the figures take as given, in sentences."""
+        if self.design.exposure is None:
+            shared = "Links fail independently, so a shared trench makes these figures too good."
+        else:
+            shared = "One cut on an exposed stretch takes all of a PMU's routes; elsewhere links fail independently."
+        either = "" if self.design.problem.backup_center is None else " A route to either center will do."
         return (
             f"Fibre is cut {self.cuts_per_1000_km_year:g} times a year per 1,000 km, and a repair takes "
-            f"{self.repair_hours:g} h on average. Links fail independently, so a shared trench makes these figures "
-            "too good. Sites and their equipment never fail. Only planned routes count, and switching takes no time."
+            f"{self.repair_hours:g} h on average. {shared} Sites and their equipment never fail. Only planned routes "
+            f"count, and switching takes no time.{either}"
         )
 
     def rows(self) -> list[Row]:
@@ -39,6 +55,7 @@ class Availability:
                 "PMU": self.design.problem.sites[pmu].label,
                 "Availability (%)": 100 * (1 - share),
                 "Downtime (s a year)": share * _HOURS_A_YEAR * 3600,
+                **exposed_cell(self.design, pmu),
             }
             for pmu, share in sorted(self.unavailable.items(), key=lambda item: -item[1])
         ]
@@ -49,16 +66,69 @@ def estimate_availability(
 ) -> Availability:
     """Work out each PMU's availability on its planned routes, under the result's `assumptions`.
 
-    A link with cut rate λ and repair time T is up 1 / (1 + λT) of the time. A PMU's routes share no link, so it
-    is cut off for the product of the shares in which each route is down.
+    Fibre with cut rate λ and repair time T is up 1 / (1 + λT) of the time. A link that routes share, and a stretch
+    on which they run side by side, is one piece of ground: a cut there takes them together.
+
+    Args:
+        design: A design with links.
+        cuts_per_1000_km_year: How often fibre is cut.
+        repair_hours: The mean time from a cut until the link works again.
+
+    Returns:
+        The share of time in which each PMU is cut off.
+
+    Raises:
+        InputError: The design has no links, or a figure is negative.
     """
     require_found(design, "Availability")
     rate = checks.number(cuts_per_1000_km_year, "The cut rate")
     hours = checks.number(repair_hours, "The repair time")
     per_km = rate / 1000 * hours / _HOURS_A_YEAR
-
-    def down(route: Route) -> float:
-        return -math.expm1(-sum([math.log1p(per_km * link.length_km) for link in design.links_on(route)]))
-
-    shares = {pmu: abs(math.prod(map(down, design.routes[pmu]))) for pmu in design.problem.pmus}
+    side_by_side = defaultdict(list)
+    for stretch in exposed_stretches(design):
+        for pmu in stretch.pmus if len(stretch.links) > 1 else ():
+            side_by_side[pmu].append(stretch)
+    shares = {
+        pmu: _all_down(_ground(design, pmu, side_by_side[pmu]), per_km, design.problem.faults + 1)
+        for pmu in design.problem.pmus
+    }
     return Availability(design, rate, hours, shares)
+
+
+def _ground(design: Design, pmu: str, stretches: Iterable[ExposedStretch]) -> list[tuple[float, int]]:
+    """The pieces of ground under a PMU's routes, each as a length and a bit for each route that a cut there takes."""
+    lengths: dict[frozenset[str], float] = {}
+    routes: dict[frozenset[str], int] = defaultdict(int)
+    for number, route in enumerate(design.routes[pmu]):
+        for link in design.links_on(route):
+            lengths[link.ends] = link.length_km
+            routes[link.ends] |= 1 << number
+    pieces = []
+    for stretch in stretches:
+        taken = 0
+        for ends in lengths.keys() & {link.ends for link in stretch.links}:
+            lengths[ends] = max(0.0, lengths[ends] - stretch.length_km)
+            taken |= routes[ends]
+        pieces.append((stretch.length_km, taken))
+    return [*pieces, *((length_km, routes[ends]) for ends, length_km in lengths.items())]
+
+
+def _all_down(ground: Iterable[tuple[float, int]], per_km: float, route_count: int) -> float:
+    """The chance that every route is cut. Only positive terms are summed, since the result may be as small as 1e-20."""
+    log_up: dict[int, float] = defaultdict(float)
+    for length_km, routes in ground:
+        log_up[routes] -= math.log1p(per_km * length_km)
+    alone = [-math.expm1(log_up.pop(1 << number, 0.0)) for number in range(route_count)]
+    chances = {0: 1.0}  # by the set of routes that cuts of shared ground have taken
+    for routes, log in log_up.items():
+        before, chances = chances, defaultdict(float)
+        for taken, chance in before.items():
+            chances[taken] += chance * math.exp(log)
+            chances[taken | routes] -= chance * math.expm1(log)
+    return (
+        math.fsum(
+            chance * math.prod(down for number, down in enumerate(alone) if not taken >> number & 1)
+            for taken, chance in chances.items()
+        )
+        + 0.0
+    )

@@ -1,6 +1,7 @@
 """A design as a planner reads it: rings, their costs, and each PMU's margin to delta."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,6 +12,7 @@ from rdcmccc.analysis.ears import ears
 from rdcmccc.model.design import Design, Route
 from rdcmccc.model.link_options import listed_links
 from rdcmccc.model.links import Corridor, Link
+from rdcmccc.model.parallel import wholes
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Sites
 from rdcmccc.model.tolerances import ON_TIME
@@ -155,8 +157,25 @@ class Breakdown(_Fibre):
         }
 
     def link_rows(self) -> list[Row]:
-        """A row for each link, ring by ring and in order along each."""
-        design = self.design
+        """A row for each link, ring by ring and in order along each.
+
+        It says whether the link is required if any is, and its exposure if the design's is measured.
+        """
+        design, required = self.design, set(map(frozenset, self.design.problem.require))
+        whole, exposed = wholes(design), defaultdict(list)
+        for stretch in design.exposure.stretches if design.exposure else ():
+            for link in stretch.links:
+                exposed[link.ends].append(stretch)
+
+        def extras(link: Link) -> Row:
+            row: Row = {"Required": "yes" if whole[link].ends in required else "no"} if required else {}
+            if design.exposure is not None:
+                row["Exposed (km)"] = math.fsum(stretch.length_km for stretch in exposed[link.ends])
+                row["PMUs exposed"] = len({pmu for stretch in exposed[link.ends] for pmu in stretch.pmus})
+                others = {other for stretch in exposed[link.ends] for other in stretch.links} - {link}
+                row["Cut together with"] = "; ".join(sorted(link_name(design.points, other) for other in others))
+            return row
+
         return [
             {
                 "Ring": ring.name,
@@ -168,13 +187,14 @@ class Breakdown(_Fibre):
                 cost_title(design.problem): link.cost,
                 "Length (km)": link.length_km,
                 "Delay (ms)": delays(design, [link])[1],
+                **extras(link),
             }
             for ring in self.rings
             for start, end, link in zip(ring.sites[:-1], ring.sites[1:], ring.links, strict=True)
         ]
 
     def pmu_rows(self) -> list[Row]:
-        """A row for each PMU, with its delay, its margin and each of its routes."""
+        """A row for each PMU, with its delay, its margin, each of its routes, and its exposure if that is measured."""
         problem = self.design.problem
         ring_names = {pmu: ring.name for ring in self.rings for pmu in ring.pmus}
         rows = []
@@ -189,7 +209,8 @@ class Breakdown(_Fibre):
             }
             for number, route in enumerate(pmu.routes, 1):
                 row |= {f"Route {number} (km)": route.delay_km, f"Route {number} (ms)": route.delay_ms}
-            rows.append(row | {f"Route {n}": route_text(route.sites) for n, route in enumerate(pmu.routes, 1)})
+            row |= {f"Route {n}": route_text(route.sites) for n, route in enumerate(pmu.routes, 1)}
+            rows.append(row | exposed_cell(self.design, pmu.pmu))
         return rows
 
 
@@ -236,6 +257,11 @@ def cost_title(problem: Problem, word: str = "Cost") -> str:
     """The title of a column of costs."""
     unit = problem.link_options.cost_unit
     return f"{word} ({unit})" if unit else word
+
+
+def exposed_cell(design: Design, pmu: str) -> Row:
+    """A PMU's cell in the column of exposure, which a table has only if the design's exposure is measured."""
+    return {} if design.exposure is None else {"Exposed (km)": float(design.exposure.km.get(pmu, 0.0))}
 
 
 def link_name(sites: Sites, link: Link | Corridor) -> str:

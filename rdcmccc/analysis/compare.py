@@ -1,12 +1,14 @@
 """Why this design? Two designs link by link, and all methods on one problem."""
 
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
 from rdcmccc.analysis.breakdown import Row, break_down, cost_title
 from rdcmccc.analysis.steps import OnStep, Steps
 from rdcmccc.errors import InputError, UnsupportedError
+from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.geometry import Position
 from rdcmccc.model.links import Link
@@ -16,7 +18,15 @@ from rdcmccc.solvers.solve import METHODS
 
 @dataclass(frozen=True)
 class Comparison:
-    """The links of both designs (as the second has them), those only in the second, and those only in the first."""
+    """Two designs, link by link.
+
+    Args:
+        first: The design that is compared against.
+        second: The other.
+        common: The links of both, as the second has them.
+        added: Those only in the second.
+        removed: Those only in the first.
+    """
 
     first: Design = field(repr=False)
     second: Design = field(repr=False)
@@ -27,7 +37,13 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Trial:
-    """One method's `design`, or its `refusal` if it cannot honour the problem."""
+    """What one method made of a problem.
+
+    Args:
+        method: The one of `METHODS` that was tried.
+        design: Its result; None if it cannot honour the problem.
+        refusal: In that case, why not.
+    """
 
     method: str
     design: Design | None
@@ -35,9 +51,17 @@ class Trial:
 
 
 def compare_designs(first: Design, second: Design) -> Comparison:
-    """Tell which links two designs share. A link is the same if it joins the same sites along the same course.
+    """Tell which links two designs share. A link is the same if it joins the same points along the same course.
 
-    Raises InputError if one design lies on the globe and the other in a plane.
+    Args:
+        first: The design to compare against.
+        second: Another, of the same problem or not.
+
+    Returns:
+        The links in common, added and removed.
+
+    Raises:
+        InputError: One design lies on the globe and the other in a plane.
     """
     if first.problem.sites.planar != second.problem.sites.planar:
         raise InputError("One design has x/y sites and the other has latitudes and longitudes; they share no map.")
@@ -53,7 +77,7 @@ def compare_designs(first: Design, second: Design) -> Comparison:
 
 def _identity(design: Design, link: Link) -> tuple[frozenset[str], frozenset[Position]]:
     """Positions count too, since two files may use one id for different places."""
-    ends = [design.problem.sites[end] for end in link.ends]
+    ends = [design.points[end] for end in link.ends]
     course = [*((site.lon, site.lat) for site in ends), *link.path]
     return link.ends, frozenset((round(lon, 6), round(lat, 6)) for lon, lat in course)
 
@@ -66,9 +90,20 @@ def compare_methods(
     on_progress: OnStep | None = None,
     stop: threading.Event | None = None,
 ) -> tuple[Trial, ...]:
-    """Solve with each of `METHODS` in turn, each from nothing and with `time_limit` seconds of its own.
+    """Solve with each of `METHODS` in turn, each from nothing.
 
-    Once `stop` is set, the result holds the methods that had finished.
+    Args:
+        problem: What to solve.
+        time_limit: The seconds that each method has.
+        seed: The seed of each solve.
+        on_progress: Called with a `Step` as each method begins.
+        stop: Set it to end the work. The result then holds the methods that had finished.
+
+    Returns:
+        A trial for each method. One that cannot honour the problem gives its reason, and raises nothing.
+
+    Raises:
+        InputError: The time limit or the seed is out of range.
     """
     steps = Steps(len(METHODS), stop, on_progress)
     trials: list[Trial] = []
@@ -86,18 +121,33 @@ def compare_methods(
     return tuple(trials)
 
 
-def figures_row(design: Design) -> Row:
+def gap_of(design: Design) -> float | None:
+    """The gap that the design's verdict states, in percent; None if it states none."""
+    if design.status == "optimal":
+        return 0.0
+    return wording.gap_percent(design.cost, design.lower_bound) if design.found and design.lower_bound else None
+
+
+def figure_rows(designs: Sequence[Design]) -> list[Row]:
     """The figures by which designs are set side by side. They are None where no design was found."""
-    problem, worst = design.problem, break_down(design).worst
-    return {
-        cost_title(problem): design.cost if design.found else None,
-        cost_title(problem, "Lower bound"): design.lower_bound,
-        "Gap (%)": None if design.gap is None else 100 * design.gap,
-        "Worst delay (km)": worst and worst.delay_km,
-        "Worst delay (ms)": worst and worst.delay_ms,
-        "Links": len(design.links) if design.found else None,
-        "Status": design.status,
-    }
+    exposures = [design.exposure if design.found else None for design in designs]
+    rows = []
+    for design, exposure in zip(designs, exposures, strict=True):
+        problem, worst = design.problem, break_down(design).worst
+        protected = {"Fully protected PMUs": exposure and len(exposure.protected)}
+        rows.append(
+            {
+                cost_title(problem): design.cost if design.found else None,
+                cost_title(problem, "Lower bound"): design.lower_bound,
+                "Gap (%)": gap_of(design),
+                "Worst delay (km)": worst and worst.delay_km,
+                "Worst delay (ms)": worst and worst.delay_ms,
+                "Links": len(design.links) if design.found else None,
+                "Status": design.status,
+                **(protected if any(exposures) else {}),
+            }
+        )
+    return rows
 
 
 def trial_rows(trials: tuple[Trial, ...]) -> list[Row]:
@@ -107,10 +157,10 @@ def trial_rows(trials: tuple[Trial, ...]) -> list[Row]:
         {
             "Method": design.method,
             "Above the cheapest (%)": _excess(design, designs[0]),
-            **figures_row(design),
+            **figures,
             "Time (s)": design.solve_s,
         }
-        for design in designs
+        for design, figures in zip(designs, figure_rows(designs), strict=True)
     ]
 
 

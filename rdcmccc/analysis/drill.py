@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
-from rdcmccc.analysis.breakdown import RouteDelay, Row, in_delta_unit, route_delay, route_text
-from rdcmccc.analysis.parts import CENTER, PartGraph, require_found
+from rdcmccc.analysis.assumptions import backup_limit
+from rdcmccc.analysis.breakdown import RouteDelay, Row, in_delta_unit, link_name, route_delay, route_text
+from rdcmccc.analysis.parts import PartGraph, require_found
+from rdcmccc.analysis.shared_risk import risk_groups
 from rdcmccc.errors import InputError
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
@@ -30,8 +32,9 @@ class Outcome:
     """What becomes of one PMU.
 
     `planned` is the quickest of its planned routes that survives, and `rerouted` the quickest route over all that
-    is left. `state` is "untouched", "switched" (a planned route is cut, and another survives), "rerouted" (none
-    survives, but there is another way within delta), "late", "lost", or "down" (its own site failed).
+    is left; but a PMU stays on `planned` rather than take a route that is slower in km or in ms. `state` is
+    "untouched", "switched" (a planned route is cut, and another survives), "rerouted" (none survives, but there is
+    another way within delta), "late", "lost", or "down" (its own site failed).
     """
 
     pmu: str
@@ -42,27 +45,45 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Drill:
-    """A design with some `links` and `sites` failed, and the outcome for each PMU."""
+    """A design with some links and sites failed.
+
+    Args:
+        design: What was tried.
+        links: The links that are cut, those `beside` included.
+        sites: The ids of the failed sites.
+        outcomes: What becomes of each PMU, in the order of the sites.
+        beside: The links that were not named, but fell to the same cut as one that was.
+    """
 
     design: Design = field(repr=False)
     links: tuple[Link, ...]
     sites: tuple[str, ...]
     outcomes: tuple[Outcome, ...] = field(repr=False)
+    beside: tuple[Link, ...] = ()
 
     def pmus(self, state: State) -> tuple[str, ...]:
         """The PMUs in this state."""
         return tuple(outcome.pmu for outcome in self.outcomes if outcome.state == state)
 
     def summary(self) -> str:
+        """How many PMUs are in each state, in a sentence."""
         counts = Counter(outcome.state for outcome in self.outcomes)
         said = ", ".join(f"{counts[state]:,} {words}" for state, words in _IN_WORDS.items() if counts[state])
         return f"Of {wording.count_text(len(self.outcomes), 'PMU')}: {said}."
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What else the user should know of this failure, in sentences."""
+        return tuple(_notes(self))
+
     def rows(self) -> list[Row]:
         """A row for each PMU, the gravest first."""
-        rows = []
+        problem, rows = self.design.problem, []
         for outcome in sorted(self.outcomes, key=lambda outcome: get_args(State).index(outcome.state)):
-            row: Row = {"PMU": self.design.problem.sites[outcome.pmu].label, "State": outcome.state}
+            row: Row = {"PMU": problem.sites[outcome.pmu].label, "State": outcome.state}
+            if problem.backup_center is not None:
+                taken = outcome.planned or outcome.rerouted
+                row["Reaches"] = "" if taken is None else self.design.role(taken.sites[-1]).replace("_", " ")
             routes = {"Planned": outcome.planned, "Rerouted": outcome.rerouted}
             for name, route in routes.items():
                 row |= {f"{name} (km)": route and route.delay_km, f"{name} (ms)": route and route.delay_ms}
@@ -70,10 +91,27 @@ class Drill:
         return rows
 
 
-def run_drill(design: Design, *, links: Iterable[Link | Sequence[str]] = (), sites: Iterable[str] = ()) -> Drill:
-    """Fail these links (each a Link or a pair of sites) and sites at once. A surviving route is held to delta alone.
+def run_drill(
+    design: Design,
+    *,
+    links: Iterable[Link | Sequence[str]] = (),
+    sites: Iterable[str] = (),
+    shared_risk: bool = True,
+) -> Drill:
+    """Fail some links and sites at once. A surviving route, to either center, is held to delta alone.
 
-    Raises InputError for a link or a site that is not part of the design.
+    Args:
+        design: A design with links.
+        links: The links to cut, each a Link or its two ends.
+        sites: The sites to fail, by id or name. Either center may be among them, but no splice.
+        shared_risk: Cut a link that runs beside others where the most PMUs are exposed, and the others with it. To
+            cut at another stretch, name all its links. If False, only the links named are cut.
+
+    Returns:
+        What becomes of each PMU.
+
+    Raises:
+        InputError: The design has no links, or a link or a site is no part of it.
 
     >>> from rdcmccc import Problem, Sites, solve
     >>> design = solve(Problem(Sites.from_xy([(0, 0), (3, 0), (0, 4)]), "0", ["1", "2"], delta_km=9), "sweep")
@@ -84,28 +122,52 @@ def run_drill(design: Design, *, links: Iterable[Link | Sequence[str]] = (), sit
     if isinstance(sites, str):
         raise InputError(f"The failed sites must be a list of ids, not the single text {sites!r}.")
     network = PartGraph(design)
-    link_parts = sorted({_link_part(network, link) for link in links})
-    site_parts = sorted({_site_part(network, site) for site in sites})
+    named = {_link_part(network, link) for link in links}
+    beside = _beside(network, named) if shared_risk and named else set()
+    site_parts = {_site_part(network, site) for site in sites}
     return Drill(
         design,
-        tuple(design.links[part - len(network.sites)] for part in link_parts),
-        tuple(network.sites[part] for part in site_parts),
-        _outcomes(network, {*link_parts, *site_parts}),
+        tuple(map(network.link_at, sorted(named | beside))),
+        tuple(network.points[part] for part in sorted(site_parts)),
+        _outcomes(network, named | beside | site_parts),
+        tuple(map(network.link_at, sorted(beside))),
     )
 
 
+def _beside(network: PartGraph, named: set[int]) -> set[int]:
+    groups = [set(map(network.part_of, links)) for links in risk_groups(network.design)]
+    unplaced = named.difference(*(group for group in groups if group <= named))
+    taken: set[int] = set()
+    for group in groups:
+        if group & unplaced:
+            taken |= group
+            unplaced -= group
+    return taken - named
+
+
+def _notes(drill: Drill) -> Iterator[str]:
+    design, problem = drill.design, drill.design.problem
+    if drill.beside:
+        names = wording.list_text([link_name(design.points, link) for link in drill.beside], 3)
+        yield f"The same cut takes what runs beside it: {names}."
+    if problem.backup_center is not None and len(set(problem.centers).intersection(drill.sites)) == 1:
+        yield backup_limit(problem)
+
+
 def _site_part(network: PartGraph, text: str) -> int:
-    site = network.design.problem.sites.find(str(text))
-    if site.id not in network.site_parts:
+    site = network.design.points.find(str(text))
+    if network.design.role(site.id) == "splice":
+        raise InputError(f"{site.id} is a splice, which has no equipment to fail; cut one of its links instead.")
+    if site.id not in network.point_parts:
         raise InputError(f"The site {site.label} is on no link of this design.")
-    return network.site_parts[site.id]
+    return network.point_parts[site.id]
 
 
 def _link_part(network: PartGraph, link: Link | Sequence[str]) -> int:
     ends = (link.start, link.end) if isinstance(link, Link) else link
     if isinstance(ends, str) or not isinstance(ends, Sequence) or len(ends) != 2:
         raise InputError(f"Each failed link must be a Link or a pair of sites, not {link!r}.")
-    a, b = (network.design.problem.sites.find(str(end)) for end in ends)
+    a, b = (network.design.points.find(str(end)) for end in ends)
     if (a.id, b.id) not in network.link_parts:
         raise InputError(f"This design has no link between {a.label} and {b.label}.")
     return network.link_parts[a.id, b.id]
@@ -117,9 +179,9 @@ def _outcomes(network: PartGraph, failed: set[int]) -> tuple[Outcome, ...]:
 
     def quickest_route(part: int) -> RouteDelay:
         way = [part]
-        while way[-1] != CENTER:
-            way.append(onward[onward[way[-1]]])  # over a link, to the site beyond it
-        return route_delay(design, tuple(map(network.sites.__getitem__, way)))
+        while way[-1] not in network.centers:
+            way.append(onward[onward[way[-1]]])  # over a link, to the point beyond it
+        return route_delay(design, tuple(map(network.points.__getitem__, way)))
 
     outcomes = []
     for part, pmu in enumerate(design.problem.pmus, 1):
@@ -128,6 +190,9 @@ def _outcomes(network: PartGraph, failed: set[int]) -> tuple[Outcome, ...]:
         rerouted = quickest_route(part) if math.isfinite(reach[part]) else None
         state: State
         if planned is not None:
+            assert rerouted is not None
+            if rerouted.delay_km > planned.delay_km or rerouted.delay_ms > planned.delay_ms:
+                rerouted = planned
             state = "untouched" if len(whole) == len(design.routes[pmu]) else "switched"
         elif rerouted is not None:
             state = "rerouted" if reach[part] <= network.limit else "late"

@@ -12,11 +12,10 @@ from scipy.sparse.csgraph import dijkstra
 from rdcmccc.errors import InputError
 from rdcmccc.model.design import Design
 from rdcmccc.model.geometry import Floats, Ints
+from rdcmccc.model.links import Link
+from rdcmccc.model.tolerances import ON_TIME
 
 Bits = NDArray[np.uint64]  # one bit for each PMU, in the order of the problem's PMUs
-
-CENTER = 0
-_ROUNDING = 1e-9
 
 
 def require_found(design: Design, purpose: str) -> None:
@@ -25,28 +24,29 @@ def require_found(design: Design, purpose: str) -> None:
 
 
 class PartGraph:
-    """Sites and links alike are numbered "parts", so that one piece of code fails either.
+    """Points and links alike are numbered "parts", so that one piece of code fails either.
 
-    The control center is 0, then come the PMUs, the relays and the links. A link neighbours its two sites, and
-    its delay is paid on entering it.
+    The control center is 0, then come the PMUs, a backup center, the other points and the links. A link neighbours
+    its two points, and its delay is paid on entering it.
     """
 
     def __init__(self, design: Design) -> None:
         problem = design.problem
         self.design = design
         ends = [end for link in design.links for end in (link.start, link.end)]
-        self.sites = list(dict.fromkeys([problem.control_center, *problem.pmus, *ends]))
-        self.site_parts = {site: part for part, site in enumerate(self.sites)}
+        self.points = list(dict.fromkeys([problem.control_center, *problem.pmus, *problem.centers, *ends]))
+        self.point_parts = {point: part for part, point in enumerate(self.points)}
         self.link_parts = {
             hop: part
-            for part, link in enumerate(design.links, len(self.sites))
+            for part, link in enumerate(design.links, len(self.points))
             for hop in ((link.start, link.end), (link.end, link.start))
         }
+        self.centers = [self.point_parts[center] for center in problem.centers]
         self.pmus = slice(1, len(problem.pmus) + 1)
-        self.limit = problem.delta * (1 + _ROUNDING)
-        self.delays = np.array([0.0] * len(self.sites) + [link.delay for link in design.links])
+        self.limit = problem.delta * (1 + ON_TIME)
+        self.delays = np.array([0.0] * len(self.points) + [link.delay for link in design.links])
         self.size = len(self.delays)
-        at, link = np.array([self.site_parts[end] for end in ends]), np.arange(len(self.sites), self.size).repeat(2)
+        at, link = np.array([self.point_parts[end] for end in ends]), np.arange(len(self.points), self.size).repeat(2)
         self.graph = csr_array((np.ones(2 * len(at)), (np.r_[at, link], np.r_[link, at])), (self.size, self.size))
 
     def without(self, failed: Iterable[int]) -> Floats:
@@ -56,14 +56,22 @@ class PartGraph:
         return delays
 
     def quickest(self, delays: Floats) -> tuple[Floats, Ints]:
-        """Each part's delay to the control center, and the next part on its way there."""
-        graph = self.graph
+        """Each part's delay to the nearest center that stands, and the next part on its way there."""
+        graph, standing = self.graph, [center for center in self.centers if delays[center] == 0]
+        if not standing:
+            return np.full(self.size, np.inf), np.full(self.size, -1)
         weighted = csr_array((delays[graph.indices], graph.indices, graph.indptr), graph.shape)
-        reach, onward = dijkstra(weighted, indices=CENTER, return_predecessors=True)
-        return reach + delays[CENTER], onward.astype(np.int64)
+        reach, onward, _ = dijkstra(weighted, indices=standing, return_predecessors=True, min_only=True)
+        return reach, onward.astype(np.int64)
+
+    def part_of(self, link: Link) -> int:
+        return self.link_parts[link.start, link.end]
+
+    def link_at(self, part: int) -> Link:
+        return self.design.links[part - len(self.points)]
 
     def parts_on(self, route: Sequence[str]) -> list[int]:
-        return [*map(self.site_parts.__getitem__, route), *map(self.link_parts.__getitem__, pairwise(route))]
+        return [*map(self.point_parts.__getitem__, route), *map(self.link_parts.__getitem__, pairwise(route))]
 
     @cached_property
     def carried(self) -> Bits:
@@ -77,4 +85,4 @@ class PartGraph:
 
     def pmus_in(self, bits: Bits) -> list[str]:
         chosen = np.flatnonzero(np.unpackbits(bits.astype("<u8").view(np.uint8), bitorder="little"))
-        return [self.sites[1 + at] for at in chosen.tolist()]
+        return [self.points[1 + at] for at in chosen.tolist()]

@@ -15,11 +15,17 @@ import pulp
 from rdcmccc.errors import InputError, SolverError
 from rdcmccc.model import checks, wording
 from rdcmccc.model.links import Corridor
+from rdcmccc.model.rights_of_way import RightsOfWay
 from rdcmccc.model.sites import Sites
 
 
 class Placement(tuple[str, ...]):
-    """The ids of the sites that get a PMU. `proven` says that no fewer will do; show the `notes` to the user."""
+    """The ids of the sites that get a PMU, in the order of the sites.
+
+    Attributes:
+        proven: Whether no fewer will do.
+        notes: What the user should know, in sentences.
+    """
 
     proven: bool
     notes: tuple[str, ...]
@@ -27,7 +33,7 @@ class Placement(tuple[str, ...]):
 
 def place_pmus(
     sites: Sites,
-    corridors: Iterable[Corridor],
+    corridors: Iterable[Corridor] | RightsOfWay,
     *,
     installed: Iterable[str] = (),
     survive_loss: bool = False,
@@ -35,8 +41,20 @@ def place_pmus(
 ) -> Placement:
     """Choose the fewest PMUs that observe every site. A PMU sees its own site and its neighbours along `corridors`.
 
-    The result includes the `installed` PMUs. With `survive_loss` each site is seen twice, except one on no line,
-    which only its own PMU can see. Raises InputError if there are no lines, or for an unknown site.
+    Args:
+        sites: The sites to observe.
+        corridors: The grid's lines, from `read_links` or `read_lines`. Along rights of way, two sites are neighbours
+            if only splices lie between them.
+        installed: The sites that have a PMU already, by id or name.
+        survive_loss: See each site twice, except one on no line, which only its own PMU can see.
+        time_limit: The seconds allowed for the proof.
+
+    Returns:
+        The sites chosen, the installed ones among them.
+
+    Raises:
+        InputError: There are no lines, a site is unknown, or the time limit is out of range.
+        SolverError: No placement was found in time.
 
     >>> sites = Sites.from_xy([(0, 0), (1, 0), (2, 0)])
     >>> place_pmus(sites, [Corridor("0", "1"), Corridor("1", "2")])
@@ -54,6 +72,11 @@ def place_pmus(
             f"No line reaches {wording.count_text(len(alone), 'site')}, so each has a PMU of its own"
             f"{', whose loss no other PMU can cover' if survive_loss else ''}: {wording.list_text(alone)}."
         )
+    if isinstance(corridors, RightsOfWay) and corridors.splices:
+        notes.append(
+            "Sites that only splices part count as neighbours. Circuits that merely share towers there are not "
+            "joined electrically, so check the placement against the one-line diagram."
+        )
     if fewest < len(chosen):
         notes.append(f"The time limit ended the proof: {len(chosen):,} PMUs suffice, and {fewest:,} are needed.")
     placement = Placement(chosen)
@@ -61,18 +84,30 @@ def place_pmus(
     return placement
 
 
-def _observers(sites: Sites, corridors: Iterable[Corridor]) -> dict[str, list[str]]:
+def _observers(sites: Sites, corridors: Iterable[Corridor] | RightsOfWay) -> dict[str, list[str]]:
     """For each site, the sites from which a PMU would see it."""
-    lines = tuple(corridors or ())
+    if isinstance(corridors, RightsOfWay):
+        lines, splices = (*corridors.stretches, *corridors.existing), {splice.id for splice in corridors.splices}
+    else:
+        lines, splices = tuple(corridors or ()), set()
     if not lines or not all(isinstance(line, Corridor) for line in lines):
         raise InputError("Placing PMUs needs the grid's lines, as corridors; a PMU sees its neighbours along them.")
-    near = {site: {site} for site in sites.ids}
+    near = {site: {site} for site in (*sites.ids, *splices)}
     for line in lines:
         for end, other in ((line.start, line.end), (line.end, line.start)):
             if end not in near:
                 raise InputError(f"The line from {line.start!r} to {line.end!r} ends at unknown site {end!r}.")
             near[end].add(other)
-    return {site: sorted(others) for site, others in near.items()}
+    while splices:
+        around, waiting = set(), [splices.pop()]  # the points on and next to one run of joined splices
+        while waiting:
+            onward = near[waiting.pop()]
+            around |= onward
+            waiting += onward & splices
+            splices -= onward
+        for point in around:
+            near[point] |= around
+    return {site: sorted(other for other in near[site] if other in sites) for site in sites.ids}
 
 
 def _cover(observers: dict[str, list[str]], kept: set[str], times: int, time_limit: float) -> tuple[list[str], int]:

@@ -22,16 +22,17 @@ def try_each(
 ) -> NDArray[np.float64]:
     """For each second failure, a row: the PMUs it puts out of reach, the change in those late, and the worst delay.
 
-    `reach` and `onward` hold the quickest routes after the first failure. Only the parts whose quickest route
-    passes the second failure are routed again. PMUs are the parts from 1 to the length of `slowest_first`.
+    Each row of `seconds` holds the parts that fail together, perhaps with repeats. `reach` and `onward` hold the
+    quickest routes after the first failure. Only the parts whose quickest route passes the second failure are routed
+    again. PMUs are the parts from 1 to the length of `slowest_first`.
     """
     harm = np.zeros((len(seconds), 3))
-    now = reach.copy()
-    for row, second in enumerate(seconds):
-        behind = _behind(starts, neighbours, onward, second)
-        _route_again(starts, neighbours, delays, now, behind)
+    now, entering = reach.copy(), delays.copy()
+    for row in range(len(seconds)):
+        behind = _fail(starts, neighbours, entering, onward, seconds[row])
+        _route_again(starts, neighbours, entering, now, behind)
         for part in behind:
-            if part <= len(slowest_first) and reach[part] < np.inf:
+            if 0 < part <= len(slowest_first) and reach[part] < np.inf:
                 if now[part] == np.inf:
                     harm[row, 0] += 1
                     harm[row, 1] -= reach[part] > limit
@@ -43,19 +44,24 @@ def try_each(
                 harm[row, 2] = max(harm[row, 2], now[pmu])
                 break
         for part in behind:
-            now[part] = reach[part]
+            now[part], entering[part] = reach[part], delays[part]
     return harm
 
 
 @helper
-def _behind(starts: Ints, neighbours: Ints, onward: Ints, failed: int) -> list[int]:
-    """The failed part, then all whose quickest route passes it."""
-    behind = [failed]
+def _fail(starts: Ints, neighbours: Ints, delays: Floats, onward: Ints, failed: Ints) -> list[int]:
+    """Give the failed parts an infinite delay. Returns them, then all whose quickest route passes one; once each."""
+    behind = [failed[0]]
+    delays[failed[0]] = np.inf
+    for part in failed[1:]:
+        if delays[part] < np.inf:
+            delays[part] = np.inf
+            behind.append(part)
     done = 0
     while done < len(behind):
         part = behind[done]
         for at in range(starts[part], starts[part + 1]):
-            if onward[neighbours[at]] == part:
+            if onward[neighbours[at]] == part and delays[neighbours[at]] < np.inf:
                 behind.append(neighbours[at])
         done += 1
     return behind
@@ -64,10 +70,9 @@ def _behind(starts: Ints, neighbours: Ints, onward: Ints, failed: int) -> list[i
 @helper
 def _route_again(starts: Ints, neighbours: Ints, delays: Floats, now: Floats, behind: list[int]) -> None:
     """Dijkstra into the parts behind a failure, from the parts around them."""
-    failed = behind[0]
     for part in behind:
         now[part] = np.inf
-    frontier = [(np.inf, failed)]
+    frontier = [(np.inf, behind[0])]
     for part in behind[1:]:
         for at in range(starts[part], starts[part + 1]):
             if now[neighbours[at]] < np.inf:
@@ -78,5 +83,5 @@ def _route_again(starts: Ints, neighbours: Ints, delays: Floats, now: Floats, be
             now[part] = delay
             for at in range(starts[part], starts[part + 1]):
                 other = neighbours[at]
-                if other != failed and delay + delays[other] < now[other]:
+                if delay + delays[other] < now[other]:
                     heapq.heappush(frontier, (delay + delays[other], other))

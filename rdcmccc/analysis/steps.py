@@ -13,7 +13,13 @@ from rdcmccc.solvers.solve import solve
 
 @dataclass(frozen=True)
 class Step:
-    """The progress of an analysis: `done` of `total` pieces of work, and a few words on what is being done."""
+    """The progress of an analysis.
+
+    Args:
+        done: The pieces of work that are finished.
+        total: How many there are.
+        stage: A few words on what is being done.
+    """
 
     done: int
     total: int

@@ -5,7 +5,7 @@ So each point of a curve takes the cheapest design from its tight side and the h
 """
 
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -13,13 +13,14 @@ from typing import Literal
 
 import numpy as np
 
-from rdcmccc.analysis.breakdown import Row, break_down, in_delta_unit
-from rdcmccc.analysis.compare import figures_row
+from rdcmccc.analysis.breakdown import Row, break_down, in_delta_unit, links_on_no_route
+from rdcmccc.analysis.compare import figure_rows
 from rdcmccc.analysis.remedies import with_delta
 from rdcmccc.analysis.steps import OnStep, Steps
 from rdcmccc.errors import InputError, UnsupportedError
 from rdcmccc.model import checks, wording
-from rdcmccc.model.design import Design
+from rdcmccc.model.design import Design, Route
+from rdcmccc.model.parallel import wholes
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.model.verify import verify
@@ -32,7 +33,14 @@ _NEVER_BINDS = 1e4  # times the least delta
 
 @dataclass(frozen=True)
 class Curve:
-    """A design for each value of what is `varied`, in rising order. A curve that was `stopped` has fewer points."""
+    """Cost against one setting of a problem.
+
+    Args:
+        varied: The setting.
+        designs: A design for each of its values, in rising order.
+        notes: What the user should know, in sentences.
+        stopped: Whether the user ended the work, so that points are missing.
+    """
 
     varied: Literal["delta", "faults"]
     designs: tuple[Design, ...] = field(repr=False)
@@ -40,7 +48,9 @@ class Curve:
     stopped: bool = False
 
     def rows(self) -> list[Row]:
-        return [self._setting(design.problem) | figures_row(design) for design in self.designs]
+        """A row for each point, with its cost, lower bound, gap and worst delay."""
+        rows = figure_rows(self.designs)
+        return [self._setting(design.problem) | row for design, row in zip(self.designs, rows, strict=True)]
 
     def _setting(self, problem: Problem) -> Row:
         return {"R": problem.faults} if self.varied == "faults" else {f"Delta ({problem.delay_unit})": problem.delta}
@@ -59,8 +69,22 @@ def cost_against_delta(
 ) -> Curve:
     """Solve at `points` deltas, from the least that works to where delta stops mattering. The cost never rises.
 
-    The problem's own delta is one of the points if it lies between those two. `time_limit` is for each point.
-    `start` is a design of this problem: no point that it would serve is dearer.
+    Args:
+        problem: What to vary. Its own delta is one of the points if it lies between those two.
+        points: How many deltas to solve for; at least 2.
+        method: The one of `METHODS` that solves each point.
+        time_limit: The seconds for each point.
+        seed: The seed of each solve.
+        start: A design of this problem. No point that it would serve is dearer.
+        on_progress: Called with a `Step` as each point begins.
+        stop: Set it to end the work and keep the points so far.
+
+    Returns:
+        The curve. If no delta serves every PMU it has no points, and its notes say so.
+
+    Raises:
+        InputError: An argument is out of range, or `start` is of another problem.
+        UnsupportedError: The method cannot honour the problem.
     """
     steps = Steps(checks.whole_number(points, "The number of points", least=2), stop, on_progress)
     time_limit = checks.number(time_limit, "The time limit", above=True)
@@ -113,23 +137,49 @@ def cost_against_faults(
 ) -> Curve:
     """Solve for each R from 0 to `most_faults` at the problem's delta. The cost never falls.
 
-    An R that is infeasible stays on the curve, as a design that says why. `time_limit` and `start` are as for
-    `cost_against_delta`.
+    Args:
+        problem: What to vary. With a backup center the curve starts at R = 1.
+        most_faults: The largest R.
+        method: The one of `METHODS` that solves each point.
+        time_limit: The seconds for each point.
+        seed: The seed of each solve.
+        start: A design of this problem. No point that it would serve is dearer.
+        on_progress: Called with a `Step` as each point begins.
+        stop: Set it to end the work and keep the points so far.
+
+    Returns:
+        The curve. An R that is infeasible stays on it, as a design that says why.
+
+    Raises:
+        InputError: An argument is out of range, or `start` is of another problem.
+        UnsupportedError: The method cannot honour the problem at some R.
     """
-    steps = Steps(checks.whole_number(most_faults, "The largest R") + 1, stop, on_progress)
+    least = len(problem.centers) - 1
+    values = range(least, checks.whole_number(most_faults, "The largest R", least=least) + 1)
+    time_limit = checks.number(time_limit, "The time limit", above=True)
+    steps = Steps(len(values), stop, on_progress)
     known = [design for design in _known(problem, start) if problem.bound == "path"]
-    notes = () if problem.bound == "path" else ("The cycle bound needs R = 1, so this curve uses the path bound.",)
+    notes = tuple(_faults_notes(problem, most_faults))
     solved: list[Design] = []
 
     def curve(count: int, stopped: bool) -> Curve:
         return Curve("faults", _shared(solved[:count], known + solved[:count]), notes, stopped)
 
-    for faults in range(steps.total):
+    for faults in values:
         if not steps.stopped:
             steps.tell(f"solving for R = {faults}", partial(curve, len(solved), True))
             at = replace(problem, faults=faults, bound="path")
             solved.append(steps.solve(at, method, time_limit, seed))
     return curve(len(solved), steps.stopped)
+
+
+def _faults_notes(problem: Problem, most_faults: int) -> Iterator[str]:
+    if problem.bound == "cycle":
+        yield "The cycle bound needs R = 1, so this curve uses the path bound."
+    if problem.backup_center is not None:
+        yield "A backup center needs a route to each center, so this curve starts at R = 1."
+    if most_faults > 1 and replace(problem, faults=1).spurs_shared:
+        yield "Spurs are shared only at R = 1. At a higher R, one PMU on a spur makes the problem infeasible."
 
 
 def _known(problem: Problem, start: Design | None) -> list[Design]:
@@ -183,7 +233,16 @@ def _bounds(problem: Problem, known: Sequence[Design]) -> Iterable[float]:
 def _fitted(design: Design, problem: Problem) -> Design:
     """The design put to another problem, with no claim of proof and without the routes that a smaller R spares."""
     if design.problem.faults > problem.faults:
-        routes = {pmu: own[: problem.faults + 1] for pmu, own in design.routes.items()}
-        used = {link.ends for own in routes.values() for route in own for link in design.links_on(route)}
-        design = replace(design, routes=routes, links=tuple(link for link in design.links if link.ends in used))
+        routes = {pmu: _one_to_each_center_first(own)[: problem.faults + 1] for pmu, own in design.routes.items()}
+        design = replace(design, routes=routes)
+        spared, whole = links_on_no_route(design), wholes(design)
+        required = set(map(frozenset, problem.require))
+        links = [link for link in design.links if link not in spared or whole[link].ends in required]
+        ends = {end for link in links for end in link.ends}
+        design = replace(design, links=tuple(links), splices=tuple(s for s in design.splices if s.id in ends))
     return replace(design, problem=problem, status="feasible", lower_bound=None)
+
+
+def _one_to_each_center_first(routes: Sequence[Route]) -> list[Route]:
+    centers = [route[-1] for route in routes]
+    return [routes[at] for at in sorted(range(len(routes)), key=lambda at: centers.index(centers[at]) < at)]

@@ -22,9 +22,15 @@ END_ZONE_M = 500.0  # with these two, straight links that leave a site less than
 
 @dataclass(frozen=True)
 class SharedTrench:
-    """Two links that `cross` or run close, and the `pmus` that have one route on each.
+    """A place where one digger could cut two routes of a PMU.
 
-    `paths` are the stretches of the first link that lie near the second, and `position` is a (lon, lat) on them.
+    Args:
+        links: The two links; the same link twice where the routes share it.
+        pmus: The PMUs that have one route on each.
+        cross: Whether the links only cross.
+        length_km: How far they run close.
+        position: A (lon, lat) there.
+        paths: The stretches of the first link that lie near the second.
     """
 
     links: tuple[Link, Link]
@@ -38,10 +44,22 @@ class SharedTrench:
 def find_shared_trenches(
     design: Design, *, within_m: float = WITHIN_M, end_zone_m: float = END_ZONE_M
 ) -> tuple[SharedTrench, ...]:
-    """Find where two routes of a PMU cross or come `within_m` of each other, with the most PMUs at risk first.
+    """Find where two routes of a PMU cross, come close, or share a link.
 
-    Routes must meet at their PMU, at the control center and at any site that both pass, so the `end_zone_m` around
-    those does not count. A link follows its corridor's geometry if it has one, and otherwise the straight line.
+    A link follows its drawn course if it has one, and otherwise the straight line.
+
+    Args:
+        design: A design with links.
+        within_m: How close is close.
+        end_zone_m: Routes must meet at their PMU, at a center and at any point that both pass, so this much ground
+            around those does not count.
+
+    Returns:
+        The places, with the most PMUs at risk first.
+
+    Raises:
+        InputError: The design has no links, or a distance is out of range.
+        UnsupportedError: The problem was made from matrices, and so has no positions.
     """
     require_found(design, "The search for shared trenches")
     if design.problem.link_options.matrices is not None:
@@ -53,14 +71,19 @@ def find_shared_trenches(
     return tuple(sorted(found, key=lambda trench: (-len(trench.pmus), -trench.length_km)))
 
 
+def one_link(trench: SharedTrench) -> bool:
+    """Whether the routes share a link there, as on a spur."""
+    return trench.links[0] == trench.links[1]
+
+
 def trench_rows(design: Design, trenches: Iterable[SharedTrench]) -> list[Row]:
-    sites = design.problem.sites
+    sites = design.points
     return [
         {
             "Place": number,
             "Link": link_name(sites, trench.links[0]),
-            "Other link": link_name(sites, trench.links[1]),
-            "They": "cross" if trench.cross else "run close",
+            "Other link": "" if one_link(trench) else link_name(sites, trench.links[1]),
+            "They": "share the link" if one_link(trench) else "cross" if trench.cross else "run close",
             "PMUs at risk": len(trench.pmus),
             "Close for (km)": trench.length_km,
             "y" if sites.planar else "Lat": trench.position[1],
@@ -72,21 +95,28 @@ def trench_rows(design: Design, trenches: Iterable[SharedTrench]) -> list[Row]:
 
 def _trenches(network: PartGraph, within_km: float, zone_km: float) -> Iterator[SharedTrench]:
     design = network.design
-    sites, plane = design.problem.sites, design.problem.plane
-    places = {site: (sites[site].lon, sites[site].lat) for site in network.sites}
+    sites, plane = design.points, design.problem.plane
+    places = {site: (sites[site].lon, sites[site].lat) for site in network.points}
     xy = dict(zip(places, plane.project(list(places.values())), strict=True))
     courses = [plane.project(link.path) if link.path else [xy[link.start], xy[link.end]] for link in design.links]
     lines = [shapely.make_valid(shapely.LineString(course)) for course in courses]  # one of no length becomes a point
-    carried = network.carried[:, len(network.sites) :]
+    carried = network.carried[:, len(network.points) :]
     near = shapely.STRtree(lines).query(lines, predicate="dwithin", distance=within_km)
-    for a, b in sorted(near.T[near[0] < near[1]].tolist()):
-        both = [carried[one, a] & carried[other, b] for one, other in permutations(range(len(carried)), 2)]
+    route_pairs = list(permutations(range(len(carried)), 2))
+    sharing = np.zeros_like(carried[0])  # for each link, the PMUs with two routes on it
+    for one, other in route_pairs:
+        sharing |= carried[one] & carried[other]
+    for a, b in sorted(near.T[near[0] <= near[1]].tolist()):
+        both = np.array([carried[one, a] & carried[other, b] for one, other in route_pairs], dtype=np.uint64)
+        if a != b and route_pairs:
+            both &= ~(sharing[a] | sharing[b])  # such a link is listed by itself
         if not np.any(both):
             continue
         links = design.links[a], design.links[b]
-        meetings = sorted({design.problem.control_center, *(links[0].ends & links[1].ends)})
+        ends = links[0].ends & links[1].ends
+        meetings = sorted({*design.problem.centers, *(end for end in ends if a != b or end in design.problem.sites)})
         zones = shapely.MultiPoint([xy[site] for site in meetings]).buffer(zone_km)
-        stretch = lines[a].intersection(lines[b].buffer(within_km)).difference(zones)
+        stretch = (lines[a] if a == b else lines[a].intersection(lines[b].buffer(within_km))).difference(zones)
         if stretch.is_empty:
             continue
         corners = shapely.get_coordinates(stretch)

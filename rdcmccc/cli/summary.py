@@ -1,5 +1,6 @@
 """A design in a few lines for the terminal."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from rdcmccc.analysis.breakdown import Breakdown, Row, break_down
@@ -37,11 +38,15 @@ def failure_text(design: Design) -> str:
     """Why there is no design, and the flags that may lead to one."""
     lines = [design.summary()]
     if ways := remedies(design):
+        lines += [remedy.cause for remedy in ways if remedy.cause]
         lines.append("Remedies:")
     for remedy in ways:
         delta = wording.delta_text(remedy.problem.delta, remedy.problem.delay_unit).replace(" ", "")
         flags = {
+            "lift_choices": " ".join(f"--lift {_quoted(','.join(pair))}" for pair in remedy.lifted),
             "delta": f"--delta {delta}",
+            "parallel_links": "--parallel-links",
+            "share_spurs": "--share-spurs",
             "new_builds": "--new-builds",
             "relays": "--relays all",
             "leave_out": "--leave-out-infeasible",
@@ -49,6 +54,10 @@ def failure_text(design: Design) -> str:
         }
         lines.append(f"  {remedy.text}: {flags[remedy.kind]}")
     return "\n".join(lines)
+
+
+def _quoted(word: str) -> str:
+    return word if re.fullmatch(r"[\w.,-]+", word) else f'"{word}"'
 
 
 def _ring_lines(breakdown: Breakdown) -> Iterator[str]:

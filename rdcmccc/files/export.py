@@ -51,13 +51,20 @@ def export_bytes(design: Design, format: str) -> bytes:
 
 
 def write_design(design: Design, path: AnyPath) -> tuple[Path, ...]:
-    """Write a design atomically, in the format that the suffix of `path` names, and return the files written.
+    """Write a design atomically, in the format that the suffix of `path` names.
 
-    - `.geojson` or `.json`: the design file, which `read_design` reopens.
-    - `.xlsx`, `.kml`: an Excel workbook, or KML.
-    - `.csv`: the links, with NAME-rings.csv and NAME-pmus.csv beside them. `.zip`: those three tables in one file.
+    Args:
+        design: What to write. Only the design file can hold a verdict with no links.
+        path: Where. `.geojson` or `.json` is the design file, which `read_design` reopens; `.xlsx` an Excel workbook;
+            `.kml` KML; `.csv` the links, with NAME-rings.csv and NAME-pmus.csv beside them; and `.zip` those three
+            tables in one file.
 
-    Raises InputError for another suffix, or if a file cannot be written; an earlier file is then left as it was.
+    Returns:
+        The files written.
+
+    Raises:
+        InputError: The suffix is another, the format cannot hold the design, or a file cannot be written. An earlier
+            file is then left as it was.
     """
     format, paths = format_of(path), files_of(path)
     if len(paths) == 1:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from rdcmccc.analysis.breakdown import PmuDelay, RouteDelay, link_name, route_delay
+from rdcmccc.analysis.breakdown import RouteDelay, link_name, route_delay
 from rdcmccc.files.write.colors import ring_color
 from rdcmccc.maps import network, styles
 from rdcmccc.maps.layers import Layer, line_layer, link_layer, point_layer, site_layer
@@ -39,6 +39,7 @@ def drill_layers(drill: Drill, pmu: str | None = None) -> list[Layer]:
     outcomes = {outcome.pmu: outcome for outcome in drill.outcomes}
     failed = partial(link_layer, sites, drill.links, clickable=True, tooltip=partial(link_name, sites))
     return [
+        *network.exposure_layers(design),
         *network.faint_layers(design, clickable=True),
         *_sites(design),
         *([] if pmu is None else _route_layers(design, outcomes[pmu])),
@@ -63,18 +64,18 @@ def _route_layers(design: Design, outcome: Outcome) -> list[Layer]:
     if outcome.rerouted is not None and outcome.state != "untouched" and outcome.rerouted not in routes:
         drawn.append(("Rerouted", outcome.rerouted, Style(styles.VIOLET, 3)))
     return [
-        *(link_layer(sites, design.links_on(r.sites), style, f"{name}: {delay_text(r)}") for name, r, style in drawn),
+        *(link_layer(sites, design.links_on(r.sites), style, f"{name}: {_delay_text(r)}") for name, r, style in drawn),
         site_layer([sites[outcome.pmu]], Style(styles.INK, 13, "halo"), "Chosen PMU", tooltip=None, clickable=False),
     ]
 
 
-def delay_text(route: RouteDelay | PmuDelay) -> str:
-    return f"{route.delay_km:,.1f} km, {route.delay_ms:,.2f} ms"
+def _delay_text(route: RouteDelay) -> str:
+    return wording.delay_text(route.delay_km, route.delay_ms)
 
 
 def _outcome_text(outcome: Outcome) -> str:
     route = outcome.planned or outcome.rerouted
-    return _STATES[outcome.state][0] + ("" if route is None else f": {delay_text(route)}")
+    return _STATES[outcome.state][0] + ("" if route is None else f": {_delay_text(route)}")
 
 
 def trench_layers(design: Design, trenches: Sequence[SharedTrench], *, numbered: bool = True) -> list[Layer]:

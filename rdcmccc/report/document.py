@@ -9,12 +9,13 @@ from typing import Any
 
 import jinja2
 
-from rdcmccc.analysis.assumptions import assumptions
+from rdcmccc.analysis.assumptions import assumptions, backup_limit
 from rdcmccc.analysis.availability import CUTS_PER_1000_KM_YEAR, REPAIR_HOURS, estimate_availability
 from rdcmccc.analysis.breakdown import Breakdown, break_down
 from rdcmccc.analysis.ranking import rank_failures
 from rdcmccc.analysis.remedies import remedies
-from rdcmccc.analysis.trenches import END_ZONE_M, WITHIN_M, SharedTrench, find_shared_trenches, trench_rows
+from rdcmccc.analysis.shared_risk import stretch_rows
+from rdcmccc.analysis.trenches import END_ZONE_M, WITHIN_M, SharedTrench, find_shared_trenches, one_link, trench_rows
 from rdcmccc.files.write.atomic import write_atomically
 from rdcmccc.files.write.colors import ring_color
 from rdcmccc.maps import network, overlays
@@ -43,8 +44,7 @@ def report_html(
 ) -> str:
     """The report as text: the map, the proof status, assumptions, costs, margins and failure results.
 
-    The options after `title` are those of `estimate_availability` and `find_shared_trenches`. For a problem with no
-    design, the report gives the reasons.
+    It takes the options of `write_report`.
     """
     problem = design.problem
     facts: dict[str, Any] = {"title": title, "design": design, "today": date.today(), "given": assumptions(design)}
@@ -61,9 +61,10 @@ def report_html(
             design, cuts_per_1000_km_year=cuts_per_1000_km_year, repair_hours=repair_hours
         )
         facts |= {"availability": availability, "least_available": table(availability.rows(), _WORST)}
-        facts |= _failures(design)
+        facts |= _failures(design) | _exposure(design)
         if problem.link_options.matrices is None:
-            trenches = find_shared_trenches(design, within_m=within_m, end_zone_m=end_zone_m)
+            found = find_shared_trenches(design, within_m=within_m, end_zone_m=end_zone_m)
+            trenches = tuple(trench for trench in found if not one_link(trench))  # those stand under exposure
             facts |= {"trenches": table(trench_rows(design, trenches), _MOST_ROWS // 4)}
             facts |= {"within_m": within_m, "end_zone_m": end_zone_m}
     return _render(facts | {"map": _map(design, trenches, len(facts.get("colors", ())))})
@@ -81,8 +82,17 @@ def write_report(
 ) -> None:
     """Write a design's report: one HTML file that opens offline and prints well.
 
-    The options after `title` are those of `estimate_availability` and `find_shared_trenches`. Raises InputError if
-    the file cannot be written; an earlier one then stays as it was.
+    Args:
+        design: Any design. For one with no links, the report gives the reasons and the remedies.
+        path: The file to write.
+        title: The report's heading.
+        cuts_per_1000_km_year: How often fibre is cut, as in `estimate_availability`.
+        repair_hours: The mean time to repair a cut.
+        within_m: How close two routes come in a shared trench, as in `find_shared_trenches`.
+        end_zone_m: The ground that is left out where routes must meet.
+
+    Raises:
+        InputError: A figure is out of range, or the file cannot be written; an earlier one then stays as it was.
     """
     text = report_html(
         design,
@@ -108,17 +118,22 @@ def _figures(breakdown: Breakdown) -> list[tuple[str, str, str]]:
     design, worst = breakdown.design, breakdown.worst
     problem, unit = design.problem, design.problem.link_options.cost_unit
     fibre = (
-        wording.count_text(len(design.links), "link") if unit == "km" else f"{breakdown.new_km:,.1f} km of new fibre"
+        wording.count_text(len(design.links), "link")
+        if unit == "km"
+        else f"{wording.length_text(breakdown.new_km)} of new fibre"
     )
-    existing = f", with {breakdown.existing_km:,.1f} km existing" if breakdown.existing_km else ""
+    existing = f", with {wording.length_text(breakdown.existing_km)} existing" if breakdown.existing_km else ""
     routes = wording.count_text(problem.faults + 1, "disjoint route" if problem.faults else "route")
+    served = f"{routes} each"
+    if design.exposure is not None and problem.faults:
+        served = f"{len(design.exposure.protected):,} fully protected"
     figures = [
         ("Fibre to build" if unit == "km" else "Cost", wording.cost_text(design.cost, unit), fibre + existing),
-        ("PMUs served", f"{len(problem.pmus):,}", f"{routes} each"),
+        ("PMUs served", f"{len(problem.pmus):,}", served),
     ]
     if worst is not None:
-        delay = f"{worst.delay_km:,.1f} km, {worst.delay_ms:,.2f} ms"
-        figures.append(("Worst delay", delay, f"delta is {problem.delta:,.10g} {problem.delay_unit}"))
+        delay = wording.delay_text(worst.delay_km, worst.delay_ms)
+        figures.append(("Worst delay", delay, f"delta is {wording.given_text(problem.delta, problem.delay_unit)}"))
     return figures
 
 
@@ -129,12 +144,21 @@ def _costs_and_margins(breakdown: Breakdown) -> dict[str, Any]:
         {title: cell for title, cell in row.items() if not title.startswith("Route")}
         for row in sorted(breakdown.pmu_rows(), key=lambda row: row[margin])
     ]
+    links = [
+        {title: cell for title, cell in row.items() if title not in ("PMUs exposed", "Cut together with")}
+        for row in breakdown.link_rows()
+    ]
     return {
         "rings": table(breakdown.ring_rows(), total=breakdown.total_row()),
         "colors": [ring_color(ring.number) for ring in breakdown.rings],
         "margins": table(pmus, _MOST_ROWS),
-        "links": table(breakdown.link_rows(), _MOST_ROWS),
+        "kinds": {ring.kind for ring in breakdown.rings},
+        "links": table(links, _MOST_ROWS),
     }
+
+
+def _exposure(design: Design) -> dict[str, Any]:
+    return {"exposure": design.exposure, "stretches": table(stretch_rows(design, most_pmus=3), _MOST_ROWS // 8)}
 
 
 def _failures(design: Design) -> dict[str, Any]:
@@ -145,6 +169,7 @@ def _failures(design: Design) -> dict[str, Any]:
     if 1 < len(design.links) <= MOST_LINKS_FOR_DOUBLES:
         rankings["Any two links"] = rank_failures(design, at_once=2, with_sites=False, most=_WORST)
     return {
+        "backup_limit": design.problem.backup_center is not None and backup_limit(design.problem),
         "rankings": [(name, ranking, table(ranking.rows()[: ranking.harmful])) for name, ranking in rankings.items()],
         "too_large_for_doubles": len(design.links) > MOST_LINKS_FOR_DOUBLES,
     }

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from itertools import combinations, pairwise
 
 import networkx as nx
@@ -51,6 +52,27 @@ def _links(problem, routes):
 def design_of(problem, routes):
     """The design that these routes make."""
     return Design(problem, "feasible", "search", links=_links(problem, routes), routes=routes)
+
+
+def towers_design(seed):
+    """A design on drawn corridors, many of which pass along one or both of two rows of towers."""
+    design, rng = seeded_design(seed, sites=7, kind="straight", faults=1), random.Random(seed)
+    sites, rows = design.problem.sites, [[(200, 0), (210, 0)], [(-100, 0), (-100, 10)]]
+    links = []
+    for link in design.links:
+        start, end = ((sites[end].lon, sites[end].lat) for end in (link.start, link.end))
+        towers = [tower for row in rows if rng.random() < 0.4 for tower in (*row, (rng.uniform(-99, 199), 300))]
+        links.append(replace(link, kind="corridor", path=(start, *towers, end)))
+    corridors = [Corridor(link.start, link.end, link.length_km, path=link.path) for link in links]
+    return replace(design, problem=replace(design.problem, link_options=LinkOptions(corridors=corridors)), links=links)
+
+
+def double_circuit():
+    """A ring 0-1-2 on drawn corridors, whose two links at the center stay on the same towers for their first 6 km."""
+    paths = {"01": [(0, 0), (20, 0)], "02": [(0, 0), (0, 0.02), (6, 0.02), (6, 10)], "12": [(20, 0), (6, 10)]}
+    options = LinkOptions(corridors=[Corridor(*ends, path=path) for ends, path in paths.items()])
+    problem = Problem(Sites.from_xy([(0, 0), (20, 0), (6, 10)]), "0", ["1", "2"], delta_km=50, link_options=options)
+    return design_of(problem, {"1": ["10", "120"], "2": ["20", "210"]})
 
 
 def along_design(seed, *, points=None, backup=None):

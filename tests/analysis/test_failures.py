@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 from rdcmccc import InputError, Link, Problem, Sites, estimate_availability, rank_failures, run_drill, solve
-from tests.analysis.designs import design_of, graph_of, seeded_design
+from tests.analysis.designs import along_design, design_of, double_circuit, graph_of, seeded_design, towers_design
 
 TRIANGLE = Problem(Sites.from_xy([(0, 0), (3, 0), (0, 4), (50, 50)]), "0", ["1", "2"], delta_km=9)
 
@@ -18,8 +18,8 @@ def by_networkx(design, links, sites):
     graph = graph_of(design)
     graph.remove_edges_from((link.start, link.end) for link in links)
     graph.remove_nodes_from(sites)
-    center = design.problem.control_center
-    reach = nx.single_source_dijkstra_path_length(graph, center, weight="delay") if center in graph else {}
+    centers = [center for center in design.problem.centers if center in graph]
+    reach = nx.multi_source_dijkstra_path_length(graph, centers, weight="delay") if centers else {}
 
     def planned(pmu):
         whole = [route for route in design.routes[pmu] if all(graph.has_edge(*hop) for hop in pairwise(route))]
@@ -32,18 +32,24 @@ def delay_of(design, route):
     return math.inf if route is None else getattr(route, f"delay_{design.problem.delay_unit}")
 
 
-@pytest.mark.parametrize("seed", range(90))
+def any_design(seed):
+    return (seeded_design, along_design, towers_design)[seed % 3](seed // 3)
+
+
+@pytest.mark.parametrize("seed", range(120))
 def test_drill_agrees_with_networkx(seed):
-    design, rng = seeded_design(seed), random.Random(seed)
+    design, rng = any_design(seed), random.Random(seed)
     links = rng.sample(design.links, min(len(design.links), rng.randrange(4)))
-    sites = rng.sample(sorted(graph_of(design)), rng.randrange(2))
-    expected, left = by_networkx(design, links, sites)
+    sites = rng.sample([site for site in graph_of(design) if site in design.problem.sites], rng.randrange(2))
     drill = run_drill(design, links=links, sites=sites)
+    assert set(drill.links) == {*links, *drill.beside}
+    expected, left = by_networkx(design, drill.links, sites)
     assert set(drill.pmus("down")) == set(sites) & set(design.problem.pmus)
     for outcome in drill.outcomes:
         planned, rerouted = expected.get(outcome.pmu, (math.inf, math.inf))
         assert delay_of(design, outcome.planned) == pytest.approx(planned)
-        assert delay_of(design, outcome.rerouted) == pytest.approx(rerouted)
+        stays = outcome.planned is not None and outcome.rerouted == outcome.planned
+        assert stays or delay_of(design, outcome.rerouted) == pytest.approx(rerouted)
         assert (outcome.state in ("lost", "down")) == math.isinf(rerouted)
         assert (outcome.state == "late") == (design.problem.delta * (1 + 1e-9) < rerouted < math.inf)
         assert (outcome.state in ("untouched", "switched")) == math.isfinite(planned)
@@ -51,15 +57,25 @@ def test_drill_agrees_with_networkx(seed):
     assert len(drill.rows()) == len(design.problem.pmus)
 
 
-@pytest.mark.parametrize(("seed", "at_once"), [*product(range(27), (1, 2)), (100, 1)])
+@pytest.mark.parametrize("seed", range(40))
+def test_rerouting_never_slows_a_pmu_that_keeps_a_planned_route(seed):
+    design = seeded_design(seed, sites=14, kind="straight")
+    for row in run_drill(design, links=design.links[:1]).rows():
+        if row["State"] in ("untouched", "switched"):
+            assert row["Rerouted (km)"] <= row["Planned (km)"] and row["Rerouted (ms)"] <= row["Planned (ms)"]
+
+
+@pytest.mark.parametrize(("seed", "at_once"), [*product(range(39), (1, 2)), (100, 1)])
 def test_ranking_agrees_with_networkx(seed, at_once):
-    design = seeded_design(seed, sites=110 if seed == 100 else None)
-    with_sites = seed % 4 < 3
-    parts = [*design.links, *(set(graph_of(design)) - {"0"} if with_sites else ())]
+    design = seeded_design(seed, sites=110) if seed == 100 else any_design(seed)
+    problem, with_sites = design.problem, seed % 5 < 4
+    groups = set(design.exposure.side_by_side if design.exposure else ())
+    sites = (set(graph_of(design)) & problem.equipped) - (set() if problem.backup_center else {"0"})
+    parts = [*groups, *({part} for part in {*design.links, *(sites if with_sites else ())}.difference(*groups))]
     ranking = rank_failures(design, at_once=at_once, with_sites=with_sites, most=10**6)
-    assert {frozenset((*f.links, *f.sites)) for f in ranking.failures} == set(
-        map(frozenset, combinations(parts, at_once))
-    )
+    assert {frozenset((*f.links, *f.sites)) for f in ranking.failures} == {
+        frozenset().union(*failed) for failed in combinations(parts, at_once)
+    }
     for failure in ranking.failures:
         expected = by_networkx(design, failure.links, failure.sites)[0].values()
         reached = [rerouted for _, rerouted in expected if math.isfinite(rerouted)]
@@ -67,10 +83,48 @@ def test_ranking_agrees_with_networkx(seed, at_once):
         assert failure.late == sum(delay > design.problem.delta * (1 + 1e-9) for delay in reached)
         assert failure.off_plan == sum(math.isinf(planned) for planned, _ in expected)
         assert failure.worst_delay == pytest.approx(max(reached, default=None))
+    assert not any(run_drill(design, links=failure.links).beside for failure in ranking.failures[:5])
     harms = [failure.lost + failure.late for failure in ranking.failures]
     assert harms == sorted(harms, reverse=True)
     assert (ranking.harmful, ranking.tried, ranking.stopped) == (sum(map(bool, harms)), len(harms), False)
     assert rank_failures(design, at_once=at_once, with_sites=with_sites, most=3).failures == ranking.failures[:3]
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_drill_the_ranking_and_availability_bear_out_the_exposure(seed):
+    design = towers_design(seed)
+    off_plan = {frozenset(f.links): f.off_plan for f in rank_failures(design, with_sites=False).failures}
+    for stretch in design.exposure.stretches:
+        outcomes = run_drill(design, links=stretch.links).outcomes
+        assert set(stretch.pmus) <= {outcome.pmu for outcome in outcomes if outcome.planned is None}
+        assert off_plan[frozenset(stretch.links)] >= len(stretch.pmus)
+    for row in estimate_availability(design).rows():  # each exposed km is down 86.4 s a year
+        exposed_km = sum(stretch.length_km for stretch in design.exposure.stretches if row["PMU"] in stretch.pmus)
+        assert row["Downtime (s a year)"] >= 86 * exposed_km
+
+
+def test_links_on_the_same_towers_fall_to_one_cut():
+    design = double_circuit()
+    drill = run_drill(design, links=[("0", "1")])
+    assert (drill.pmus("lost"), drill.notes) == (("1", "2"), ("The same cut takes what runs beside it: 0 – 2.",))
+    assert run_drill(design, links=[("0", "1")], shared_risk=False).pmus("switched") == ("1", "2")
+    ranking = rank_failures(design, with_sites=False)
+    assert ranking.summary() == "1 of the 2 single failures leaves a PMU lost or late."
+    assert (ranking.rows()[0]["Failure"], ranking.failures[0].lost) == ("0 – 1 and 0 – 2", 2)
+    for row in estimate_availability(design).rows():  # 5.5 km outside the yard, each km down 86.4 s a year
+        assert (row["Exposed (km)"], row["Downtime (s a year)"]) == pytest.approx((5.5, 5.5 * 86.4), rel=0.03)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_either_center_may_fail_but_no_splice(seed):
+    design = along_design(seed, backup=True)
+    for lost, left in (("0", "backup center"), ("1", "control center")):
+        drill = run_drill(design, sites=[lost])
+        assert {(row["State"], row["Reaches"]) for row in drill.rows()} == {("switched", left)}
+        assert "no spare route" in drill.notes[0]
+    for splice in design.splices[:1]:
+        with pytest.raises(InputError, match="is a splice"):
+            run_drill(design, sites=[splice.id])
 
 
 def test_a_late_pmu_is_told_from_a_lost_one():
@@ -94,9 +148,9 @@ def test_a_stopped_ranking_says_how_far_it_came():
     assert ranking.summary().startswith("Stopped after 4 of 10 double failures")
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", [*range(18), 20, 21, 22, 25, 27, 28, 29])  # no links side by side
 def test_availability_equals_enumeration(seed):
-    design = seeded_design(seed, sites=5)
+    design = seeded_design(seed, sites=5) if seed < 18 else along_design(seed, points=7)
     down = {link: (rate := 30 / 1000 * link.length_km) / (rate + 8766 / 500) for link in design.links}
     expected = dict.fromkeys(design.problem.pmus, 0.0)
     for cuts in product((False, True), repeat=len(design.links)):

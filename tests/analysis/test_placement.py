@@ -4,7 +4,7 @@ from itertools import combinations
 import networkx as nx
 import pytest
 
-from rdcmccc import Corridor, InputError, Sites, place_pmus
+from rdcmccc import Corridor, InputError, RightsOfWay, Site, Sites, place_pmus
 
 
 def grid_of(graph):
@@ -56,3 +56,11 @@ def test_a_site_on_no_line_is_named():
 def test_bad_input_is_named(lines, installed, message):
     with pytest.raises(InputError, match=message):
         place_pmus(Sites.from_xy([(0, 0)] * 2), lines, installed=installed)
+
+
+def test_along_rights_of_way_a_pmu_sees_through_splices_but_not_through_sites():
+    sites = Sites.from_xy([(0, 0), (3, 0), (1, 1), (2, 1), (4, 0), (5, 0), (6, 0)])
+    tees = [Site("a", 0, 1), Site("b", 0, 2)]
+    xy = {point.id: (point.lon, point.lat) for point in (*sites, *tees)}
+    stretches = [Corridor(a, b, path=(xy[a], xy[b])) for a, b in ("0a", "ab", "b1", "a2", "b3", "14", "45", "56")]
+    assert place_pmus(sites, RightsOfWay(stretches, splices=tees), installed=["0"]) == ("0", "5")

@@ -1,6 +1,13 @@
+import random
+from dataclasses import replace
+from itertools import combinations
+
+import networkx as nx
 import pytest
 
 from rdcmccc import Corridor, LinkOptions, Problem, Sites, remedies, solve
+from rdcmccc.cli.summary import failure_text
+from tests.analysis.designs import along_design
 
 SITES = Sites.from_xy([(0, 0), (3, 0), (0, 4), (9, 0)])
 RING_WITH_A_SPUR = LinkOptions(corridors=[Corridor(*ends) for ends in ("01", "12", "20", "13")])
@@ -12,9 +19,9 @@ def remedied(problem):
     return {remedy.kind: remedy.problem for remedy in remedies(design)}
 
 
-def test_a_spur_is_mended_by_new_builds_or_by_leaving_its_pmu_out():
+def test_a_spur_is_accepted_or_mended_by_new_builds_or_by_leaving_its_pmu_out():
     mended = remedied(Problem(SITES, "0", ["1", "3"], delta_km=50, link_options=RING_WITH_A_SPUR))
-    assert list(mended) == ["new_builds", "leave_out"]
+    assert list(mended) == ["new_builds", "share_spurs", "leave_out"]
     assert mended["leave_out"].pmus == ("1",)
     assert all(solve(problem, "paths").found for problem in mended.values())
 
@@ -37,6 +44,60 @@ def test_two_causes_have_one_remedy():
 
 def test_a_lone_pmu_needs_relays():
     mended = remedied(Problem(SITES, "0", ["1"], delta_km=50, relays="none"))
-    assert list(mended) == ["relays"]
+    assert list(mended) == ["relays", "share_spurs"]
     design = solve(mended["relays"], "sweep")
     assert design.found and remedies(design) == ()
+
+
+def test_parallel_links_are_offered_only_where_they_help():
+    def kinds(*rows):
+        options = LinkOptions(corridors=[Corridor(*ends) for ends in ("01", "12", "20", "13", *rows)])
+        return remedied(Problem(SITES, "0", ["3"], delta_km=50, link_options=options))
+
+    assert solve(kinds("31")["parallel_links"], "paths").found
+    assert "parallel_links" not in kinds("02")
+
+
+def test_shared_spurs_are_not_offered_for_a_pmu_that_is_cut_off():
+    options = LinkOptions(corridors=[Corridor(*ends) for ends in ("01", "12", "20")])
+    assert "share_spurs" not in remedied(Problem(SITES, "0", ["1", "3"], delta_km=50, link_options=options))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_choices_at_fault_are_a_minimal_set(seed):
+    rng = random.Random(seed)
+    sites = Sites.from_xy([(rng.uniform(0, 50), rng.uniform(0, 50)) for _ in range(6)])
+
+    def feasible(forbidden):
+        graph = nx.complete_graph(sites.ids)
+        graph.remove_edges_from(forbidden)
+        return nx.is_k_edge_connected(graph, 2)
+
+    while feasible(forbid := rng.sample(list(combinations(sites.ids, 2)), rng.randint(5, 12))):
+        pass
+    design = solve(Problem(sites, "0", sites.ids, delta_km=1e4, forbid=forbid), "paths")
+    lift = remedies(design, time_limit=600)[0]
+    assert (lift.kind, {*lift.lifted, *lift.problem.forbid}) == ("lift_choices", set(forbid))
+    assert feasible(lift.problem.forbid)
+    assert not any(feasible([*lift.problem.forbid, pair]) for pair in lift.lifted)
+
+
+def test_a_required_link_that_ends_a_spur_is_at_fault():
+    sites = Sites.from_xy([(0, 0), (3, 0), (0, 4), (9, 0), (9, 40)])
+    options = LinkOptions(corridors=[Corridor(*ends) for ends in ("01", "12", "20", "13", "42")])
+    problem = Problem(sites, "0", ["3"], delta_km=20, link_options=options, share_spurs=True)
+    design = solve(replace(problem, require=[("1", "2"), ("3", "4")]), "search", work_limit=1)
+    lift = remedies(design, time_limit=600)[0]
+    assert (lift.lifted, lift.cause) == ((("3", "4"),), "At fault: requiring 3 – 4.")
+    assert "--lift 3,4" in failure_text(design)
+
+
+def test_choices_that_are_not_at_fault_are_left_alone():
+    assert list(remedied(Problem(SITES, "0", ["1", "2"], delta_km=1, forbid=[("2", "3")]))) == ["delta"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_remedies_along_lines_and_with_a_backup_center_can_be_solved(seed):
+    design = solve(replace(along_design(seed).problem, delta_km=0.01), "search", work_limit=1)
+    mended = {remedy.kind: solve(remedy.problem, "search", work_limit=1).found for remedy in remedies(design)}
+    assert mended == {"delta": True, "new_builds": False}

@@ -4,7 +4,18 @@ from dataclasses import replace
 
 import pytest
 
-from rdcmccc import InputError, Problem, Sites, cost_against_delta, cost_against_faults, load_sample, solve, verify
+from rdcmccc import (
+    Curve,
+    InputError,
+    Problem,
+    Sites,
+    cost_against_delta,
+    cost_against_faults,
+    load_sample,
+    solve,
+    verify,
+)
+from tests.analysis.designs import along_design
 from tests.solvers.problems import brute_force, least_deltas, small_problem, with_delta
 
 
@@ -61,3 +72,20 @@ def test_the_faults_curve_equals_brute_force(seed, bound):
     for design in curve.designs:
         assert design.cost == pytest.approx(brute_force(design.problem))
         assert design.status == ("optimal" if math.isfinite(design.cost) else "infeasible")
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_the_faults_curve_knows_of_spurs_choices_and_the_backup_center(seed):
+    start = along_design(seed)
+    curve = cost_against_faults(start.problem, method="search", time_limit=0.05, start=start)
+    assert [row["R"] for row in curve.rows()] == ([1, 2] if start.problem.backup_center else [0, 1, 2])
+    assert "Spurs are shared only at R = 1" in curve.notes[-1]
+    served = [design for design in curve.designs if design.problem.faults <= 1]
+    assert all(design.cost <= start.cost + 1e-9 and not verify(design) for design in served)
+
+
+def test_a_curve_shows_the_gap_of_the_verdict():
+    design = solve(load_sample("phoenix"), "sweep")
+    design = replace(design, lower_bound=design.cost / 1.0385)
+    (row,) = Curve("faults", (design,)).rows()
+    assert (row["Gap (%)"], design.verdict) == (3.9, "at most 3.9% above the best possible")

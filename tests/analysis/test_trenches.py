@@ -5,7 +5,7 @@ import shapely
 
 from rdcmccc import Corridor, LinkOptions, Problem, Site, Sites, UnsupportedError, find_shared_trenches
 from rdcmccc.analysis.trenches import trench_rows
-from tests.analysis.designs import design_of, seeded_design
+from tests.analysis.designs import along_design, design_of, seeded_design
 
 
 def one_pmu(points, routes, **rules):
@@ -72,6 +72,17 @@ def test_crossings_equal_a_direct_search(seed):
     trenches = find_shared_trenches(design, within_m=0.001, end_zone_m=10)
     assert {(pmu, frozenset(trench.links)) for trench in trenches for pmu in trench.pmus} == expected
     assert all(trench.cross for trench in trenches)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_spur_is_one_trench_for_the_pmus_behind_it(seed):
+    design = along_design(seed)
+    trenches = find_shared_trenches(design, within_m=0.001, end_zone_m=0)
+    shared = {
+        (pmu, link) for pmu, (a, b) in design.routes.items() for link in {*design.links_on(a)} & {*design.links_on(b)}
+    }
+    assert {(pmu, t.links[0]) for t in trenches for pmu in t.pmus if len(set(t.links)) == 1} == shared
+    assert len(trench_rows(design, trenches)) == len(trenches)
 
 
 def test_matrices_have_no_geometry():

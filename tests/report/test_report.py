@@ -5,8 +5,10 @@ from html.parser import HTMLParser
 import pytest
 
 from rdcmccc import InputError, LinkOptions, Problem, Site, Sites, solve, write_report
+from rdcmccc.model.link_options import LINK_OPTIONS
+from rdcmccc.model.option import Option
 from rdcmccc.report import report_html
-from tests.analysis.designs import seeded_design
+from tests.analysis.designs import along_design, double_circuit, seeded_design
 
 TRIANGLE = Problem(Sites.from_xy([(0, 0), (3, 0), (0, 4)]), "0", ["1", "2"], delta_km=10)
 MARKUP = '<img src="x" onerror="alert(1)">{{1/0}}${1+1}</script>'
@@ -57,6 +59,30 @@ def test_every_kind_of_design_has_every_section(seed):
     )
     assert ("Shared trenches" in page.text) == (design.problem.link_options.matrices is None)
     assert not any(cell in ("None", "nan", "inf", "-0.000") for row in page.rows for cell in row)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_spurs_centers_and_choices_are_stated(seed):
+    design = along_design(seed)
+    page, problem = Page(report_html(design)), design.problem
+    assert design.exposure.text in page.text and "except on spurs and in yards" in page.text
+    assert "disjoint routes each" not in page.text
+    assert ("no spare route" in page.text) == (problem.backup_center is not None)
+    assert ("Required links" in page.text) == bool(problem.require)
+    assert ["Merging distance", "60 m: lines this near are one right of way"] in page.rows
+
+
+def test_a_double_circuit_is_not_said_to_survive_a_cut():
+    text = Page(report_html(double_circuit())).text
+    assert "0 fully protected" in text and "side by side" in text and "None of the" not in text
+
+
+def test_a_new_plain_option_shows_by_itself(monkeypatch):
+    design = solve(TRIANGLE, "sweep")
+    monkeypatch.setattr(LinkOptions, "slack", 2.5, raising=False)
+    option = Option("Slack", "--slack", "spare fibre", "length", unit="%", name="slack", default=0.0)
+    monkeypatch.setitem(LINK_OPTIONS, "slack", option)
+    assert ["Slack", "2.5 %: spare fibre"] in Page(report_html(design)).rows
 
 
 def test_an_infeasible_problem_gets_its_reasons_and_remedies():

@@ -35,7 +35,15 @@ class StudyCase:
 
 @dataclass(frozen=True)
 class Study:
-    """The `cases` that have finished, out of shares × deltas × draws."""
+    """The sweep against the optimum, over shares × deltas × draws.
+
+    Args:
+        shares: The shares of the sites that have a PMU, rising.
+        deltas_km: The delay bounds, rising.
+        draws: The draws of PMUs for each share.
+        cases: Those that have finished.
+        notes: What the user should know, in sentences.
+    """
 
     shares: tuple[float, ...]
     deltas_km: tuple[float, ...]
@@ -45,13 +53,16 @@ class Study:
 
     @property
     def total(self) -> int:
+        """How many cases the whole study has."""
         return len(self.shares) * len(self.deltas_km) * self.draws
 
     @property
     def stopped(self) -> bool:
+        """Whether some have not finished."""
         return len(self.cases) < self.total
 
     def summary(self) -> str:
+        """How many cases finished, and with what status, in a sentence."""
         counts = Counter(case.status for case in self.cases)
         marks = [f"{counts[status]:,} {word}" for status, word in _MARKS.items() if status in counts]
         results = ", ".join([f"{counts['optimal']:,} proven optimal", *marks])

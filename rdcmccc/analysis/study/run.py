@@ -43,13 +43,30 @@ def run_study(
     on_progress: OnStep | None = None,
     stop: threading.Event | None = None,
 ) -> Study:
-    """Set the sweep against the optimum, with R = 1, for each share of PMUs (0 to 1), delta and draw.
+    """Set the sweep against the optimum, with R = 1, for each share of PMUs, delta and draw.
 
-    - `seed`: draw d takes its PMUs with the seed `seed` + d - 1, the same at every delta.
-    - `method`, `time_limit`: how each optimum is sought ("auto", "exact" or "ilp"), and for how many seconds.
-    - `executor`: runs the cases, and is left open. Without one they run one after another.
-    - `checkpoint`: a file that keeps each finished case. Give it again to resume, or to widen the study.
-    - `stop`: set it, or press Ctrl-C, to get the cases finished so far. A case cut short is no result.
+    Args:
+        sites: The sites from which PMUs are drawn.
+        control_center: Its id or name.
+        shares: The shares of the sites that have a PMU, each from 0 to 1.
+        deltas_km: The delay bounds.
+        draws: How many seeded draws of PMUs each share has.
+        seed: Draw d takes its PMUs with the seed `seed` + d - 1, the same at every delta.
+        bound: As in `Problem`.
+        relays: As in `Problem`.
+        method: How each optimum is sought: "auto", "exact" or "ilp".
+        time_limit: The seconds for each optimum.
+        executor: Runs the cases, and is left open. Without one they run one after another.
+        checkpoint: A file that keeps each finished case. Give it again to resume, or to widen the study.
+        on_progress: Called with a `Step` as each case ends.
+        stop: Set it, or press Ctrl-C, to get the cases finished so far. A case cut short is no result.
+
+    Returns:
+        The finished cases, and their tables.
+
+    Raises:
+        InputError: An argument is out of range, or the checkpoint cannot be read or written.
+        SolverError: A worker of the executor ended unexpectedly.
     """
     shares, deltas_km = _values(shares, "PMU share"), _values(deltas_km, "delta")
     draws = checks.whole_number(draws, "The number of draws", least=1)

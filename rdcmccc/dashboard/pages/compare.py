@@ -6,7 +6,8 @@ from itertools import count
 import streamlit as st
 
 from rdcmccc.analysis.breakdown import Row, break_down
-from rdcmccc.analysis.compare import Comparison, Trial, compare_designs, compare_methods, trial_rows
+from rdcmccc.analysis.changes import what_changed
+from rdcmccc.analysis.compare import Comparison, Trial, compare_methods, trial_rows
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.map_widget import show_map
 from rdcmccc.dashboard.pages import parts
@@ -90,10 +91,13 @@ def show() -> None:
         for column, side, label in zip(st.columns(2), ("first", "second"), ("Design A", "Design B"), strict=True):
             with column:
                 _choose(page, side, label, offers)
-        comparison = compare_designs(page.first, page.second)
+        changes = what_changed(page.first, page.second)
+        comparison = changes.comparison
         if page.first is page.second:
             st.info("A and B are the same design. Solve another, or press **Compare all methods**.")
-        parts.table(_side_by_side(comparison))
+        parts.table(_side_by_side(comparison), most_height=460)
+        for note in changes.notes:
+            st.caption(plain(note))
         with st.container(horizontal=True):
             parts.open_button(page.first, "Use A", key="open_first")
             parts.open_button(page.second, "Use B", key="open_second")
@@ -160,7 +164,11 @@ def _choose(page: Compare, side: str, label: str, offers: dict[str, Design]) -> 
 
 def _describe(design: Design) -> str:
     problem = design.problem
-    rules = f"δ {problem.delta:,.10g} {problem.delay_unit}, R = {problem.faults}"
+    rules = f"δ {wording.given_text(problem.delta, problem.delay_unit)}, R = {problem.faults}"
+    if problem.backup_center is not None:
+        rules += ", backup center"
+    if chosen := len(problem.require) + len(problem.forbid):
+        rules += f", {wording.count_text(chosen, 'choice')}"
     return f"{design.method}, {parts.cost_text(design)}, {rules}"
 
 
@@ -173,20 +181,25 @@ def _side_by_side(comparison: Comparison) -> list[Row]:
     a, b = comparison.first, comparison.second
     if a.problem.link_options.cost_unit == b.problem.link_options.cost_unit and a.cost:
         second["Cost"] += f" ({b.cost / a.cost - 1:+.1%})"
-    return [{"Figure": title, "A": first[title], "B": second[title]} for title in first]
+    rows = [{"Figure": title, "A": first[title], "B": second[title]} for title in first]
+    return [row for row in rows if row["A"] or row["B"]]
 
 
 def _figures(design: Design, own: tuple[Link, ...]) -> dict[str, str]:
     problem, worst = design.problem, break_down(design).worst
-    gap = "no lower bound" if design.gap is None else f"{design.gap:.2%}"
+    gap = design.verdict if design.lower_bound is not None or design.status == "optimal" else "no lower bound"
+    exposure, choices = design.exposure, {"required": problem.require, "forbidden": problem.forbid}
     return {
         "Cost": parts.cost_text(design),
-        "Worst delay": "" if worst is None else overlays.delay_text(worst),
-        "Gap": "none: proven optimal" if design.status == "optimal" else gap,
+        "Worst delay": "" if worst is None else wording.delay_text(worst.delay_km, worst.delay_ms),
+        "Gap": gap,
         "Links": f"{len(design.links):,}, {design.length_km:,.1f} km",
         "Links only in this one": f"{len(own):,}, {sum(link.length_km for link in own):,.1f} km",
-        "Delta": f"{problem.delta:,.10g} {problem.delay_unit}, {problem.bound} bound",
+        "Delta": f"{wording.given_text(problem.delta, problem.delay_unit)}, {problem.bound} bound",
         "Serves": f"{wording.count_text(len(problem.pmus), 'PMU')}, R = {problem.faults}",
+        "Fully protected": "" if exposure is None else wording.count_text(len(exposure.protected), "PMU"),
+        "Backup center": "" if problem.backup_center is None else problem.sites[problem.backup_center].label,
+        "Links chosen": ", ".join(f"{len(pairs):,} {word}" for word, pairs in choices.items() if pairs),
         "Method": f"{design.method}, {design.solve_s:.2f} s",
     }
 

@@ -1,5 +1,6 @@
-"""What if this is cut? The map on the left, and beside it the drill, the ranking, availability and shared trenches."""
+"""What if this is cut? The map on the left, and beside it the drill and the analyses of failures."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -10,20 +11,23 @@ from rdcmccc.analysis.availability import estimate_availability
 from rdcmccc.analysis.breakdown import link_name
 from rdcmccc.analysis.drill import Drill, run_drill
 from rdcmccc.analysis.ranking import Ranking, rank_failures
+from rdcmccc.analysis.shared_risk import exposed_stretches, risk_groups, stretch_rows
 from rdcmccc.analysis.trenches import SharedTrench, find_shared_trenches, trench_rows
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.map_widget import show_map
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.analysis_job import AnalysisJob
+from rdcmccc.dashboard.text import plain
 from rdcmccc.maps import overlays
 from rdcmccc.maps.layers import Pick
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
+from rdcmccc.model.links import Link
 
 Item = TypeVar("Item")
 
-TABS = ("Drill", "Worst failures", "Availability", "Shared trenches")
+TABS = ("Drill", "Worst failures", "Exposure", "Availability", "Shared trenches")
 _CLICKS = {"fail": "Fails or repairs it", "show": "Shows its routes"}
 _AT_ONCE = {1: "Single", 2: "Double"}
 
@@ -39,26 +43,40 @@ class Failures:
     click: str = "fail"
     at_once: int = 1
     with_sites: bool = False
+    shared_risk: bool = True
     doubles: AnalysisJob | None = None
 
     def fit(self, design: Design) -> None:
         """Forget what is no part of this design."""
         built = {link.ends: (link.start, link.end) for link in design.links}
         self.links = tuple(built[ends] for ends in map(frozenset, self.links) if ends in built)
-        self.sites = tuple(site for site in self.sites if design.role(site) != "unused")
+        self.sites = tuple(site for site in self.sites if _can_fail(design, site))
         self.pmu = self.pmu if self.pmu in design.routes else None
 
-    def on_click(self, design: Design, pick: Pick) -> None:
+    def on_click(self, drill: Drill, pick: Pick) -> None:
+        design = drill.design
         if len(pick) == 2:
-            self.links = _toggled(self.links, (pick[0], pick[1]))
-        elif self.click == "fail":
+            self._toggle_link(drill, (pick[0], pick[1]))
+        elif self.click == "fail" and _can_fail(design, pick[0]):
             self.sites = _toggled(self.sites, pick[0])
         elif pick[0] in design.routes:
             self.pmu = None if self.pmu == pick[0] else pick[0]
         self.tab = TABS[0]
 
+    def _toggle_link(self, drill: Drill, ends: tuple[str, str]) -> None:
+        """Links that fell to one cut are repaired together, whichever of them is clicked."""
+        cut = {link.ends for link in drill.links}
+        groups = [{link.ends for link in group} for group in risk_groups(drill.design) if self.shared_risk]
+        if together := [group for group in groups if frozenset(ends) in group and group <= cut]:
+            self.links = tuple(named for named in self.links if not any(frozenset(named) in g for g in together))
+        else:
+            self.links = _toggled(self.links, ends)
+
+    def fail_only(self, links: Iterable[Link], sites: Iterable[str] = ()) -> None:
+        self.links, self.sites = tuple((link.start, link.end) for link in links), tuple(sites)
+
     def repair(self) -> None:
-        self.links, self.sites = (), ()
+        self.fail_only(())
 
 
 def show() -> None:
@@ -67,21 +85,21 @@ def show() -> None:
         design = shell.require_design()
     page = session.kept("failures", Failures)
     page.fit(design)
-    links, sites = (page.links, page.sites) if page.tab in TABS[:2] else ((), ())  # the others show the design whole
+    links, sites = (page.links, page.sites) if page.tab in TABS[:3] else ((), ())  # the others show the design whole
     left, right = st.columns(2)
     with right:
         with st.container():
-            drill = parts.remembered(
-                "Rerouting", (design, links, sites), partial(run_drill, design, links=links, sites=sites)
-            )
+            failing: dict[str, Any] = {"links": links, "sites": sites, "shared_risk": page.shared_risk}
+            drill = parts.remembered("Rerouting", (design, failing), partial(run_drill, design, **failing))
         tabs = dict(zip(TABS, st.tabs(TABS, **widgets.bound(page, "tab")), strict=True))
         with tabs[page.tab]:
-            (_show_drill, _show_ranking, _show_availability, _show_trenches)[TABS.index(page.tab)](page, drill)
+            shows = _show_drill, _show_ranking, _show_exposure, _show_availability, _show_trenches
+            shows[TABS.index(page.tab)](page, drill)
     layers = overlays.drill_layers(drill, page.pmu)
-    if page.tab == TABS[3]:
+    if page.tab == TABS[4]:
         layers += overlays.trench_layers(design, _trenches(design))
     with left:
-        on_click, view = partial(page.on_click, design), overlays.used_view(design)
+        on_click, view = partial(page.on_click, drill), overlays.used_view(design)
         show_map(design.problem.sites, layers, key="drill_map", on_click=on_click, view=view)
         st.radio(
             "A click on a link fails or repairs it. A click on a site",
@@ -94,9 +112,9 @@ def show() -> None:
 
 
 def _show_drill(page: Failures, drill: Drill) -> None:
-    design, sites = drill.design, drill.design.problem.sites
+    design, sites = drill.design, drill.design.points
     names = {(link.start, link.end): link_name(sites, link) for link in design.links}
-    labels = {site.id: site.label for site in sites if design.role(site.id) != "unused"}
+    labels = {site.id: site.label for site in sites if _can_fail(design, site.id)}
     links, failed_sites = st.columns([3, 2])
     links.multiselect(
         "Failed links",
@@ -111,7 +129,7 @@ def _show_drill(page: Failures, drill: Drill) -> None:
         labels,
         format_func=labels.__getitem__,
         placeholder="None",
-        help="Sites that are out, with every link that ends there.",
+        help="Sites that are out, with every link that ends there. A center may be one of them.",
         **widgets.bound(page, "sites"),
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -126,30 +144,34 @@ def _show_drill(page: Failures, drill: Drill) -> None:
         )
         nothing_failed = not (page.links or page.sites)
         st.button("Repair all", on_click=page.repair, disabled=nothing_failed, help="Undo every failure.")
+    if risk_groups(design):
+        hint = "A link that runs beside others is cut where the most PMUs are exposed, and the others with it."
+        st.checkbox("Cut links that run side by side as one", help=hint, **widgets.bound(page, "shared_risk"))
     _show_verdict(drill)
     hints = {
         "State": "Lost: no route is left. Late: none within delta. Rerouted: on time, but on no planned route. "
         "Switched: a planned route survives. Down: its own site failed.",
         "Planned (km)": "The quickest planned route that survives.",
-        "Rerouted (km)": "The quickest route over all that is left.",
+        "Rerouted (km)": "The quickest route over all that is left, unless the planned one is quicker in km or in ms.",
     }
     parts.table(drill.rows(), most_height=250, hints=hints)
     parts.csv_button(drill.rows, "drill")
 
 
 def _show_verdict(drill: Drill) -> None:
+    said = plain(" ".join([drill.summary(), *drill.notes]))
     if not (drill.links or drill.sites):
         st.info("Nothing has failed. Click a link or a site on the map, or choose some above.")
     elif drill.pmus("lost") or drill.pmus("late"):
-        st.error(drill.summary())
+        st.error(said)
     else:
-        (st.warning if drill.pmus("rerouted") or drill.pmus("down") else st.success)(drill.summary())
+        (st.warning if drill.pmus("rerouted") or drill.pmus("down") or drill.notes else st.success)(said)
 
 
 def _show_ranking(page: Failures, drill: Drill) -> None:
     design = drill.design
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        hint = "Try every failure of one part, or of two at once."
+        hint = "Try every failure of one part, or of two at once. Links that run side by side are cut as one."
         st.radio(
             "Failures",
             _AT_ONCE,
@@ -158,7 +180,8 @@ def _show_ranking(page: Failures, drill: Drill) -> None:
             help=hint,
             **widgets.bound(page, "at_once"),
         )
-        hint = "Also try the loss of each site but the control center. A PMU at a failed site is not counted."
+        centers = " but the control center" if design.problem.backup_center is None else ", and of either center"
+        hint = f"Also try the loss of each site{centers}. A PMU at a failed site is not counted."
         st.checkbox("Sites fail too", help=hint, **widgets.bound(page, "with_sites"))
     inputs = design, page.with_sites
     if page.at_once == 1:
@@ -181,26 +204,45 @@ def _show_worst(page: Failures, ranking: Ranking) -> None:
     (st.warning if ranking.harmful or ranking.stopped else st.success)(ranking.summary())
     if not ranking.failures:
         return
-    key = f"worst.{id(ranking)}"  # a selection belongs to one ranking
-
-    def on_select(chosen: Any) -> None:
-        page.repair()
-        for row in chosen.selection.rows:
-            failure = ranking.failures[row]
-            page.links, page.sites = tuple((link.start, link.end) for link in failure.links), failure.sites
-
     hints = {
         "Lost": "PMUs with no route at all after rerouting.",
         "Late": "PMUs with no route within delta after rerouting.",
         "No planned route": "PMUs whose planned routes are all cut, whether or not rerouting saves them.",
     }
-    options = {"key": key, "on_select": widgets.when_changed(key, on_select), "selection_mode": "single-row"}
+    options = _failing_rows(page, f"worst.{id(ranking)}", [(f.links, f.sites) for f in ranking.failures])
     rows = [{"Lost": row["Lost"], "Late": row["Late"]} | row for row in ranking.rows()]  # long names would hide these
     parts.table(rows, most_height=320, hints=hints, **options)
     with st.container(horizontal=True, vertical_alignment="center"):
         parts.csv_button(ranking.rows, "failures")
         listed = f"The worst {len(ranking.failures):,} are listed. " if len(ranking.failures) < ranking.tried else ""
         st.caption(f"{listed}Tick a row to see it on the map.")
+
+
+def _failing_rows(page: Failures, key: str, rows: Sequence[tuple[Iterable[Link], Iterable[str]]]) -> dict[str, Any]:
+    """The options of a table in which ticking a row fails its links and sites. A `key` belongs to one set of rows."""
+
+    def on_select(chosen: Any) -> None:
+        page.repair()
+        for row in chosen.selection.rows:
+            page.fail_only(*rows[row])
+
+    return {"key": key, "on_select": widgets.when_changed(key, on_select), "selection_mode": "single-row"}
+
+
+def _show_exposure(page: Failures, drill: Drill) -> None:
+    design = drill.design
+    if design.exposure is None:
+        st.info("No link of this design is drawn, and no spur is shared. For straight links see **Shared trenches**.")
+        return
+    stretches = exposed_stretches(design)
+    (st.warning if any(design.exposure.km.values()) else st.success)(plain(design.exposure.text))
+    if stretches:
+        hints = {"Cause": "The routes share one link, as on a spur, or run side by side, as on the same towers."}
+        options = _failing_rows(page, f"exposed.{id(design)}", [(stretch.links, ()) for stretch in stretches])
+        parts.table(stretch_rows(design, most_pmus=3), most_height=300, hints=hints, **options)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            parts.csv_button(partial(stretch_rows, design), "exposure")
+            st.caption("On each stretch one cut takes all the routes of some PMU. Tick a row to cut it.")
 
 
 def _show_availability(_: Failures, drill: Drill) -> None:
@@ -226,11 +268,11 @@ def _show_trenches(_: Failures, drill: Drill) -> None:
     with st.container(horizontal=True):
         hint = "Two routes of one PMU that come this close could be cut at one stroke."
         parts.amount_input("Closer than (m)", hazards, "within_m", hint)
-        hint = "Routes must meet at their PMU, the control center and any site that both pass. That is not counted."
+        hint = "Routes must meet at their PMU, a center and any point that both pass. That is not counted."
         parts.amount_input("End zone (m)", hazards, "end_zone_m", hint, zero=True)
     trenches = _trenches(design)
     if not trenches:
-        st.success("No two routes of one PMU cross or run that close.")
+        st.success("Outside the end zones, no two routes of one PMU cross, share a link or run that close.")
     else:
         at_risk = wording.count_text(len({pmu for trench in trenches for pmu in trench.pmus}), "PMU")
         st.warning(
@@ -238,7 +280,7 @@ def _show_trenches(_: Failures, drill: Drill) -> None:
         )
         parts.table(trench_rows(design, trenches), most_height=280)
         parts.csv_button(partial(trench_rows, design, trenches), "shared-trenches")
-    st.caption("A link follows its corridor's line if the file gave one, and otherwise the straight line.")
+    st.caption("A link follows its drawn line if the file gave one, and otherwise the straight line.")
 
 
 def _trenches(design: Design) -> tuple[SharedTrench, ...]:
@@ -248,6 +290,10 @@ def _trenches(design: Design) -> tuple[SharedTrench, ...]:
     return parts.remembered(
         "Looking for shared trenches", (design, distances), partial(find_shared_trenches, design, **distances)
     )
+
+
+def _can_fail(design: Design, point: str) -> bool:
+    return design.role(point) not in ("unused", "splice")
 
 
 def _toggled(items: tuple[Item, ...], item: Item) -> tuple[Item, ...]:

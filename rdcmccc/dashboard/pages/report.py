@@ -50,8 +50,8 @@ def show() -> None:
             help="One HTML file, which needs no internet.",
         )
         st.write(
-            "It holds the map, the proof status, assumptions, costs, margins and failure results. For a PDF, open "
-            "the file in a browser and print it."
+            "It holds the map, the proof status, assumptions, costs, margins, exposure and failure results. For a PDF, "
+            "open the file in a browser and print it."
         )
         st.caption("The cut rate, the repair time and the trench distances are those of the failure drill.")
         shell.link_to("failures", "Change them")

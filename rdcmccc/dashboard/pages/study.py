@@ -120,8 +120,8 @@ def _show_settings(page: StudySettings, draft: Draft) -> None:
     if page.resume and _checkpoint() is None:
         st.warning("There is no folder to keep finished cases in, so an interrupted study starts anew.")
     st.caption(
-        "As in the paper: R = 1, straight links, and cost is length. The sites and the control center are those of "
-        "the Design page."
+        "As in the paper: R = 1, straight links, one center, no required or forbidden link, and cost is length. "
+        "Only the sites and the control center are those of the Design page."
     )
 
 

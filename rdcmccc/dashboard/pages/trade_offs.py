@@ -14,6 +14,7 @@ from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.analysis_job import AnalysisJob
 from rdcmccc.dashboard.text import plain
 from rdcmccc.maps import network
+from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
 
@@ -44,7 +45,7 @@ class TradeOffs:
 
     def rest_of(self, problem: Problem) -> Problem:
         """The problem but for what is varied, since opening a point must not put its own curve out of date."""
-        return with_delta(problem, 1) if self.varied == "delta" else replace(problem, faults=0, bound="path")
+        return with_delta(problem, 1) if self.varied == "delta" else replace(problem, faults=1, bound="path")
 
 
 def show() -> None:
@@ -55,7 +56,7 @@ def show() -> None:
     _show_settings(page, problem, running=task is not None and task.running)
     with st.container():
         if task is None:
-            count = page.points if page.varied == "delta" else page.most_faults + 1
+            count = page.points if page.varied == "delta" else page.most_faults + 2 - len(problem.centers)
             st.info(f"Press **Draw the curve**. It solves {count} designs, in up to {count * page.time_limit_s:g} s.")
             return
         if parts.follow(task, key="curve", body=lambda: _show_chart(task.status.result)):
@@ -89,7 +90,7 @@ def _show_settings(page: TradeOffs, problem: Problem, *, running: bool) -> None:
             hint = "From the least delta that works to where delta stops mattering."
             st.number_input("Points", 2, 50, help=hint, width=150, **widgets.bound(page, "points"))
         else:
-            hint = "Every R from 0 up to this is solved."
+            hint = f"Every R from {len(problem.centers) - 1} up to this is solved."
             st.number_input("Up to R", 1, 9, help=hint, width=150, **widgets.bound(page, "most_faults"))
         hint = "The time limit of each solve, with the auto method. More time narrows the band."
         parts.amount_input("Seconds a point", page, "time_limit_s", hint, width=150)
@@ -134,7 +135,9 @@ def _value(curve: Curve, problem: Problem) -> float:
 def _point_name(curve: Curve, design: Design) -> str:
     problem = design.problem
     setting = (
-        f"Delta {problem.delta:,.10g} {problem.delay_unit}" if curve.varied == "delta" else f"R = {problem.faults}"
+        f"Delta {wording.given_text(problem.delta, problem.delay_unit)}"
+        if curve.varied == "delta"
+        else f"R = {problem.faults}"
     )
     return f"{setting}: {parts.cost_text(design)}"
 

@@ -1,4 +1,4 @@
-"""A design as an Excel workbook: a summary, then its rings, links and PMUs."""
+"""A design as an Excel workbook: a summary, then its rings, links, PMUs and any exposed stretches."""
 
 import io
 import re
@@ -12,6 +12,7 @@ from openpyxl.worksheet._write_only import WriteOnlyWorksheet
 
 from rdcmccc.analysis.assumptions import assumptions
 from rdcmccc.analysis.breakdown import Row, break_down, cost_title
+from rdcmccc.analysis.shared_risk import stretch_rows
 from rdcmccc.files.write.xml_text import xml_text
 from rdcmccc.model.design import Design
 
@@ -28,6 +29,8 @@ def workbook_bytes(design: Design) -> bytes:
     _add_sheet(book, "Rings", breakdown.ring_rows(), total=breakdown.total_row(), filtered=False)
     _add_sheet(book, "Links", breakdown.link_rows())
     _add_sheet(book, "PMUs", breakdown.pmu_rows())
+    if stretches := stretch_rows(design):
+        _add_sheet(book, "Exposure", stretches)
     data = io.BytesIO()
     book.save(data)
     return data.getvalue()
@@ -39,6 +42,7 @@ def _summary_rows(design: Design) -> list[Row]:
         (cost_title(design.problem, "Lower bound"), design.lower_bound),
         ("Length (km)", design.length_km),
         ("Result", design.verdict),
+        ("Exposure", design.exposure and design.exposure.text),
         *assumptions(design).items(),
         *(("Note", note) for note in design.notes),
     ]

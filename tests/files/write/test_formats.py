@@ -2,6 +2,7 @@ import csv
 import html
 import io
 import zipfile
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import openpyxl
@@ -12,9 +13,10 @@ import shapely
 from openpyxl.utils.escape import unescape
 from pyproj import Geod
 
-from rdcmccc import InputError, write_design
+from rdcmccc import InputError, Sites, write_design
 from rdcmccc.files.export import FORMATS, export_bytes
 from rdcmccc.files.write.csv_export import table_csv
+from tests.analysis.designs import along_design, double_circuit
 from tests.files import designs
 
 KML = "{http://www.opengis.net/kml/2.2}"
@@ -107,6 +109,28 @@ def test_seeded_designs_export_in_every_format():
         assert len(rows_of(zipfile.ZipFile(io.BytesIO(export_bytes(design, "csv"))).read("pmus.csv"))) == 2
         if not design.problem.sites.planar:
             assert ElementTree.fromstring(export_bytes(design, "kml")).tag == f"{KML}kml"
+
+
+def test_tables_count_exposure_and_name_what_one_cut_takes():
+    design = double_circuit()
+    archive = zipfile.ZipFile(io.BytesIO(export_bytes(design, "csv")))
+    exposed_km = [float(row["Exposed (km)"]) for row in rows_of(archive.read("pmus.csv"))]
+    assert exposed_km == pytest.approx([5.5, 5.5], abs=0.15)
+    links = sorted((row["Cut together with"], row["PMUs exposed"]) for row in rows_of(archive.read("links.csv")))
+    assert links == [("", "0"), ("0 – 1", "2"), ("0 – 2", "2")]
+    book = sheets_of(design)
+    assert dict(book["Summary"].values)["Exposure"] == design.exposure.text
+    assert list(book["Exposure"].values)[1][3:] == ("side by side", "0 – 1; 0 – 2", "1, 2")
+
+
+def test_kml_holds_splices_exposure_the_backup_center_and_the_choices():
+    flat = along_design(27)  # its x and y serve as degrees
+    design = replace(flat, problem=replace(flat.problem, sites=Sites(flat.problem.sites)))
+    root = ElementTree.fromstring(export_bytes(design, "kml"))
+    counts = {folder[0].text: len(folder) - 1 for folder in root.iter(f"{KML}Folder")}
+    assert (counts["Splices"], counts["Exposure"]) == (len(design.splices), len(design.exposure.stretches))
+    assert "#backup_center" in {url.text for url in root.iter(f"{KML}styleUrl")}
+    assert "Required links: " in next(root.iter(f"{KML}description")).text
 
 
 def test_what_a_format_cannot_hold_is_refused(tmp_path):
