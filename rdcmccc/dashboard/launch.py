@@ -1,28 +1,64 @@
 """Start the dashboard's server."""
 
+import os
 import socket
+import sys
 import threading
 import time
 import webbrowser
+from collections.abc import Sequence
+from contextlib import suppress
 
 from rdcmccc import samples
 from rdcmccc.errors import InputError
 
+_LOOPBACK = "127.0.0.1"
 
-def serve(port: int = 8501, address: str = "127.0.0.1", open_browser: bool = True) -> int:
-    """Serve the dashboard in this process until it is interrupted, and return the exit code.
 
-    The other settings are in .streamlit/config.toml. Raises InputError if the address and port cannot be used.
+def serve(
+    port: int = 8501,
+    address: str | None = None,
+    open_browser: bool = True,
+    *,
+    allow_hosts: Sequence[str] = (),
+    save: bool = True,
+) -> int:
+    """Serve the dashboard in this process until it is interrupted. The other settings are in .streamlit/config.toml.
+
+    Args:
+        port: The port to listen on.
+        address: The address to listen on, under any name. If None, only this machine is served, by its own names.
+        open_browser: Whether to show the dashboard once it listens.
+        allow_hosts: More names to answer to. Beside an `address`, all names but these and this machine's are refused.
+        save: Whether to keep the users' work on the disk.
+
+    Returns:
+        The exit code.
+
+    Raises:
+        InputError: The address and port cannot be used, or a name is none.
     """
-    _check_free(address, port)
-    from streamlit.web import cli
+    listening = _LOOPBACK if address is None else address
+    _check_free(listening, port)
+    import streamlit as st
+    from starlette.middleware import Middleware
 
-    # Left to greet the user, Streamlit covers the page with a tip for developers, or asks the internet for our address.
-    quiet = ["--server.headless=true", "--logger.hideWelcomeMessage=true"]
-    flags = [f"--server.port={port}", f"--server.address={address}", *quiet]
-    host = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
+    from rdcmccc.dashboard.gate import AllowedHosts, Gate
+    from rdcmccc.dashboard.state import session
+
+    hosts = AllowedHosts.of(allow_hosts, address) if address is None or allow_hosts else None
+    if not save:
+        os.environ[session.NO_SAVE] = "1"
+    host = {"": _LOOPBACK, "0.0.0.0": _LOOPBACK, "::": "::1"}.get(listening, listening)
     threading.Thread(target=_greet, args=(host, port, open_browser), daemon=True).start()
-    return cli.main(["run", str(samples.asset("app.py")), *flags], standalone_mode=False) or 0
+    script = str(samples.asset("app.py"))
+    sys.argv = [script]  # Streamlit looks for its settings beside the program that was started
+    # Left to greet the user, Streamlit covers the page with a tip for developers, or asks the internet for our address.
+    quiet = {"server.headless": True, "logger.hideWelcomeMessage": True}
+    with suppress(KeyboardInterrupt):
+        app = st.App(script, middleware=[Middleware(Gate, hosts=hosts)])
+        app.run(config={"server.port": port, "server.address": listening, **quiet})
+    return 0
 
 
 def _greet(host: str, port: int, open_browser: bool) -> None:

@@ -1,5 +1,6 @@
 """The frame around every page: set-up, navigation, and what a page needs before it can show anything."""
 
+import json
 from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
@@ -7,8 +8,9 @@ from typing import NamedTuple
 import streamlit as st
 
 from rdcmccc import samples
-from rdcmccc.dashboard import downloads, widgets
+from rdcmccc.dashboard import downloads, gate, widgets
 from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.projects import Projects
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError, RdcmcccError
 from rdcmccc.model import wording
@@ -33,12 +35,21 @@ PAGES = (
     Page("compare", "Compare"),
     Page("study", "Study"),
     Page("report", "Report"),
+    Page("projects", "Projects"),
 )  # fmt: skip
 
 _STYLE = Path(__file__).with_name("style.css")
-_ICON = (  # Streamlit would fetch a named icon from the internet
-    "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 16 16'><circle cx='8' cy='7' r='5.5' fill='none' "
-    "stroke='#0072b2' stroke-width='2.5'/><path d='M8 8l4 4-4 4-4-4z' fill='#e69f00'/></svg>"
+_NAME = "rdcmccc"
+_MARK = (
+    "<circle cx='8' cy='7' r='5.5' fill='none' stroke='#0072b2' stroke-width='2.5'/>"
+    "<path d='M8 8l4 4-4 4-4-4z' fill='#e69f00'/>"
+)
+_SVG = "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {} 16'>{}</svg>"
+_ICON = _SVG.format(16, _MARK)  # Streamlit would fetch a named icon from the internet
+_LOGO = _SVG.format(
+    76,
+    f"{_MARK}<text x='19' y='12' textLength='56' lengthAdjust='spacingAndGlyphs' font-family='sans-serif' "
+    f"font-size='13' font-weight='600' fill='#2b8fd0'>{_NAME}</text>",
 )
 _routed = ContextVar("routed", default=False)
 
@@ -46,9 +57,18 @@ _routed = ContextVar("routed", default=False)
 def run() -> None:
     """Show the page that the address asks for."""
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=310)
+    _check_host()
     compile_in_background()
     st.html(_STYLE)
+    st.logo(_LOGO, size="small")
     page = st.navigation([_page(page.name) for page in PAGES], position="top")
+    st.set_page_config(page_title=f"{page.title} · {_NAME}")
+    projects = session.projects()
+    projects.current.work.collect_solve()
+    projects.save()
+    _tell_browser(projects, page.title)
+    _show_notices(projects)
+    told = (len(projects.notices), projects.trouble)
     token = _routed.set(True)
     try:
         with widgets.page_run(page.title):
@@ -57,7 +77,42 @@ def run() -> None:
         st.error(plain(error))
     finally:
         _routed.reset(token)
+        projects.save()
         downloads.keep_recent()
+    if len(projects.notices) > told[0] or (projects.trouble and not told[1]):
+        st.rerun()
+
+
+def _check_host() -> None:
+    """Under `streamlit run` there is no gate, so the page refuses a foreign name unless Streamlit was told of it."""
+    if gate.Gate.installed or st.get_option("server.address") != "127.0.0.1" or st.get_option("server.allowedHosts"):
+        return
+    host = st.context.headers.get("host")
+    if isinstance(host, str) and not gate.AllowedHosts.of().allow(host):
+        st.error(plain(gate.REFUSAL))
+        st.stop()
+
+
+def _tell_browser(projects: Projects, page: str) -> None:
+    """Name the project in the address, so that a reload returns to it. `st.query_params` would spoil Back."""
+    if projects.home is None:
+        return
+    address = json.dumps(f"?{session.PROJECT_PARAMETER}={projects.handle}")
+    script = f"history.replaceState(history.state, '', {address}); // each change of page needs it: {page}"
+    if not gate.Gate.installed:
+        script += f"\ndocument.cookie = {json.dumps(gate.key_cookie(session.browser_key()))};"
+    with st.container(key="script"):
+        st.html(f"<script>{script}\n</script>", unsafe_allow_javascript=True)
+
+
+def _show_notices(projects: Projects) -> None:
+    with st.container():  # it is always there, since a map keeps its zoom only while it keeps its place
+        if projects.trouble is not None:
+            st.warning(plain(projects.trouble))
+        if projects.notices:
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.warning(plain("\n".join(projects.notices)))
+                st.button("Dismiss", on_click=projects.notices.clear, help="Hide this message.")
 
 
 def set_up() -> None:

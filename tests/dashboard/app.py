@@ -17,13 +17,20 @@ LINKS_CSV = "from,to\na,b\nb,c\nc,d\nd,a\nd,e\n"  # a ring, with Elm on a spur
 class App:
     """Finds widgets by their labels, and fails as soon as a page raises."""
 
-    def __init__(self):
+    def __init__(self, browser_of=None):
+        """A tab in a new browser, or in that of another App."""
         self.at = AppTest.from_file(str(asset("app.py")), default_timeout=90)
+        if browser_of is not None:
+            self.at.session_state["browser_key"] = browser_of.at.session_state["browser_key"]
         self.run()
 
     @property
+    def projects(self):
+        return self.at.session_state["projects"]
+
+    @property
     def work(self):
-        return self.at.session_state["workspace"]
+        return self.projects.current.work
 
     @property
     def problem(self):

@@ -6,8 +6,8 @@ from rdcmccc.dashboard import widgets
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.uploads import Upload
-from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.dashboard.text import plain
+from rdcmccc.errors import InputError
 from rdcmccc.files.design_file import read_design
 from rdcmccc.model import wording
 from rdcmccc.samples import SAMPLES
@@ -15,16 +15,27 @@ from rdcmccc.samples import SAMPLES
 _ROLE_WORDS = {"id": "id", "name": "name", "lat": "latitude", "lon": "longitude", "position": "position", "pmu": "PMU"}
 
 
-def choose_source(work: Workspace) -> None:
+def choose_source() -> None:
+    """The list of samples and projects, and the box that starts a project from a file."""
+    projects = session.projects()
+    listed = sorted((item for item in projects.listed() if not item.fault), key=lambda item: item.about.name)
     titles = {name: sample.title for name, sample in SAMPLES.items()}
-    titles |= {source: other.draft.title for source, other in session.shelf().items()}
+    titles |= {item.handle: item.about.name for item in listed}
+
+    def turn_to(handle: str) -> None:
+        try:
+            projects.open(handle)
+        except InputError as error:
+            widgets.complain("source", error)
+
     st.selectbox(
         "Sites",
         titles,
         format_func=titles.__getitem__,
-        help="A bundled sample, or a file that you opened. Each keeps its own inputs and design.",
-        **widgets.showing("source", session.source(work.draft), session.return_to),
+        help="A bundled sample, or a project of yours. Each keeps its own inputs and designs.",
+        **widgets.showing("source", projects.handle, turn_to),
     )
+    widgets.show_complaint("source")
     widgets.upload_box(
         "Open your sites or a saved design",
         key="sites_file",
@@ -38,11 +49,11 @@ def _open(upload: Upload) -> None:
     work = session.workspace()
     if upload.is_design():
         design = read_design(upload.open())
-        session.start_project(Draft.of_design(design, upload.name)).open(design)
+        session.projects().start(Draft.of_design(design, upload.name)).open(design)
     elif work.draft.area.upload is not None and work.draft.area.upload.name == upload.name:
         work.draft.read(work.draft.area.reading, upload)  # a corrected copy, so the user's choices stand
     else:
-        session.start_project(Draft.of_file(upload))
+        session.projects().start(Draft.of_file(upload))
 
 
 def summary(draft: Draft) -> str:

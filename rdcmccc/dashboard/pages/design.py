@@ -28,7 +28,7 @@ _MOST_SITES_FOLLOWED = 2_000  # past this, drawing each better design would slow
 def show() -> None:
     work = session.workspace()
     with st.sidebar:
-        site_import.choose_source(work)
+        site_import.choose_source()
         problem_inputs.show(work)
     draft, design = work.draft, work.design
     problem, obstacle = None, None

@@ -32,7 +32,7 @@ class Window:
 def show() -> None:
     work = session.workspace()
     with st.sidebar:
-        site_import.choose_source(work)
+        site_import.choose_source()
         reading_inputs.show(work.draft)
     draft, window = work.draft, session.kept("sites_window", Window)
     shell.heading("Sites", "Was the file read as you meant, and which of its sites are in the study?")

@@ -1,47 +1,66 @@
 """An analysis as a Job, which streams its result so that a stop loses none of it. Nothing here knows of Streamlit."""
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 from rdcmccc.analysis.steps import Step
 from rdcmccc.dashboard.state.jobs import Job, Reporter
 from rdcmccc.model.design import Design
+from rdcmccc.runtime.throttle import LatestSender
+
+Inputs = TypeVar("Inputs")
+Result = TypeVar("Result")
 
 
-class AnalysisJob(Job):
+@dataclass(frozen=True)
+class AnalysisOutcome(Generic[Inputs, Result]):
+    """What is saved of an analysis."""
+
+    inputs: Inputs
+    result: Result
+    stopped: bool
+    error: str | None
+
+
+class AnalysisJob(Job, Generic[Inputs, Result]):
     """Runs `analysis(*args, **options)`, which takes `on_progress` and `stop`.
 
-    `inputs` is whatever the page needs to tell later whether the result still answers its question.
+    `inputs` is whatever the page needs to tell later whether the result still answers its question. A field that
+    saves the job names both types, as in `AnalysisJob[Problem, Curve | None]`.
     """
 
-    def __init__(self, inputs: object, analysis: Callable[..., object], *args: object, **options: object) -> None:
+    Outcome = AnalysisOutcome
+
+    def __init__(self, inputs: Inputs, analysis: Callable[..., Result], *args: object, **options: object) -> None:
         super().__init__(_analyse, analysis, args, options)
         self.inputs = inputs
+
+    def outcome(self) -> AnalysisOutcome[Inputs, Result]:
+        """What it has reached. If that is all that is ever saved, it counts as stopped."""
+        stopped = self.running or self.status.stopped
+        return AnalysisOutcome(self.inputs, self.status.result, stopped, self.status.error)
+
+    def _restore(self, outcome: AnalysisOutcome[Inputs, Result]) -> None:
+        self.inputs = outcome.inputs
+        self.status.result, self.status.stopped, self.status.error = outcome.result, outcome.stopped, outcome.error
 
 
 def _analyse(
     reporter: Reporter, analysis: Callable[..., object], args: tuple[Any, ...], options: dict[str, Any]
 ) -> object:
-    latest: list[Step] = []
-    sent: Step | None = None
+    def send(step: Step) -> None:
+        counted = f" · {step.done:,} of {step.total:,} done" if step.total > 1 else ""
+        reporter.progress(step.stage + counted, step.done / max(1, step.total))
+        if (result := step.so_far()) is not None:
+            reporter.keep(result)
 
-    def send_progress() -> None:
-        nonlocal sent
-        if latest and (step := latest[-1]) is not sent:
-            sent = step
-            counted = f" · {step.done:,} of {step.total:,} done" if step.total > 1 else ""
-            reporter.progress(step.stage + counted, step.done / max(1, step.total))
-            if (result := step.so_far()) is not None:
-                reporter.keep(result)
-
-    def on_progress(step: Step) -> None:
-        latest[:] = [step]
-
-    with reporter.repeating(send_progress):
-        return analysis(*args, **options, on_progress=on_progress, stop=reporter.stop)
+    with LatestSender(send, hurry=reporter.stop) as sender:
+        return analysis(*args, **options, on_progress=sender.put, stop=reporter.stop)
 
 
 def build_report(reporter: Reporter, design: Design, options: dict[str, Any]) -> str:
+    """The work of a Job that makes the report, with the `options` of `report_html`."""
     from rdcmccc.report import report_html
 
     reporter.progress("trying failures and drawing the map", 0.5)

@@ -57,7 +57,7 @@ class Draft:
     """The inputs, in a part for each concern. What needs several parts is worked out here."""
 
     title: str
-    area: SitesDraft
+    area: SitesDraft = field(default_factory=SitesDraft)
     sample: str | None = None
     centers: CentersDraft = field(default_factory=CentersDraft)
     pmu: PmuDraft = field(default_factory=PmuDraft)

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import os
+import secrets
 import threading
 import time
 import weakref
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar, Self
 
 from rdcmccc.errors import RdcmcccError
 from rdcmccc.runtime.child import Child, Parent
 
 GRACE_S = 0.35  # after Stop, the time that the work has to hand in its last result before its process is ended
-_PAUSE_S = 0.1
-_PAUSE_PER_SENDING = 8  # building, verifying and sending results may take a ninth of one core
 
 
 class Reporter:
@@ -38,27 +36,6 @@ class Reporter:
         """Append to the job's `items`."""
         self._parent.send(("item", item))
 
-    @contextmanager
-    def repeating(self, send: Callable[[], object]) -> Iterator[None]:
-        """While the block runs, call `send` from another thread: as often as is cheap, and at once on a stop."""
-        finished = threading.Event()
-
-        def repeat() -> None:
-            next_at = 0.0
-            while not finished.wait(_PAUSE_S / 4):
-                if (began := time.perf_counter()) >= next_at or self.stop.is_set():
-                    send()
-                    now = time.perf_counter()
-                    next_at = now + max(_PAUSE_S, _PAUSE_PER_SENDING * (now - began))
-
-        sender = threading.Thread(target=repeat, daemon=True)
-        sender.start()
-        try:
-            yield
-        finally:
-            finished.set()
-            sender.join()
-
 
 @dataclass
 class Status:
@@ -79,13 +56,31 @@ class Job:
     The process ends with the work, on `stop`, when nothing refers to the Job any more, and with the server.
     """
 
+    Outcome: ClassVar[Any]  # of a job that can be saved: the dataclass that `outcome` gives
+
     def __init__(self, work: Callable[..., object], *args: object) -> None:
-        self.status = Status()
-        self._began = time.monotonic()
+        self.id, self.status = secrets.token_hex(8), Status()
+        self._began = time.perf_counter()
         self._child = Child(_run, work, args)
         self.pid = self._child.pid
         weakref.finalize(self, self._child.close)
         threading.Thread(target=_collect, args=(self._child, self.status), daemon=True).start()
+
+    @classmethod
+    def ended(cls, key: str, outcome: Any) -> Self:
+        """The job with this id as it was saved, with no process."""
+        job = cls.__new__(cls)
+        job.id, job.status, job._began = key, Status(), time.perf_counter()
+        job._restore(outcome)
+        job.status.over.set()
+        return job
+
+    def outcome(self) -> Any:
+        """What the job has reached, to be saved."""
+        raise NotImplementedError
+
+    def _restore(self, outcome: Any) -> None:
+        raise NotImplementedError
 
     @property
     def running(self) -> bool:
@@ -93,7 +88,7 @@ class Job:
 
     @property
     def elapsed_s(self) -> float:
-        return time.monotonic() - self._began
+        return time.perf_counter() - self._began
 
     @property
     def share(self) -> float:

@@ -33,7 +33,7 @@ class NetworkDraft:
     _memo: Memo = unsaved(Memo)
 
     def __post_init__(self) -> None:
-        given = self.values
+        given, self.building = self.values, "straight" if self.lines is None else self.building
         self.values = {name: option.checked(given.get(name, option.default)) for name, option in PLAIN_OPTIONS.items()}
 
     @property

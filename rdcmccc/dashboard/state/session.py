@@ -1,53 +1,70 @@
-"""One browser tab's work, as the pages reach it. It outlives a change of page."""
+"""One browser tab's work, as the pages reach it."""
 
+import os
+import re
+import secrets
 from collections.abc import Callable
 from typing import TypeVar
 
 import streamlit as st
 
 from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.projects import Projects
+from rdcmccc.dashboard.state.saved.store import browser_folder
 from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
 
 Value = TypeVar("Value")
-FIRST_SAMPLE = "phoenix"
+
+KEY_COOKIE = "rdcmccc_key"
+KEY_LIFE_S = 400 * 86_400  # the longest that browsers allow; each visit renews it
+NO_SAVE = "RDCMCCC_NO_SAVE"
+PROJECT_PARAMETER = "project"
+
+
+def saving() -> bool:
+    """Whether work is kept on the disk."""
+    return os.environ.get(NO_SAVE, "") in ("", "0")
+
+
+def key_or_new(cookie: object) -> str:
+    """A browser's key: the one in its cookie, if that is one."""
+    return cookie if isinstance(cookie, str) and re.fullmatch("[0-9a-f]{64}", cookie) else secrets.token_hex(32)
+
+
+def browser_key() -> str:
+    """The random key that this browser's saved work belongs to."""
+    return kept("browser_key", lambda: key_or_new(st.context.cookies.get(KEY_COOKIE)))
+
+
+def projects() -> Projects:
+    """This browser's projects. A new tab starts on the one that its address names."""
+
+    def start() -> Projects:
+        home = browser_folder(browser_key()) if saving() else None
+        return Projects(home, st.query_params.get(PROJECT_PARAMETER, ""))
+
+    return kept("projects", start)
 
 
 def workspace() -> Workspace:
     """The work on the project that this tab shows."""
-    work = kept("workspace", lambda: Workspace(Draft.of_sample(FIRST_SAMPLE)))
+    work = projects().current.work
     work.collect_solve()
     return work
 
 
-def shelf() -> dict[str, Workspace]:
-    """This tab's projects, by the name of their sample or file."""
-    works: dict[str, Workspace] = kept("shelf", dict)
-    works[source(workspace().draft)] = workspace()
-    return works
-
-
-def source(draft: Draft) -> str:
-    return draft.sample or f"file {draft.title}"
-
-
-def start_project(draft: Draft) -> Workspace:
-    """Turn to a new project."""
-    shelf()
-    st.session_state["workspace"] = Workspace(draft)
-    return workspace()
-
-
-def return_to(name: str) -> None:
-    st.session_state["workspace"] = shelf().get(name) or Workspace(Draft.of_sample(name))
-
-
 def kept(name: str, make: Callable[[], Value]) -> Value:
-    """This tab's value of that name, made on first use. A page keeps its own mutable dataclass this way."""
+    """This tab's value of that name, made on first use. It outlives a change of page, but not a reload."""
     if name not in st.session_state:
         st.session_state[name] = make()
     return st.session_state[name]
+
+
+def saved(name: str, kind: Callable[[], Value]) -> Value:
+    """A page's own mutable dataclass, which is saved with the project by its fields' names and annotations."""
+    return projects().current.page(name, kind)
 
 
 def current_problem() -> Problem:
@@ -62,13 +79,16 @@ def current_design() -> Design | None:
 
 
 def recent_designs() -> list[Design]:
-    """The last few designs that were found or opened in this tab, on any sites, oldest first."""
-    return workspace().recent
+    """The designs of this tab's other projects on the same sites, then this project's last few, oldest first."""
+    work = workspace()
+    others = (other.last_found for other in projects().held() if other is not work)
+    same = [d for d in others if d is not None and d not in work.recent and d.problem.sites == work.draft.sites]
+    return [*same, *work.recent]
 
 
 def open_design(design: Design, title: str = "Opened design") -> None:
-    """Make a design the current one, and set all inputs to its own. On other sites it starts a project so titled."""
+    """Make a design the current one, and set all inputs to its own. Other sites start a project so titled."""
     work = workspace()
-    if design.problem.sites != work.draft.sites:
-        work = start_project(Draft.of_design(design, title))
+    if not work.can_open(design):
+        work = projects().start(Draft.of_design(design, title))
     work.open(design)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
@@ -12,8 +12,11 @@ from rdcmccc.dashboard.state.jobs import Job, Reporter
 from rdcmccc.dashboard.state.rules_draft import SolverDraft
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
+from rdcmccc.runtime.throttle import LatestSender
 from rdcmccc.solvers.core.progress import Progress
 from rdcmccc.solvers.solve import DEFAULT_TIME_LIMIT_S, solve
+
+_MOST_TICKS_SAVED = 400
 
 
 @dataclass(frozen=True)
@@ -26,8 +29,26 @@ class Tick:
     sent_at: float | None = None
 
 
+def thinned(ticks: Sequence[Tick]) -> tuple[Tick, ...]:
+    """Enough of the ticks for a chart, with the last."""
+    return (*ticks[: -1 : 1 + len(ticks) // _MOST_TICKS_SAVED], *ticks[-1:])
+
+
+@dataclass(frozen=True)
+class SolveOutcome:
+    """What is saved of a solve."""
+
+    problem: Problem
+    method: str
+    design: Design | None
+    ticks: tuple[Tick, ...]
+    error: str | None
+
+
 class Solve(Job):
     """Its `status.items` are Ticks. `time_limit_s` is None if the user gave none."""
+
+    Outcome = SolveOutcome
 
     def __init__(self, run: Callable[..., Design], problem: Problem, method: str, time_limit_s: float | None) -> None:
         super().__init__(_solve, partial(run, time_limit=time_limit_s))
@@ -48,6 +69,19 @@ class Solve(Job):
         job.start = design
         return job
 
+    def outcome(self) -> SolveOutcome:
+        """What it has reached. If that is all that is ever saved, the server ended before the solve."""
+        running, design, error = self.running, self.design(), self.status.error
+        if running:
+            design = design and replace(design, stopped=True)
+            error = "The dashboard was closed during the last solve."
+        return SolveOutcome(self.problem, self.method, design, thinned(self.status.items), error)
+
+    def _restore(self, outcome: SolveOutcome) -> None:
+        self.problem, self.method, self.time_limit_s, self.start = outcome.problem, outcome.method, None, None
+        self.status.result = outcome.design and (_without_problem(outcome.design), True)
+        self.status.items, self.status.error = list(outcome.ticks), outcome.error
+
     @property
     def share(self) -> float:
         """The share of the longest time that is used. Compiling uses none of it."""
@@ -65,7 +99,7 @@ class Solve(Job):
             ticks.append(replace(ticks[-1], elapsed_s=ticks[-1].elapsed_s + time.time() - sent_at))
         return ticks
 
-    def ticks_after(self, earlier: list[Tick]) -> list[Tick]:
+    def ticks_after(self, earlier: Sequence[Tick]) -> list[Tick]:
         """The progress so far, on a clock that goes on from the earlier ticks."""
         before_s = earlier[-1].elapsed_s if earlier else 0.0
         return [replace(tick, elapsed_s=before_s + tick.elapsed_s) for tick in self.ticks() if tick.cost is not None]
@@ -89,29 +123,27 @@ def _no_worse(design: Design, start: Design) -> Design:
     return replace(best, lower_bound=min(max(bounds), best.cost) if bounds else None)
 
 
+def _without_problem(design: Design) -> dict[str, Any]:
+    """The problem stays behind when a design is sent: the dashboard has it, and it can be far larger."""
+    return {field.name: getattr(design, field.name) for field in fields(Design) if field.name != "problem"}
+
+
 def _solve(reporter: Reporter, run: Callable[..., Design]) -> None:
-    latest: list[Progress] = []
     sent_cost: float | None = None
 
-    def hand_in(design: Design, final: bool) -> None:
-        """The problem stays behind: the dashboard has it, and it can be far larger than the design."""
-        values: dict[str, Any] = {field.name: getattr(design, field.name) for field in fields(Design)}
-        del values["problem"]
-        reporter.keep((values, final))
-
-    def on_progress(progress: Progress) -> None:
-        sent_at = None if progress.stage.startswith("compiling") else time.time()
-        reporter.add(Tick(progress.elapsed_s, progress.cost, progress.lower_bound, sent_at))
-        reporter.progress(progress.stage)
-        latest[:] = [progress]
-
-    def send_improvement() -> None:
+    def send_improvement(progress: Progress) -> None:
         nonlocal sent_cost
-        if latest and (progress := latest[0]).cost != sent_cost:
-            hand_in(progress.design(), final=False)
+        if progress.cost != sent_cost:
+            reporter.keep((_without_problem(progress.design()), False))
             sent_cost = progress.cost
 
-    with reporter.repeating(send_improvement):
+    def on_progress(progress: Progress) -> None:
+        sent_at = None if progress.compiling else time.time()
+        reporter.add(Tick(progress.elapsed_s, progress.cost, progress.lower_bound, sent_at))
+        reporter.progress(progress.stage)
+        sender.put(progress)
+
+    with LatestSender(send_improvement, hurry=reporter.stop) as sender:
         design = run(on_progress=on_progress, stop=reporter.stop)
-    reporter.add(Tick(design.solve_s, design.cost if design.found else None, design.lower_bound))
-    hand_in(design, final=True)
+    reporter.add(Tick(design.solve_s, design.cost if design.found else None, design.lower_bound, time.time()))
+    reporter.keep((_without_problem(design), True))

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.memo import unsaved
-from rdcmccc.dashboard.state.solving import Solve, Tick
+from rdcmccc.dashboard.state.solving import Solve, Tick, thinned
 from rdcmccc.model.design import Design
 from rdcmccc.model.sites import Site
 
@@ -20,7 +21,7 @@ class Workspace:
     draft: Draft
     design: Design | None = None  # the current result, which may be a bare verdict
     previous: Design | None = None  # the last design found before that solve, to tell what changed
-    ticks: list[Tick] = field(default_factory=list)  # how the current design was reached
+    ticks: tuple[Tick, ...] = ()  # how the current design was reached
     recent: list[Design] = field(default_factory=list)
     solve: Solve | None = None
     proving: Solve | None = None  # goes on from the current design, which stays in use meanwhile
@@ -80,11 +81,15 @@ class Workspace:
             self.recent = [other for other in self.recent if other is not self.design]
             self.show(design, [*self.ticks, *proving.ticks_after(self.ticks)], previous=self.previous)
 
-    def show(self, design: Design, ticks: list[Tick], previous: Design | None = None) -> None:
+    def show(self, design: Design, ticks: Sequence[Tick], previous: Design | None = None) -> None:
         """Make a design the current one, leaving the inputs as they are."""
-        self.design, self.ticks, self.previous = design, ticks, previous
+        self.design, self.ticks, self.previous = design, thinned(ticks), previous
         if design.found and design not in self.recent:
             self.recent = [*self.recent, design][-_MOST_RECENT:]
+
+    def can_open(self, design: Design) -> bool:
+        """Whether the design is on this project's sites."""
+        return design.problem.sites == self.draft.sites
 
     def open(self, design: Design) -> None:
         """Make a design on the same sites the current one, and set all inputs to its own."""

@@ -1,0 +1,5 @@
+from rdcmccc.dashboard import shell
+from rdcmccc.dashboard.pages import projects
+
+shell.set_up()
+projects.show()
