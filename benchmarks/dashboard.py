@@ -52,6 +52,7 @@ def draw_times(tab: Tab, count: int) -> list[float]:
             rows = (f"s{i},Site {i},{draw(38, 45):.5f},{draw(-93, -83):.5f}\n" for i in range(count))
             path = Path(folder, f"sites-{seed}.csv")
             path.write_text("id,name,lat,lon\n" + "".join(rows))
+            tab.context.clear_cookies()  # or the last file would be there already
             tab.open().features()
             box = tab.page.locator("input[type=file]")
             times.append(seconds_until(tab, partial(box.set_input_files, path), "Site", count))

@@ -35,17 +35,18 @@ _SETTLED = """() => {
 class Server:
     """`rdcmccc app` on a free port of 127.0.0.1, started outside the checkout."""
 
-    def __init__(self):
-        with socket.create_server(("127.0.0.1", 0)) as probe:
+    def __init__(self, *flags, port=0, data=None):
+        """It saves into `data`, or else into a folder that goes with it."""
+        with socket.create_server(("127.0.0.1", port)) as probe:
             self.port = probe.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name, "server.log")
-        start = f"from rdcmccc.dashboard.launch import serve; serve({self.port}, open_browser=False)"
+        self.data = Path(data or Path(self._folder.name, "data"))
+        command = [sys.executable, "-u", "-m", "rdcmccc", "app", "--no-browser", "--port", str(self.port), *flags]
+        env = {**os.environ, "RDCMCCC_DATA_DIR": str(self.data)}
         with self._log.open("wb") as log:
-            self.process = subprocess.Popen(
-                [sys.executable, "-u", "-c", start], cwd=self._folder.name, stdout=log, stderr=log, env=os.environ
-            )
+            self.process = subprocess.Popen(command, cwd=self._folder.name, stdout=log, stderr=log, env=env)
         deadline = time.monotonic() + PATIENCE_MS / 1000
         while self.url not in self.log:
             if self.process.poll() is not None or time.monotonic() > deadline:
@@ -115,7 +116,7 @@ class Tab:
     def go(self, title):
         """Change page within the session."""
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
-        expect(self.page).to_have_title(title)
+        expect(self.page).to_have_title(f"{title} · rdcmccc")
         return self.settle()
 
     def settle(self):

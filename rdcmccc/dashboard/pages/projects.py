@@ -78,7 +78,7 @@ def _facts(projects: Projects, item: Listed) -> str:
         return f":red[It cannot be opened, since {item.fault}.]"
     facts = [wording.count_text(item.about.sites, "site"), plain(item.about.result) or "no design yet"]
     if item.used_at is None:
-        facts.append("not saved")
+        facts.append("not saved" if projects.home is None or projects.trouble else "saved once you change it")
     else:
         facts.append(time.strftime("last used %Y-%m-%d %H:%M", time.localtime(item.used_at)))
     return (":blue-badge[Open in this tab] " if item.id == projects.current.id else "") + " · ".join(facts)

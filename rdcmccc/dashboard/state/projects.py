@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -102,7 +103,7 @@ class Projects:
     def start(self, draft: Draft) -> Workspace:
         """Turn to a new project, named by the draft's title."""
         self.save()
-        draft.title = self._free_name(draft.title)
+        draft.title = self._free_name(draft.title[:LONGEST_NAME])
         self._turn_to(Project(Workspace(draft)))
         return self.current.work
 
@@ -213,6 +214,7 @@ class Projects:
     def _turn_to(self, project: Project) -> None:
         self.current = project
         self._held.pop(project.id, None)
+        self._held = {key: other for key, other in self._held.items() if other.on_disk or other.changed}
         self._held[project.id] = project
         if self.home is not None:
             ProjectFolder(self.home / project.id).touch()
@@ -222,7 +224,8 @@ class Projects:
 
     def _free_name(self, name: str, *, but: str = "", taken: bool = False) -> str:
         names = {item.about.name for item in self.listed() if item.id != but} | ({name} if taken else set())
-        return next(free for n in count(1) if (free := name if n == 1 else f"{name} ({n})") not in names)
+        stem = re.sub(r" \(\d+\)$", "", name)
+        return next(free for n in count(1) if (free := name if n == 1 else f"{stem} ({n})") not in names)
 
 
 def _fresh_sample(name: str) -> Project:

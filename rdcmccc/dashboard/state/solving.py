@@ -14,7 +14,7 @@ from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
 from rdcmccc.runtime.throttle import LatestSender
 from rdcmccc.solvers.core.progress import Progress
-from rdcmccc.solvers.solve import DEFAULT_TIME_LIMIT_S, solve
+from rdcmccc.solvers.solve import DEFAULT_TIME_LIMIT_S, IMPROVERS, keep_proving, solve
 
 _MOST_TICKS_SAVED = 400
 
@@ -58,14 +58,15 @@ class Solve(Job):
     @classmethod
     def of_problem(cls, problem: Problem, solver: SolverDraft, last: Design | None = None) -> Solve:
         """Start solving. A method that can improve a design starts from the `last`, repaired where it must be."""
-        return cls(
-            partial(solve, problem, solver.method, seed=solver.seed), problem, solver.method, solver.time_limit_s
-        )
+        start = last if solver.method in IMPROVERS else None
+        gap = None if solver.gap_percent is None else solver.gap_percent / 100
+        run = partial(solve, problem, solver.method, seed=solver.seed, gap=gap, start=start, repair=start is not None)
+        return cls(run, problem, solver.method, solver.time_limit_s)
 
     @classmethod
     def of_proof(cls, design: Design, time_limit_s: float) -> Solve:
         """Go on from a design. The result is never dearer, and its bound never lower."""
-        job = cls(partial(solve, design.problem, start=design), design.problem, design.method, time_limit_s)
+        job = cls(partial(keep_proving, design), design.problem, design.method, time_limit_s)
         job.start = design
         return job
 
@@ -114,13 +115,15 @@ class Solve(Job):
             last = self.status.items[-1]
             bound = None if last.lower_bound is None else min(last.lower_bound, design.cost)
             design = replace(design, lower_bound=bound, solve_s=last.elapsed_s, stopped=self.status.stopped)
-        return design if self.start is None else _no_worse(design, self.start)
+        return design if self.start is None else _going_on(self.start, design, final=final)
 
 
-def _no_worse(design: Design, start: Design) -> Design:
-    bounds = [bound for bound in (design.lower_bound, start.lower_bound) if bound is not None]
-    best = design if design.cost <= start.cost else start
-    return replace(best, lower_bound=min(max(bounds), best.cost) if bounds else None)
+def _going_on(start: Design, design: Design, *, final: bool) -> Design | None:
+    """What a proof has made of its start, with the time of both; None while that is no gain."""
+    if not final and (design.cost > start.cost or (design.lower_bound or 0) < (start.lower_bound or 0)):
+        return None
+    method = start.method if start.method == "auto" or design.links == start.links else design.method
+    return replace(design, method=method, solve_s=start.solve_s + design.solve_s)
 
 
 def _without_problem(design: Design) -> dict[str, Any]:

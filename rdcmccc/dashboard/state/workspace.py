@@ -78,6 +78,8 @@ class Workspace:
         self.proving, self.solve_error = None, proving.status.error
         self.failed_inputs = proving.problem, self.draft.solver.method
         if (design := proving.design()) is not None:
+            if self.draft.solver.method == proving.method:  # or a better design would at once be out of date
+                self.draft.solver.method = design.method
             self.recent = [other for other in self.recent if other is not self.design]
             self.show(design, [*self.ticks, *proving.ticks_after(self.ticks)], previous=self.previous)
 

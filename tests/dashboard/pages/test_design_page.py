@@ -48,9 +48,9 @@ def test_inputs_and_design_survive_other_pages_and_other_sites(own):
     design = own.set("Delay bound", "77").set("A PMU's routes share", "sites").solve()
     own.go("sites").go("network").go("design").set("Sites", "tucson")
     assert own.work.design is None
-    own.set("Sites", "file own.csv")
+    own.set("Sites", own.projects.listed()[0].id)
     assert (own.widget("Delay bound").value, own.widget("A PMU's routes share").value) == ("77", "sites")
-    assert own.work.design is design
+    assert own.work.design == design
 
 
 @pytest.mark.parametrize(
