@@ -20,7 +20,7 @@ def show() -> None:
     shell.heading("Projects", "What have I worked on, and where is it kept?")
     with st.container():
         widgets.show_complaint("projects")
-    for item in projects.listed():
+    for item in sorted(projects.listed(), key=lambda item: item.about.name.casefold()):
         _show_project(projects, item)
     st.caption("A project starts when you open a file of sites or a design, or change a sample, on the Design page.")
     st.markdown("**Where your work is kept**")
@@ -38,13 +38,11 @@ def show() -> None:
 
 
 def _show_project(projects: Projects, item: Listed) -> None:
-    def attempt(action: Callable[..., object], *args: object) -> bool:
+    def attempt(action: Callable[..., object], *args: object) -> None:
         try:
             action(item.id, *args)
         except InputError as error:
             widgets.complain("projects", error)
-            return False
-        return True
 
     key, broken = f"project-{item.id}", bool(item.fault)
     with st.container(border=True, horizontal=True, vertical_alignment="center", key=key):
@@ -60,10 +58,11 @@ def _show_project(projects: Projects, item: Listed) -> None:
         )
         st.caption(_facts(projects, item))
         hint = "Go on with this project, on the Design page."
-        if st.button("Open", key=f"{key}.open", help=hint, disabled=broken):
-            if attempt(projects.open):
-                shell.switch_to("design")
-            st.rerun()
+        opened = st.button(
+            "Open", key=f"{key}.open", on_click=attempt, args=(projects.open,), help=hint, disabled=broken
+        )
+        if opened and projects.current.id == item.id:
+            shell.switch_to("design")
         hint = "Go on in a copy, to try something and keep this as it is."
         duplicate = partial(attempt, projects.duplicate)
         st.button("Duplicate", key=f"{key}.duplicate", on_click=duplicate, help=hint, disabled=broken)

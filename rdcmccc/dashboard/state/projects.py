@@ -51,7 +51,7 @@ class Listed:
     @property
     def handle(self) -> str:
         """What opens it: the sample's name while it goes by the sample's title, else its id."""
-        sample = self.about.sample
+        sample = self.about.sample or ""
         return sample if sample in SAMPLES and SAMPLES[sample].title == self.about.name else self.id
 
 

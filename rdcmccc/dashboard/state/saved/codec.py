@@ -68,7 +68,8 @@ class Encoder:
             if value is not whole and isinstance(value, _LARGE):
                 return self._part(value, parts)
             if is_dataclass(value):
-                return {key: member(getattr(value, field.name)) for key, field in _saved_fields(type(value)).items()}
+                kind: Any = type(value)
+                return {key: member(getattr(value, field.name)) for key, field in _saved_fields(kind).items()}
             if isinstance(value, Mapping):
                 return dict(value)
             if isinstance(value, np.generic):
