@@ -133,7 +133,8 @@ class CutLP:
         rows = np.repeat(np.arange(len(self._cuts), dtype=np.int32), np.diff(starts))[order]
         firsts = np.searchsorted(places[order], np.arange(count)).astype(np.int32)
         cost, upper = program.columns.cost[columns] * self._scale, np.full(count, float(program.most))
-        self._highs.addCols(count, cost, np.zeros(count), upper, len(rows), firsts, rows, weights[order])
+        lower = np.where(cost > 0, 0.0, upper)  # left to HiGHS, free links would come in one cut at a time
+        self._highs.addCols(count, cost, lower, upper, len(rows), firsts, rows, weights[order])
         self._columns = np.concatenate([self._columns, columns])
         self._graph = program.graph_of(self._columns)
 
@@ -190,10 +191,12 @@ class CutLP:
                 reduced[columns] -= dual * weights
                 bound += dual * cut.demand
                 active.append(cut)
-        bound += program.most * reduced[reduced < 0].sum()
-        self._reduced = reduced
+        self._reduced, tied = reduced, reduced.copy()
+        for bundle in program.bundles:
+            tied[bundle] = reduced[bundle].mean()
+        bound += program.most * tied[tied < 0].sum()
         if bound > self.best.bound:
-            self.best = Relaxation(bound, reduced, active)
+            self.best = Relaxation(bound, tied, active)
             self._handle.raise_bound(min(bound, self._handle.best_cost))
         wanted = np.setdiff1d(np.flatnonzero(reduced < -1e-6 / self._scale), self._columns)
         return wanted[np.argsort(reduced[wanted])[: 3 * program.site_count]]

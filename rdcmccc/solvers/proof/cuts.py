@@ -37,7 +37,7 @@ class Cut(NamedTuple):
 
 
 def side_cut(program: Program, side: Ints) -> Cut:
-    """R + 1 links leave any set of sites that holds a PMU but not the center, and so its complement too."""
+    """R + 1 links leave any set of sites that holds a PMU but not the center."""
     return Cut(side, np.zeros(len(side)), float(program.instance.route_count))
 
 
@@ -65,7 +65,9 @@ def side_cuts(program: Program, point: LPPoint, margin: float, rng: np.random.Ge
     pmus = 1 + rng.permutation(program.instance.pmu_count)
     sides = kernels.thin_sides(point.support, point.x, pmus, program.instance.route_count - margin)
     sides = sides[sides.any(axis=1)]
-    if not program.one_way:  # either side names the same links, and the smaller is quicker to price
+    if (
+        not program.one_way and not program.instance.gateways
+    ):  # either side names the same links, and the smaller is quicker to price
         sides ^= (2 * sides.sum(axis=1) > program.site_count)[:, None]
     return [side_cut(program, np.flatnonzero(side)) for side in sides]
 
@@ -93,7 +95,7 @@ class DelayCuts:
         self, point: LPPoint, margin: float, most: int, depth: int = 1, give_up: Callable[[], bool] = lambda: False
     ) -> list[Cut]:
         """Some `most` cuts, slow PMUs' first. Every column in use must be among the favoured."""
-        program, by_sites = self._program, self._instance.site_disjoint and not self._program.one_way
+        program = self._program
         exposed = self._exposed(point)
         slowness = walks.least_delays(point.support, np.array([CENTER]), True)[exposed]
         pmus = exposed[np.argsort(-slowness * self._rng.uniform(0.3, 1, len(exposed)))].tolist()
@@ -101,7 +103,7 @@ class DelayCuts:
         for pmu in pmus:
             for limit, demand in self._demands(pmu):
                 used, open_, barred = kernels.thin_cut(
-                    point.support, point.x, program.home, pmu, limit, demand - margin, by_sites, depth
+                    point.support, point.x, program.home, pmu, limit, demand - margin, program.unshared(pmu), depth
                 )
                 if used < demand - margin:
                     key = open_.tobytes(), pmu if open_.all() else 0  # neighbours tend to find the same cut
@@ -159,13 +161,13 @@ class DelayCuts:
 
 
 def warm_up() -> None:
-    network, x = graph.build(2, np.array([[0, 1]]), np.ones(1), False), np.ones(1)
+    network, x = graph.build(2, np.array([[0, 1]]), np.ones(1)), np.ones(1)
     pmus = np.array([1])
     home = walks.least_delays(network, np.array([CENTER]), True)
     walks.extended(network, home, np.zeros(2, dtype=bool))
     Cut(pmus, np.zeros(1), 1.0).row(network, home)
     kernels.thin_sides(network, x, pmus, 1.0)
-    kernels.thin_cut(network, x, home, 1, 1.0, 1.0, False, 1)
+    kernels.thin_cut(network, x, home, 1, 1.0, 1.0, np.zeros(2, dtype=bool), 1)
     kernels.lifted_levels(network, home, np.zeros(1, dtype=bool), 1, 1.0, -1)
     walks.flow_levels(network, x, 1, 1.0)
     rings.long_ring(rings.Parts(np.zeros((2, 2)), np.ones(2), np.ones(2)), np.ones((2, 2)), 1.0)

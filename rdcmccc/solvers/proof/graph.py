@@ -10,8 +10,8 @@ from rdcmccc.model.geometry import Floats, Ints
 class ColumnGraph(NamedTuple):
     """Two arcs for each column, in order of their tails; those from site v are `first[v]` to `first[v + 1]`.
 
-    `along` holds each column's arc from its first end, and `mate` each arc's opposite. Where columns are one-way, the
-    opposite arc has an infinite delay.
+    `along` holds each column's arc from its first end, and `mate` each arc's opposite. An arc that no route may take has
+    an infinite delay.
     """
 
     first: Ints
@@ -22,7 +22,8 @@ class ColumnGraph(NamedTuple):
     along: Ints
 
 
-def build(site_count: int, ends: Ints, delay: Floats, one_way: bool) -> ColumnGraph:
+def build(site_count: int, ends: Ints, delay: Floats, closed: np.ndarray | bool = False) -> ColumnGraph:
+    """`closed` has a row for the arcs from the columns' first ends, and one for those from their second ends."""
     count = len(ends)
     tails = ends.T.ravel()
     order = np.argsort(tails, kind="stable")
@@ -34,6 +35,6 @@ def build(site_count: int, ends: Ints, delay: Floats, one_way: bool) -> ColumnGr
         head=tails[opposite],
         mate=place[opposite],
         column=order % (count or 1),
-        delay=np.concatenate([delay, np.full(count, np.inf) if one_way else delay])[order],
+        delay=np.where(closed, np.inf, np.stack([delay, delay])).ravel()[order],
         along=place[:count],
     )

@@ -181,7 +181,7 @@ def _finish_cut(
 
 
 @hot
-def _first_closures(support: ColumnGraph, x: Floats, arcs: Ints, count: int, by_sites: bool, closures: Ints) -> int:
+def _first_closures(support: ColumnGraph, x: Floats, arcs: Ints, count: int, unshared: Flags, closures: Ints) -> int:
     """What a cut may take from this route: the least used column of each run between forks, or a fork (negated)."""
     total, weakest = 0, -1
     for at in range(count):
@@ -191,7 +191,7 @@ def _first_closures(support: ColumnGraph, x: Floats, arcs: Ints, count: int, by_
         if support.first[tail + 1] - support.first[tail] > 2 or at == count - 1:
             closures[total], weakest = weakest, -1
             total += 1
-            if by_sites and at < count - 1:
+            if unshared[tail] and at < count - 1:
                 closures[total] = -tail
                 total += 1
     return total
@@ -199,9 +199,9 @@ def _first_closures(support: ColumnGraph, x: Floats, arcs: Ints, count: int, by_
 
 @kernel
 def thin_cut(
-    support: ColumnGraph, x: Floats, home: Floats, pmu: int, limit: float, enough: float, by_sites: bool, depth: int
+    support: ColumnGraph, x: Floats, home: Floats, pmu: int, limit: float, enough: float, unshared: Flags, depth: int
 ) -> tuple[float, Flags, int]:
-    """Look for columns, and perhaps one site, that meet every route within the limit and are used less than enough.
+    """Look for columns, and perhaps one `unshared` site, that meet every timely route and are used less than enough.
 
     Returns their use (`enough` if none were found), the columns left open, and the site or -1. Each try closes one
     part of the quickest route, then the least used column of the next quickest up to `depth` times, then a least cut.
@@ -210,7 +210,7 @@ def thin_cut(
     arcs, closures = np.empty(len(home), np.int64), np.empty(2 * len(home), np.int64)
     open_, trial, best_open = np.full(len(x), True), np.full(len(x), True), np.full(len(x), True)
     _measure(support, open_, pmu, s)
-    count = _first_closures(support, x, arcs, _route_arcs(support, open_, pmu, s, arcs), by_sites, closures)
+    count = _first_closures(support, x, arcs, _route_arcs(support, open_, pmu, s, arcs), unshared, closures)
     if count == 0:
         return 0.0, open_, -1
     best, best_barred = enough, -1

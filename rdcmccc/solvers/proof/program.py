@@ -20,12 +20,13 @@ from rdcmccc.solvers.proof.walks import least_delays
 class Program:
     """Sites keep their numbers up to the last PMU; relays are numbered anew. Several columns may join one pair.
 
-    `home` is a lower bound on each site's delay to the center. Column j stands for the rows of `links` whose
-    `owner` is `origin[j]`. With R = 0 columns are `one_way`, toward the center. A column may be bought `most` times.
+    `sites` holds each site's number in the instance, and `home` a lower bound on its delay to the center. Column j
+    stands for the rows of `links` whose `owner` is `origin[j]`. With R = 0 columns are `one_way`, toward the center.
+    A column may be bought `most` times.
     """
 
     instance: Instance
-    site_count: int
+    sites: Ints
     columns: Links
     home: Floats
     links: Links
@@ -35,16 +36,44 @@ class Program:
     most: int = 1
 
     @property
+    def site_count(self) -> int:
+        return len(self.sites)
+
+    @property
     def limit(self) -> float:
         """Wider than the instance's by what summing delays in another order can explain."""
         return self.instance.limit * (1 + SUMMING)
 
     @cached_property
     def graph(self) -> ColumnGraph:
-        return graph.build(self.site_count, self.columns.ends, self.columns.delay, self.one_way)
+        return self.graph_of(np.arange(len(self.origin)))
+
+    @cached_property
+    def closed(self) -> np.ndarray:
+        """For each way along each column, whether no route may take it."""
+        ends = self.sites[self.columns.ends].T
+        return self.instance.closed(ends, ends[::-1]) | np.array([[False], [self.one_way]])
+
+    @cached_property
+    def bundles(self) -> list[Ints]:
+        """The groups of columns that are built together or not at all."""
+        if not self.instance.bundles:
+            return []
+        keys = self.instance.keys(*self.links.ends.T).tolist()
+        column_of = {origin: column for column, origin in enumerate(self.origin.tolist())}
+        by_key = {key: column_of[run] for key, run in zip(keys, self.owner.tolist(), strict=True) if run in column_of}
+        members = (self.instance.keys(*bundle.T).tolist() for bundle in self.instance.bundles)
+        groups = ([by_key[key] for key in own if key in by_key] for own in members)
+        return [np.array(group) for group in groups if len(group) > 1]
+
+    def unshared(self, pmu: int) -> np.ndarray:
+        """For each site, whether at most one route of this PMU may pass it."""
+        first, stop = self.instance.sharers[self.sites].T
+        return ((pmu < first) | (stop <= pmu)) & (self.instance.site_disjoint and not self.one_way)
 
     def graph_of(self, columns: Ints) -> ColumnGraph:
-        return graph.build(self.site_count, self.columns.ends[columns], self.columns.delay[columns], self.one_way)
+        ends, delay = self.columns.ends[columns], self.columns.delay[columns]
+        return graph.build(self.site_count, ends, delay, self.closed[:, columns])
 
     def keep(self, columns: Ints) -> Program:
         return replace(self, columns=self.columns.keep(columns), origin=self.origin[columns])
@@ -58,12 +87,12 @@ def whole(instance: Instance, best_cost: float) -> Program:
     """A program with the same optimum as the instance, if that is at most `best_cost`."""
     links = instance.all_links
     links = links.keep(links.cost <= best_cost * (1 + 1e-9))
-    home, timely = _timely(instance, links)
+    home, timely = _timely(instance, links, np.arange(instance.site_count))
     links = links.keep(timely[0] | timely[1])
     columns, owner = _join_runs(instance, links)
     sites = np.union1d(np.arange(instance.pmu_count + 1), columns.ends)
     columns = columns._replace(ends=np.searchsorted(sites, columns.ends))
-    program = Program(instance, len(sites), columns, home[sites], links, owner, np.arange(len(columns.ends)))
+    program = Program(instance, sites, columns, home[sites], links, owner, np.arange(len(columns.ends)))
     return _one_way(program) if instance.route_count == 1 else program
 
 
@@ -76,21 +105,24 @@ def without_relays(instance: Instance) -> Program:
     ends = np.column_stack(np.triu_indices(count, 1))
     links = Links(ends, *instance.floor(ends[:, 0], ends[:, 1]))
     numbers = np.arange(len(ends))
-    return Program(instance, count, links, np.zeros(count), links, numbers, numbers, most=instance.route_count)
+    return Program(
+        instance, np.arange(count), links, np.zeros(count), links, numbers, numbers, most=instance.route_count
+    )
 
 
-def _timely(instance: Instance, links: Links, site_count: int | None = None) -> tuple[Floats, np.ndarray]:
+def _timely(instance: Instance, links: Links, sites: Ints) -> tuple[Floats, np.ndarray]:
     """Each site's delay home, and for each way along each link, whether some PMU can use it within delta."""
-    network = graph.build(site_count or instance.site_count, links.ends, links.delay, False)
+    tails, heads = links.ends.T, links.ends.T[::-1]
+    closed = instance.closed(sites[tails], sites[heads]) | (tails == CENTER)
+    network = graph.build(len(sites), links.ends, links.delay, closed)
     home = least_delays(network, np.array([CENTER]), True) * (1 - 1e-13)
     out = least_delays(network, np.array(instance.pmus), False)
-    tails, heads = links.ends.T, links.ends.T[::-1]
-    return home, (out[tails] + links.delay + home[heads] <= instance.limit * (1 + SUMMING)) & (tails != CENTER)
+    return home, (out[tails] + links.delay + home[heads] <= instance.limit * (1 + SUMMING)) & ~closed
 
 
 def _one_way(program: Program) -> Program:
     ends, cost, delay = program.columns
-    timely = _timely(program.instance, program.columns, program.site_count)[1].ravel()
+    timely = _timely(program.instance, program.columns, program.sites)[1].ravel()
     columns = Links(np.concatenate([ends, ends[:, ::-1]]), np.tile(cost, 2), np.tile(delay, 2))
     return replace(program, columns=columns.keep(timely), origin=np.tile(program.origin, 2)[timely], one_way=True)
 
@@ -98,6 +130,7 @@ def _one_way(program: Program) -> Program:
 def _join_runs(instance: Instance, links: Links) -> tuple[Links, Ints]:
     """Drop each relay with one neighbour, and join the two links of each with no more, until none is left.
 
+    A gateway stays. Two links of a bundle join the same sites, so no run takes in more than one's own dummy.
     Returns what remains, and for each link its row there, or -1.
     """
     degrees = np.bincount(links.ends.ravel(), minlength=instance.site_count)
@@ -112,7 +145,7 @@ def _join_runs(instance: Instance, links: Links) -> tuple[Links, Ints]:
         site = waiting.pop()
         own = far_ends[site]
         dead_end = len(set(own.values())) == 1
-        if site <= instance.pmu_count or not (dead_end or len(own) == 2):
+        if site <= instance.pmu_count or site in instance.gateways or not (dead_end or len(own) == 2):
             continue
         members = [member for run in own for member in runs.pop(run)]
         for run, other in far_ends.pop(site).items():

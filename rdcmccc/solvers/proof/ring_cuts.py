@@ -22,6 +22,7 @@ class RingCuts:
         if program.instance.route_count == 2 and served <= _MOST_PMUS:
             rows = [walks.least_delays(program.graph, np.array([site]), False)[:served] for site in range(served)]
             self._apart = np.array(rows)
+            self._apart[CENTER] = self._apart[:, CENTER]  # with two centers, no way leads out of the dummy
 
     def find(self, point: LPPoint, relay_use: Floats, margin: float) -> list[Row]:
         if self._apart is None:

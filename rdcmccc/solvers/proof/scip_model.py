@@ -50,6 +50,9 @@ class ScipModel:
         self._used = [scip.addVar(vtype="B") for _ in relays]
         count = scip.addVar(vtype="I", ub=len(self._built))
         scip.addCons(quicksum(self._built) == count)
+        for bundle in program.bundles:
+            for column in bundle[1:].tolist():
+                scip.addCons(self._built[column] == self._built[bundle[0]])
         self.variables = [*self._built, *self._used, count]
         for site in range(program.site_count):
             arcs = slice(program.graph.first[site], program.graph.first[site + 1])

@@ -159,8 +159,9 @@ def _residual_delays(
         queued[site] = False
         for arc in range(support.first[site], support.first[site + 1]):
             head = support.head[arc]
-            further = level[site] + (-support.delay[arc] if flow[arc] < -TRACE else support.delay[arc])
-            gain = level[head] - further > 1e-10 * (abs(level[site]) + support.delay[arc])
+            delay = -support.delay[support.mate[arc]] if flow[arc] < -TRACE else support.delay[arc]
+            further = level[site] + delay
+            gain = level[head] - further > 1e-10 * (abs(level[site]) + abs(delay))
             if gain and head != pmu and x[support.column[arc]] - flow[arc] > TRACE:
                 level[head], came_by[head] = further, arc
                 if not queued[head]:
