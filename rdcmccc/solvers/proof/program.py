@@ -80,7 +80,7 @@ class Program:
 
     def links_of(self, columns: Ints) -> Links:
         """The instance's links that these columns stand for."""
-        return self.links.keep(np.isin(self.owner, self.origin[columns]))
+        return self.instance.links(self.links.ends[np.isin(self.owner, self.origin[columns])])
 
 
 def whole(instance: Instance, best_cost: float) -> Program:

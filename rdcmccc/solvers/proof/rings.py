@@ -77,10 +77,12 @@ def _grow(parts: Parts, seed: int, group: Flags, pull: Floats, rank: Floats) -> 
     count = len(group)
     for other in range(count):
         group[other], pull[other], rank[other] = False, 0.0, 0.0
-    newest, gain, size = seed, parts.used[seed], 0
+    newest, gain, size, most_used = seed, 0.0, 0, 0.0
     while True:
         group[newest] = True
-        gain += pull[newest] - parts.used[newest]
+        gain += pull[newest] - min(parts.used[newest], most_used)
+        if parts.used[newest] > most_used:
+            seed, most_used = newest, parts.used[newest]
         size += 1
         if gain > _GAIN:
             break
@@ -89,7 +91,7 @@ def _grow(parts: Parts, seed: int, group: Flags, pull: Floats, rank: Floats) -> 
             if pull[other] == 0:
                 rank[other] = size * 1e-6  # of equals, the part met first, so that the group stays compact
             pull[other] += parts.ties[newest, other]
-            strength = pull[other] - parts.used[other] - rank[other]
+            strength = pull[other] - min(parts.used[other], most_used) - rank[other]
             if pull[other] > 0 and not group[other] and strength > strongest:
                 following, strongest = other, strength
         if following < 0:
