@@ -19,7 +19,7 @@ class Undecided(Exception):
 class ExactCheck:
     def __init__(self, program: Program, handle: RunHandle) -> None:
         self._program, self._instance, self._handle = program, program.instance, handle
-        self._router = Router(self._instance, program.columns, program.site_count)
+        self._router = Router(self._instance, program.columns, program.site_count, program.sites)
         self._suspects = list(self._instance.pmus)
         self.least_cost = math.inf  # of the choices that passed
 

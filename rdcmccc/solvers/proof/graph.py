@@ -10,8 +10,8 @@ from rdcmccc.model.geometry import Floats, Ints
 class ColumnGraph(NamedTuple):
     """Two arcs for each column, in order of their tails; those from site v are `first[v]` to `first[v + 1]`.
 
-    `along` holds each column's arc from its first end, and `mate` each arc's opposite. An arc that no route may take has
-    an infinite delay.
+    `along` holds each column's arc from its first end, and `mate` each arc's opposite. An arc that no route may take
+    has an infinite delay.
     """
 
     first: Ints

@@ -13,13 +13,14 @@ import pytest
 from rdcmccc import Problem, Sites, least_delta, solve
 from rdcmccc.solvers import prepare
 from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.core.reduction import Reduction
 from rdcmccc.solvers.core.run import Run
 from rdcmccc.solvers.feasibility import verdicts
 from rdcmccc.solvers.methods.flow_model import FlowModel
 from rdcmccc.solvers.proof import cuts, program, prover, ring_cuts
 from rdcmccc.solvers.proof.cut_lp import CutLP
 from rdcmccc.solvers.proof.tree_bound import tree_bound
-from tests.solvers.problems import KINDS, brute_force, loose_problem, small_problem, with_delta
+from tests.solvers.problems import KINDS, brute_force, loose_problem, mixed_problem, small_problem, with_delta
 
 SEEDS = int(os.environ.get("CROSS_CHECK_SEEDS", 36))
 
@@ -95,6 +96,14 @@ def test_exact_and_ilp_equal_brute_force(seed):
     assert (design.status, design.cost) == ("optimal", pytest.approx(optimum, rel=1e-6))
     assert by_flows(problem) == pytest.approx(optimum, rel=1e-6)
     assert_cuts_find(problem, optimum)
+
+
+@pytest.mark.parametrize("seed", range(1000, 1000 + SEEDS))
+def test_no_design_is_lost_among_spurs_yards_and_two_centers(seed):
+    problem = mixed_problem(seed)
+    reduction = Reduction(problem)
+    optimum = by_flows(problem) if reduction.slack else max(0, brute_force(problem) - reduction.fixed_cost)
+    assert_cuts_find(problem, optimum if optimum > 1e-9 else 0)
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 4))
