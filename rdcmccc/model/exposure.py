@@ -163,9 +163,9 @@ class _Survey:
         """Each piece of exposed ground once, with the PMUs that were recorded on any of the links there."""
         cuts: dict[frozenset[int], dict[int, list[list[Section]]]] = defaultdict(lambda: defaultdict(list))
         for number, own in enumerate(self._sections):
-            for (pmus, cut), run in groupby(own, lambda section: (self._pmus.get(section), self._cut(section))):
+            for (pmus, cut), group in groupby(own, lambda section: (self._pmus.get(section), self._cut(section))):
                 if pmus:
-                    cuts[cut][number].append(list(run))
+                    cuts[cut][number].append(list(group))
         order = {pmu: at for at, pmu in enumerate(self._design.routes)}
         for cut, on_link in cuts.items():
             number = max(on_link, key=lambda link: sum(part.length_km for run in on_link[link] for part in run))

@@ -3,6 +3,7 @@
 Positions are (lon, lat) rows, or (x, y) rows in km where sites are planar.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -35,6 +36,17 @@ def path_km(path: ArrayLike, planar: bool = False) -> float:
     """The length of a line through these positions."""
     points = _rows(path)
     return float(distances_km(points[:-1], points[1:], planar).sum())
+
+
+def paths_km(paths: Sequence[ArrayLike], planar: bool = False) -> Floats:
+    """The length of each of many lines, none of which is empty."""
+    if not paths:
+        return np.zeros(0)
+    lines = [_rows(path) for path in paths]
+    points, lasts = np.concatenate(lines), np.cumsum([len(line) for line in lines]) - 1
+    steps = np.append(distances_km(points[:-1], points[1:], planar), 0)
+    steps[lasts] = 0
+    return np.add.reduceat(steps, np.append(0, lasts[:-1] + 1))
 
 
 def in_space(positions: ArrayLike, planar: bool = False) -> Floats:

@@ -66,6 +66,7 @@ def test_the_wheel_ships_the_dashboard_and_samples_but_no_stray_file(wheel):
     names = zipfile.ZipFile(wheel).namelist()
     assets = {name.removeprefix("rdcmccc/_assets/") for name in names if name.startswith("rdcmccc/_assets/")}
     tables = {f"data/{name}.csv" for name in ("arizona", "phoenix", "tucson", "synthetic_links", "synthetic_sites")}
+    tables |= {"data/invented_sites.csv", "data/invented_lines.geojson"}
     pages = {f"pages/{page.name}" for page in (ROOT / "pages").glob("*.py")}
     backdrop = {"data/outlines.geojson", "data/towns.csv.gz"}
     assert assets == {"app.py", ".streamlit/config.toml", "data/README.md", *backdrop, *tables, *pages}

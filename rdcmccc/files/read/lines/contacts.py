@@ -107,7 +107,8 @@ def _contacts(
     """Put together the pairs of segments that follow each other, over the gaps that a bend leaves."""
     onward = host_marks[:, 1] >= host_marks[:, 0]
     order = np.lexsort((marks[:, 0], onward, hosts, guests))
-    guests, hosts, onward, marks, host_marks = (column[order] for column in (guests, hosts, onward, marks, host_marks))
+    guests, hosts, onward = guests[order], hosts[order], onward[order]
+    marks, host_marks = marks[order], host_marks[order]
     follows = (guests[1:] == guests[:-1]) & (hosts[1:] == hosts[:-1]) & (onward[1:] == onward[:-1])
     gap, host_gap = marks[1:, 0] - marks[:-1, 1], np.abs(host_marks[1:, 0] - host_marks[:-1, 1])
     follows &= (gap <= 2 * within_m) & (host_gap <= np.abs(gap) + 4 * within_m)

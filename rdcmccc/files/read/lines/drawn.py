@@ -16,6 +16,7 @@ from rdcmccc.files.parsing.table import LeftOut, Request, Shape, Table
 from rdcmccc.model import geometry
 from rdcmccc.model.geometry import Floats
 from rdcmccc.model.link_options import listed_links
+from rdcmccc.model.links import Corridor, Link
 from rdcmccc.model.wording import count_text
 
 
@@ -82,12 +83,8 @@ def _has_lines(found: Iterable[Shape]) -> bool:
 
 
 def _lengths_km(lines: list[Floats], planar: bool) -> Floats:
-    """Each line's length; NaN if a position is, and 0 if it is under a millimetre."""
-    if not lines:
-        return np.zeros(0)
-    corners, owner = np.concatenate(lines), np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-    step = np.append(geometry.distances_km(corners[:-1], corners[1:], planar), 0)
-    km = np.bincount(owner, np.where(np.diff(owner, append=-1), 0, step) + 0 * corners.sum(axis=1))
+    """Each line's length; NaN if a position is NaN, and 0 if it is under a millimetre."""
+    km = geometry.paths_km(lines, planar)
     return np.where(km < 1e-6, 0, km)
 
 
@@ -107,7 +104,7 @@ def _of_design(table: Table, planar: bool) -> DrawnLines:
     if design.problem.sites.planar != planar:
         raise InputError(f"{table.name} and the sites are not both in degrees, or both in a plane.")
     places = {point.id: (point.lon, point.lat) for point in (*design.problem.points, *design.splices)}
-    links = [*design.links, *listed_links(design.problem.link_options)["existing"]]
+    links: list[Link | Corridor] = [*design.links, *listed_links(design.problem.link_options)["existing"]]
     lines = [np.array(link.path or (places[link.start], places[link.end])) for link in links]
     km = _lengths_km(lines, planar)
     if not km.any():

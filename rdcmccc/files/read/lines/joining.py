@@ -1,7 +1,7 @@
 """Join the laid pieces to each other and to the sites."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from rdcmccc.files.read.lines.chains import Chains
 from rdcmccc.files.read.lines.ground import Ground
-from rdcmccc.files.read.lines.meetings import Meetings
+from rdcmccc.files.read.lines.meetings import AtSite, Meetings
 from rdcmccc.files.read.lines.ways import Way, Ways
 from rdcmccc.model import geometry
 from rdcmccc.model.geometry import Position
@@ -18,12 +18,11 @@ from rdcmccc.model.sites import Site
 
 
 class _Gap(NamedTuple):
-    """A straight step from a laid mark to another or to a site's id, unless a way at most `slack_m` longer is there."""
+    """A straight step from a laid mark to another, or to the site with this id."""
 
     mark: float
     to: float | str
     existing: bool
-    slack_m: float
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def join(chains: Chains, sites: Sequence[Site], distances: LineDistances) -> Joi
     joined = 0
     for existing in (True, False):  # a gap in the fibre is closed with fibre
         for gaps in (forks, ends, joins, far_ends):
-            made = [graph.close(gap) for gap in gaps if gap.existing == existing]
+            made = [graph.close(gap, distances.run_m) for gap in gaps if gap.existing == existing]
             joined += sum(made) if gaps is joins else 0
     ways = graph.ways
     for stub in stubs:
@@ -73,19 +72,22 @@ def _is_loose(ways: Ways, point: int, distances: LineDistances) -> bool:
 
 def _gaps(chains: Chains, ground: Ground, meetings: Meetings, distances: LineDistances) -> list[list[_Gap]]:
     """The calls at sites; then, in the order in which they are closed, the forks, ends, joins and far ends."""
-    run_m, fibre = distances.run_m, chains.existing_until
-    near_m = distances.yard_m + run_m  # from farther off, two steps to a site would be a false second route
-    calls, ends, far_ends = [], [], []
-    for meeting_list, near in ((meetings.calls, calls), (meetings.ends, ends)):
-        for metres, mark, site in meeting_list:
-            (near if metres <= near_m else far_ends).append(_Gap(ground.locate(mark), site, mark < fibre, run_m))
-    forks = [_Gap(one, other, mark < fibre, run_m) for mark, one, other in ground.forks]
-    to_site = {mark: metres for metres, mark, _ in meetings.ends if metres <= near_m}
-    joins = [  # lines that end at one site are joined there
-        _Gap(ground.locate(mark), ground.locate(other), max(mark, other) < fibre, run_m + 2 * to_site.get(mark, 0))
-        for _, mark, other in meetings.joins
+    fibre = chains.existing_until
+    near_m = distances.yard_m + distances.run_m  # from farther off, two steps to a site would be a false second route
+
+    def to_sites(found: Iterable[AtSite]) -> list[_Gap]:
+        return [_Gap(ground.locate(mark), site, mark < fibre) for _, mark, site in found]
+
+    return [
+        to_sites(call for call in meetings.calls if call.metres <= near_m),
+        [_Gap(one, other, mark < fibre) for mark, one, other in ground.forks],
+        to_sites(end for end in meetings.ends if end.metres <= near_m),
+        [
+            _Gap(ground.locate(mark), ground.locate(other), max(mark, other) < fibre)
+            for _, mark, other in meetings.joins_apart_from_sites(near_m)
+        ],
+        to_sites(meeting for meeting in (*meetings.calls, *meetings.ends) if meeting.metres > near_m),
     ]
-    return [calls, forks, ends, joins, far_ends]
 
 
 class _Builder:
@@ -123,10 +125,10 @@ class _Builder:
         self.ways.add(way)
         return way
 
-    def close(self, gap: _Gap) -> bool:
-        """Bridge a gap if it is still open, and tell whether it was."""
+    def close(self, gap: _Gap, slack_m: float) -> bool:
+        """Bridge a gap unless a way at most `slack_m` longer is there, and tell whether it was bridged."""
         start, end = self._points[gap.mark], self._points[gap.to]
-        if start == end or self.ways.joined_within(start, end, self._metres(gap) + gap.slack_m, gap.existing):
+        if start == end or self.ways.joined_within(start, end, self._metres(gap) + slack_m, gap.existing):
             return False
         self.bridge(gap)
         return True

@@ -1,6 +1,8 @@
 """Where lines meet sites, and where the end of one meets another."""
 
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,19 +36,33 @@ class Meetings:
     Attributes:
         calls: Where a line passes a site, or runs through its outline.
         ends: Where a piece of a line ends in reach of a site, which is the nearest one.
-        joins: Where a line ends near another. One that goes on in its next piece joins only what it touches there.
     """
 
     def __init__(self, chains: Chains, sites: Sequence[Site], distances: LineDistances) -> None:
         self._chains, self._sites = chains, sorted(sites, key=lambda site: site.id)
         self._xy = chains.plane.project(np.array([(site.lon, site.lat) for site in self._sites]))
-        outlines = [(at, ring) for at, site in enumerate(self._sites) for ring in getattr(site, "outline", ())]
+        outlines = [(at, ring) for at, site in enumerate(self._sites) for ring in site.outline]
         polygons = [shapely.make_valid(shapely.Polygon(chains.plane.project(np.array(ring)))) for _, ring in outlines]
         self._shapes = np.array([*shapely.points(self._xy), *polygons])
         self._owner = np.array([*range(len(self._sites)), *(at for at, _ in outlines)])
         self.calls = self._calls(max(distances.pass_m, TOUCH_M))
         self.ends = self._ends(max(distances.end_m, TOUCH_M))
-        self.joins = self._joins(max(distances.join_m, TOUCH_M))
+        self._all_joins = self._joins(max(distances.join_m, TOUCH_M))
+
+    def joins_apart_from_sites(self, near_m: float) -> Iterator[AtLine]:
+        """Where a line ends near another, unless both reach one site within `near_m`, and so are joined there.
+
+        A line that goes on in its next piece joins only what it touches.
+        """
+        ends_at = {mark: site for metres, mark, site in self.ends if metres <= near_m}
+        arrivals = defaultdict(list)
+        for metres, mark, site in sorted((*self.calls, *self.ends), key=lambda meeting: meeting.mark):
+            arrivals[site].append((mark, metres))
+        for join in self._all_joins:
+            own = arrivals.get(ends_at.get(join.mark, ""), [])
+            at = bisect_left(own, (join.other,))
+            if not any(abs(join.other - mark) + metres <= near_m for mark, metres in own[max(0, at - 1) : at + 1]):
+                yield join
 
     def _calls(self, pass_m: float) -> list[AtSite]:
         reach = np.full(len(self._shapes), TOUCH_M)
@@ -72,7 +88,8 @@ class Meetings:
         chains = self._chains
         xy = chains.xy[chains.piece_ends]
         reach = np.where(chains.is_tip, join_m, TOUCH_M) * chains.plane.scale(xy)
-        ends, others, metres = self._passes(*chains.tree.query(shapely.points(xy), "dwithin", reach), xy)
+        ends, segments = chains.tree.query(shapely.points(xy), "dwithin", reach)
+        ends, others, metres = self._passes(ends, segments, xy)
         marks = chains.marks[chains.piece_ends[ends]]
         apart = np.abs(marks - others) > 2 * TOUCH_M
         return sorted(map(AtLine, metres[apart].tolist(), marks[apart].tolist(), others[apart].tolist()))

@@ -66,7 +66,7 @@ def _own_notes(files: Sequence[DrawnLines]) -> list[str]:
 
 
 def _km(stretches: Sequence[Corridor], sites: Sites) -> float:
-    return sum(geometry.path_km(stretch.path, sites.planar) for stretch in stretches)
+    return float(geometry.paths_km([stretch.path for stretch in stretches], sites.planar).sum())
 
 
 def _nearest_sites(positions: Floats, sites: Sites) -> tuple[Floats, Ints]:

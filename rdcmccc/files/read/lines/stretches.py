@@ -48,11 +48,10 @@ def _reduce(ways: Ways, yards: Yards, plane: ConformalPlane, distances: LineDist
     def same(better: Way, way: Way) -> bool:
         if max(way.metres, better.metres) <= distances.run_m:
             return True
-        if abs(way.metres - better.metres) > 4 * distances.yard_m + 0.2 * way.metres + distances.run_m:
-            return False
         one, other = (plane.project(np.array(each.path)) for each in (better, way))
-        beside = shapely.LineString(one).buffer(near_m * plane.scale(one[:1])[0]).covers(shapely.LineString(other))
-        return beside or bool(yards.hold([better.path, way.path]).all())
+        points = shapely.points(np.concatenate([other, (other[1:] + other[:-1]) / 2]))
+        beside = shapely.dwithin(shapely.LineString(one), points, near_m * plane.scale(one[:1])[0]).all()
+        return bool(beside or yards.hold([better.path, way.path]).all())
 
     before = None
     while before != (before := sum(map(len, ways.at))):
