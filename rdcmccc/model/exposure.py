@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -12,16 +12,15 @@ from typing import TYPE_CHECKING
 from rdcmccc.errors import InputError
 from rdcmccc.model.geometry import Position
 from rdcmccc.model.links import Link
-from rdcmccc.model.rights_of_way import CROSSING_M, LineDistances
+from rdcmccc.model.rights_of_way import LineDistances
 from rdcmccc.model.wording import count_text
 
 if TYPE_CHECKING:
     from rdcmccc.model.design import Design, Route
     from rdcmccc.model.nearness import Section
 
-SIDE_BY_SIDE_M = 50.0  # one digger, or one falling tower, reaches this far
-
-_CROSSING_KM = (CROSSING_M - 20) / 1000  # less the step of the measure, so that a doubtful run counts
+SIDE_BY_SIDE_KM = 0.05  # one digger, or one falling tower, reaches this far
+CROSSING_KM = 0.28  # routes that are side by side for no longer merely cross: 300 m, less a step of the measure
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,8 @@ class Exposure:
 
     Attributes:
         km: For each PMU, the length over which one cut takes all its routes.
-        stretches: Where that is, with the most km times PMUs first.
+        stretches: Where that is, with the most km times PMUs first. The few metres over which two routes draw
+            apart at a fork count in `km`, but are no stretch.
         side_by_side: Each set of two or more links that one cut takes, whichever PMUs they serve.
         text: The verdict, in a sentence or a few.
     """
@@ -95,7 +95,7 @@ class _Survey:
     """The design's links in sections, and for each section the PMUs that a cut there takes. Links go by number."""
 
     def __init__(self, design: Design) -> None:
-        from rdcmccc.model.nearness import Courses, Section  # these load scipy
+        from rdcmccc.model.nearness import Courses, Section, companions  # these load scipy
         from rdcmccc.model.yards import Yards
 
         self._design, problem = design, design.problem
@@ -105,13 +105,13 @@ class _Survey:
         self._paths = [link.path or self._straight(link) for link in design.links]
         self._drawn = [_has_course(link, design) for link in design.links]
         self._courses = Courses(self._paths, problem.sites.planar)
-        self._sections = self._courses.sections(Yards(problem.sites, yard_m), SIDE_BY_SIDE_M / 1000, self._drawn)
+        self._sections = self._courses.sections(Yards(problem.sites, yard_m), SIDE_BY_SIDE_KM, self._drawn)
         for number, link in enumerate(design.links):
             if not self._drawn[number]:
                 outside_km = link.length_km - (2 * yard_m / 1000 if options.matrices is None else 0)
                 self._sections[number] = [Section(number, 0, max(0, outside_km), outside_km <= 0, frozenset())]
         self._near = [frozenset().union(*(section.near for section in own)) for own in self._sections]
-        self._companions = [_companions(own) for own in self._sections]
+        self._companions = [companions(own, CROSSING_KM) for own in self._sections]
         self._pmus: dict[Section, list[str]] = defaultdict(list)
         self._taken: dict[Section, set[int]] = defaultdict(set)
 
@@ -122,26 +122,23 @@ class _Survey:
         """Record a PMU's exposed sections, and return their length along the route on which that is greatest."""
         links = [[self._numbers[link.ends] for link in self._design.links_on(route)] for route in routes]
         used = [set(own) for own in links]
-        exposed = [list(self._exposed(route, links[at], used[:at] + used[at + 1 :])) for at, route in enumerate(routes)]
-        beside = {(section.course, other) for own in exposed for section in own for other in section.near}
-        for section in dict.fromkeys(section for own in exposed for section in own):
+        runs = [list(self._runs(route, links[at], used[:at] + used[at + 1 :])) for at, route in enumerate(routes)]
+        shared = set.intersection(*used)
+        marked = dict.fromkeys(section for own in runs for run in own for section in _without_forks(run, shared))
+        beside = {(section.course, other) for section in marked for other in section.near}
+        for section in marked:
             partners = {other for own in used if section.course not in own for other in section.near & own}
             if not any(other < section.course and (other, section.course) in beside for other in partners):
                 self._pmus[section].append(pmu)  # the same ground is not counted again on a later link
                 self._taken[section] |= partners
-        return max(math.fsum(section.length_km for section in own) for own in exposed)
+        return max(math.fsum(map(_length_km, own)) for own in runs)
 
-    def _exposed(self, route: Route, links: list[int], others: list[set[int]]) -> Iterator[Section]:
-        """The sections of one route at which a cut takes all the `others` too."""
-        run: list[Section] = []
-        for section in self._hits(route, links, others):
-            if section is not None:
-                run.append(section)
-            elif run:
-                shared = any(all(part.course in other for other in others) for part in run)
-                if shared or sum(part.length_km for part in run) > _CROSSING_KM:
-                    yield from run
-                run = []
+    def _runs(self, route: Route, links: list[int], others: list[set[int]]) -> Iterator[list[Section]]:
+        """The unbroken runs of one route along which a cut takes all the `others` too, but for crossings."""
+        for hit, group in groupby(self._hits(route, links, others), bool):
+            run = list(filter(None, group))
+            if hit and (_length_km(run) > CROSSING_KM or any(all(s.course in own for own in others) for s in run)):
+                yield run
 
     def _hits(self, route: Route, links: list[int], others: list[set[int]]) -> Iterator[Section | None]:
         """In the route's order, each section that is near all the `others`, and None wherever such a run ends."""
@@ -168,7 +165,7 @@ class _Survey:
                     cuts[cut][number].append(list(group))
         order = {pmu: at for at, pmu in enumerate(self._design.routes)}
         for cut, on_link in cuts.items():
-            number = max(on_link, key=lambda link: sum(part.length_km for run in on_link[link] for part in run))
+            number = max(on_link, key=lambda link: sum(map(_length_km, on_link[link])))
             more = {
                 pmu for link, runs in on_link.items() if link != number for run in runs for pmu in self._pmus[run[0]]
             }
@@ -184,14 +181,16 @@ class _Survey:
         return tuple(frozenset(self._design.links[link] for link in cut) for cut in cuts if len(cut) > 1)
 
 
-def _companions(sections: Sequence[Section]) -> set[int]:
-    """The links that run beside these sections for longer than a crossing."""
-    run_km: dict[int, float] = {}
-    found = set()
-    for section in sections:
-        run_km = {other: run_km.get(other, 0) + section.length_km for other in section.near}
-        found |= {other for other, km in run_km.items() if km > _CROSSING_KM}
-    return found
+def _length_km(sections: Iterable[Section]) -> float:
+    return math.fsum(section.length_km for section in sections)
+
+
+def _without_forks(run: list[Section], shared: set[int]) -> Iterator[Section]:
+    """A run but for the few metres over which two routes draw apart, at either end of a link that they share."""
+    for is_shared, group in groupby(run, lambda section: section.course in shared):
+        part = list(group)
+        if is_shared or _length_km(part) > CROSSING_KM:
+            yield from part
 
 
 def _text(design: Design, km: Mapping[str, float], stretches: Sequence[ExposedStretch]) -> str:

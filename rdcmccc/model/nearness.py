@@ -102,6 +102,16 @@ class Courses:
         return geometry.in_space(self._positions(self._origins[course] + km), self._planar)
 
 
+def companions(sections: Sequence[Section], least_km: float) -> set[int]:
+    """The courses that stay near these successive sections for more than `least_km`."""
+    run_km: dict[int, float] = {}
+    found = set()
+    for section in sections:
+        run_km = {other: run_km.get(other, 0) + section.length_km for other in section.near}
+        found |= {other for other, km in run_km.items() if km > least_km}
+    return found
+
+
 def _divide(lengths: Floats, parts: Ints) -> tuple[Ints, Floats, Floats]:
     """Cut each length into so many equal parts: for each part its owner, its start within that, and its length."""
     owner = np.repeat(np.arange(len(parts)), parts)

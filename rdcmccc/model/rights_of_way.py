@@ -13,8 +13,6 @@ from rdcmccc.model.links import Corridor
 from rdcmccc.model.option import described, options_of
 from rdcmccc.model.sites import Site
 
-CROSSING_M = 300.0  # two lines or routes that are side by side for no longer than this merely cross
-
 
 def _metres(label: str, flag: str, text: str) -> Any:
     return described(label, flag, text, "lines", unit="m")
@@ -57,7 +55,7 @@ class LineDistances:
     @property
     def run_m(self) -> float:
         """How far two lines must run side by side to be one right of way. Over less, they merely cross or touch."""
-        return max(CROSSING_M, 5 * self.merge_m)
+        return max(250.0, 4 * self.merge_m)
 
 
 LINE_DISTANCES = options_of(LineDistances)

@@ -65,9 +65,11 @@ def join(chains: Chains, sites: Sequence[Site], distances: LineDistances) -> Joi
 
 
 def _is_loose(ways: Ways, point: int, distances: LineDistances) -> bool:
-    """Whether a dead end is more than a line that overshoots the one that it joins."""
+    """Whether a dead end is more than a line that overshoots the site or the line that it joins."""
     way = ways.at[point][0]
-    return way.metres > distances.run_m or len(ways.at[way.other(point)]) == 1
+    if (other := way.other(point)) in ways.fixed:
+        return way.metres > distances.end_m + distances.run_m
+    return way.metres > distances.run_m or len(ways.at[other]) == 1
 
 
 def _gaps(chains: Chains, ground: Ground, meetings: Meetings, distances: LineDistances) -> list[list[_Gap]]:
