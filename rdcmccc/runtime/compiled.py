@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
+from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any, Protocol, TypeVar, cast
 
 from filelock import FileLock, Timeout
@@ -45,6 +46,15 @@ def hot(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """A `hot` function so small that passing its arguments would cost more than its body."""
     return cast(Function, jit.declare(function, "inline"))
+
+
+def interpreted(module: ModuleType) -> Any:
+    """The names of a module of kernels, with each kernel as plain Python: slow, but there with no compile."""
+    names = dict(vars(module))
+    for name, value in vars(module).items():
+        if function := getattr(value, "py_func", None):
+            names[name] = FunctionType(function.__code__, names, name)
+    return SimpleNamespace(**names)
 
 
 class Waiting(Protocol):

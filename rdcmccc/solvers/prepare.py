@@ -3,7 +3,7 @@
 import contextlib
 import importlib
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from rdcmccc.runtime import kernel_cache
 from rdcmccc.runtime.child import Child, Parent, core_count
 
 _SOLVERS = Path(__file__).parent
-_FIRST = ("search", "feasibility")  # the search takes longest, and the first design may wait for feasibility
+_FIRST = ("feasibility", "search")  # the one is needed soonest, and the other takes longest
 
 _compiling = threading.Event()
 
@@ -36,23 +36,21 @@ def compile_now() -> None:
     Raises:
         SolverError: A compile crashed.
     """
-    with compiling_meanwhile(wait=True) as children:
+    with compiling_meanwhile(None, wait=True) as children:
         for child in children:
             while not child.done:
                 child.receive()
 
 
 @contextlib.contextmanager
-def compiling_meanwhile(*, first: Sequence[str] = _FIRST, wait: bool = False) -> Iterator[list[Child]]:
+def compiling_meanwhile(packages: Collection[str] | None, *, wait: bool = False) -> Iterator[list[Child]]:
     """Compile whatever is missing, in a process for each core, until that is done or the `with` is left.
 
     Args:
-        first: The packages of `solvers` that are needed soonest.
+        packages: Those of `solvers` whose kernels are wanted; None for all.
         wait: Whether the processes also wait for kernels that another program is compiling.
     """
-    order = {package: place for place, package in enumerate(first)}
-    missing = sorted(_missing(), key=lambda source: order.get(source.parent.name, len(order)))
-    modules = [_module_name(source) for source in missing]
+    modules = [_module_name(source) for source in _missing(packages)]
     with contextlib.ExitStack() as stack:
         count = min(core_count(), len(modules))
         # Each process starts on a module of its own, and then takes whichever is next and still free.
@@ -75,8 +73,14 @@ def _compile(parent: Parent, modules: list[str], wait: bool) -> None:
             compiled.compile_once(parent, importlib.import_module(module).warm_up, wait=waiting)
 
 
-def _missing() -> list[Path]:
-    return [source for source in _warm_up_sources() if not kernel_cache.is_complete(source)]
+def _missing(packages: Collection[str] | None = None) -> list[Path]:
+    wanted = [source for source in _warm_up_sources() if packages is None or _package(source) in packages]
+    missing = [source for source in wanted if not kernel_cache.is_complete(source)]
+    return sorted(missing, key=lambda source: _package(source) not in _FIRST)
+
+
+def _package(source: Path) -> str:
+    return source.relative_to(_SOLVERS).parts[0]
 
 
 @cache

@@ -12,7 +12,7 @@ from rdcmccc.errors import InputError, UnsupportedError
 from rdcmccc.model import checks
 from rdcmccc.model.design import Design, Shortfall
 from rdcmccc.model.problem import Problem
-from rdcmccc.solvers import outcome
+from rdcmccc.solvers import outcome, prepare
 from rdcmccc.solvers import start as starts
 from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.core.progress import Progress
@@ -192,6 +192,10 @@ class _Solving:
         )
 
     def finish(self, start: Design | None, repair: bool) -> Design:
+        with prepare.compiling_meanwhile(_kernel_packages(self._blank.method, self.run.instance)):
+            return self._finish(start, repair)
+
+    def _finish(self, start: Design | None, repair: bool) -> Design:
         run, reduction = self.run, self._reduction
         if start is not None and reduction.plain:
             try:
@@ -202,6 +206,8 @@ class _Solving:
         if self.known_bound is not None:
             run.raise_bound(self.known_bound - reduction.fixed_cost)
         try:
+            if self._blank.method in IMPROVERS and start is None and not run.instance.metric:
+                _offer_while_compiling(run)
             if obstacles := verdicts.settle(run):
                 return self._infeasible(obstacles)
             if (
@@ -240,6 +246,23 @@ class _Solving:
             bound = outcome.true_bound(self._reduction, run.lower_bound, self.known_bound)
             bound = bound if cost is None or bound is None else min(bound, cost)
             self._on_progress(Progress(run.elapsed_s, run.stage, cost, bound, self._snapshot(), run.compiling))
+
+
+def _kernel_packages(method: str, instance: Instance) -> set[str]:
+    """The packages whose kernels this solve is likely to need. Any other is compiled when its turn comes."""
+    proves, tree = method in ("auto", "exact"), instance.route_count == 1
+    wanted = {
+        "feasibility": proves or not instance.metric,
+        "trees" if tree else "search": proves or method == "search",
+        "proof": proves and not tree,
+    }
+    return {package for package, needed in wanted.items() if needed}
+
+
+def _offer_while_compiling(run: Run) -> None:
+    with run.off_the_clock():
+        from rdcmccc.solvers.feasibility.preview import offer_while_compiling  # loads numba
+    offer_while_compiling(run)
 
 
 def _method(name: str, instance: Instance) -> ModuleType:

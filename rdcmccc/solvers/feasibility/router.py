@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
+from rdcmccc.runtime import compiled
 from rdcmccc.solvers.core.instance import CENTER, Instance, Links
 from rdcmccc.solvers.feasibility import kernels, network
 from rdcmccc.solvers.feasibility.kernels import Flags
@@ -29,12 +30,20 @@ class _Way(NamedTuple):
 class Router:
     """Routes PMUs under an instance's rules, over these links. Several links may join one pair of sites.
 
-    Where the links number their sites anew, `numbers` gives the instance's number of each.
+    Where the links number their sites anew, `numbers` gives the instance's number of each. An `interpreted`
+    router is slow, but needs no compile.
     """
 
     def __init__(
-        self, instance: Instance, links: Links, site_count: int | None = None, numbers: Ints | None = None
+        self,
+        instance: Instance,
+        links: Links,
+        site_count: int | None = None,
+        numbers: Ints | None = None,
+        *,
+        interpreted: bool = False,
     ) -> None:
+        self._kernels = compiled.interpreted(kernels) if interpreted else kernels
         self._count, self._cycle = instance.route_count, instance.cycle
         self._links, self._sites = links, site_count or instance.site_count
         numbers = np.arange(self._sites) if numbers is None else numbers
@@ -46,7 +55,7 @@ class Router:
         self._banned = np.zeros(len(links.ends) + self._sites + len(self._spare), dtype=bool)
         self._free_parts: set[int] = set()  # those that the present PMU's routes may share
         self._forks = np.bincount(links.ends.ravel(), minlength=self._sites) > 2
-        home = kernels.delays_from(self._net, self._banned, CENTER + self._way_out)[: self._sites]
+        home = self._kernels.delays_from(self._net, self._banned, CENTER + self._way_out)[: self._sites]
         home[CENTER] = 0.0
         self._guide = np.tile(np.nan_to_num(home, posinf=0.0), 2 if split else 1)
         if instance.gateways:
@@ -71,7 +80,7 @@ class Router:
         """The routes of least total delay. That settles the cycle bound, R = 0, and a lack of routes."""
         net = self._net
         self._turn_to(pmu)
-        arcs, extra = kernels.least_flow(net, self._banned, self._guide, pmu + self._way_out, self._count)
+        arcs, extra = self._kernels.least_flow(net, self._banned, self._guide, pmu + self._way_out, self._count)
         if math.isinf(extra[CENTER]):
             return self._cut(np.isfinite(extra))
         ways = self._split_flow(pmu + self._way_out, arcs)
@@ -112,7 +121,7 @@ class Router:
     def _way(self, source: int, banned: frozenset[int], ceiling: float) -> _Way:
         parts = list(banned)
         self._banned[parts] = True  # a route used each of them, so none was banned before
-        delay, arcs = kernels.shortest(self._net, self._banned, self._guide, source, float(ceiling))
+        delay, arcs = self._kernels.shortest(self._net, self._banned, self._guide, source, float(ceiling))
         self._banned[parts] = False
         return _Way(banned, delay, arcs[::-1].tolist())
 

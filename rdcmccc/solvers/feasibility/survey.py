@@ -15,7 +15,7 @@ from rdcmccc.solvers.feasibility.need import Need
 from rdcmccc.solvers.feasibility.router import Router, warm_up
 
 MOST_PAIRS = 100_000  # beyond this, straight links are looked at only where a PMU needs them
-_NEIGHBOURS = 10
+NEIGHBOURS = 10
 _BLOCK_PAIRS = 50_000
 
 
@@ -64,7 +64,7 @@ class ThinSurvey(Survey):
     def _start(self) -> None:
         self._home: Floats | None = None
         self._true_sides: set[bytes] = set()
-        self._use(self._instance.near_links(_NEIGHBOURS, _NEIGHBOURS))
+        self._use(self._instance.near_links(NEIGHBOURS, NEIGHBOURS))
 
     def _use(self, links: Links) -> None:
         self._links, self._router = links, Router(self._instance, links)
@@ -99,7 +99,7 @@ class ThinSurvey(Survey):
             pairs = np.column_stack([np.repeat(block, len(beyond)), np.tile(beyond, len(block))])
             links = self._instance.links(pairs[np.isfinite(self._instance.floor(*pairs.T)[1])])
             links = links.keep(~np.isin(links.ends @ [count, 1], known))
-            found = links.ends[np.argsort(links.delay)[: 2 * _NEIGHBOURS]]
+            found = links.ends[np.argsort(links.delay)[: 2 * NEIGHBOURS]]
         return found
 
     def improve(self, pmu: int, need: Need, give_up: Callable[[], bool], limit: float | None = None) -> Need:

@@ -31,6 +31,7 @@ class CoolingParams(NamedTuple):
     thorough_tries: int = 200  # routes tried for a late demand in `flipped`, which is seldom called
     sparse_path_percent: int = 85  # along corridors a single link joins nothing, so most moves change whole paths
     detour_path_percent: int = 25  # some do wherever a path can be cheaper than the link between its ends
+    hurried_pmus: int = 200  # past this, time is too short for path moves where each path would be a single link
 
 
 _PARAMS = CoolingParams()
@@ -147,7 +148,9 @@ class Annealer:
 def _path_percent(instance: Instance) -> int:
     if instance.sparse:
         return _PARAMS.sparse_path_percent
-    return 0 if instance.metric else _PARAMS.detour_path_percent
+    no_relays = instance.site_count == 1 + instance.pmu_count + len(instance.gateways) + len(instance.exits)
+    links_suffice = no_relays and instance.pmu_count > _PARAMS.hurried_pmus
+    return 0 if instance.metric or links_suffice else _PARAMS.detour_path_percent
 
 
 def _record(dtype: np.dtype) -> np.void:
