@@ -6,7 +6,6 @@ import contextlib
 import time
 
 from rdcmccc.runtime import compiled
-from rdcmccc.runtime.child import Child
 from rdcmccc.solvers import search
 from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.core.run import Run
@@ -77,12 +76,9 @@ def _out_of_reach(run: Run) -> bool:
 
 
 def _compile(run: Run) -> tuple[bool, bool]:
-    """Whether the search's kernels, and the prover's, are in the cache. A first compile does both side by side."""
-    with contextlib.ExitStack() as stack:
-        if not all(map(compiled.is_compiled, _PROOF_KERNELS)):
-            stack.enter_context(Child(compiled.compile_once, *_PROOF_KERNELS))
-        can_search = compiled.ready(run, search.warm_up, load=False)
-        return can_search, all(compiled.ready(run, warm_up, load=False) for warm_up in _PROOF_KERNELS)
+    """Wait for the search's kernels and the prover's, which compile side by side. Say whether each can be used."""
+    can_search = compiled.ready(run, search.warm_up, load=False)
+    return can_search, all(compiled.ready(run, warm_up, load=False) for warm_up in _PROOF_KERNELS)
 
 
 class _Prover:

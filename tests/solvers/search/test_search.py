@@ -4,11 +4,12 @@ import threading
 from dataclasses import replace
 
 import pytest
+from scipy.spatial import distance_matrix
 
-from rdcmccc import Problem, Sites, least_delta, load_sample, solve, verify
+from rdcmccc import Corridor, LinkOptions, Problem, Sites, least_delta, load_sample, solve, verify
 from rdcmccc.solvers import search
 from rdcmccc.solvers.search import rounds
-from tests.solvers.problems import KINDS, brute_force, loose_problem, small_problem, with_delta
+from tests.solvers.problems import KINDS, brute_force, loose_problem, mixed_problem, small_problem, with_delta
 
 RULES = [
     {"faults": 0},
@@ -32,6 +33,27 @@ def scattered(count, pmus, seed=1, **rules):
 def test_finds_the_brute_force_optimum(seed):
     problem = small_problem(seed)
     assert solve(problem, "search", work_limit=150_000).cost == pytest.approx(brute_force(problem))
+
+
+@pytest.mark.parametrize("disjoint", ["links", "sites"])
+@pytest.mark.parametrize("seed", range(20))
+def test_finds_the_optimum_with_spurs_two_centers_and_alternatives(seed, disjoint):
+    problem = mixed_problem(seed, disjoint=disjoint)
+    assert solve(problem, "search", work_limit=60_000).cost == pytest.approx(brute_force(problem))
+
+
+def test_slow_existing_fibre_is_used_wherever_it_saves():
+    """Each fibre has a quicker straight link beside it. With a loose delta, the free ring is the one best design."""
+    problem = scattered(40, 39, delta_km=1e6)
+    ring = [Corridor(str(site), str((site + 1) % 40), length_km=500) for site in range(40)]
+    assert solve(replace(problem, link_options=LinkOptions(existing=ring)), "search", work_limit=400_000).cost == 0
+
+
+def test_a_large_matrix_does_as_well_as_its_points():
+    problem = scattered(600, 599, delta_km=1e6)
+    xy = [(site.lon, site.lat) for site in problem.sites]
+    matrix = Problem.from_matrices(*[distance_matrix(xy, xy)] * 2, 0, range(1, 600), delta_km=1e6)
+    assert solve(matrix, "search", work_limit=50_000).cost < 1.02 * solve(problem, "search", work_limit=50_000).cost
 
 
 @pytest.mark.parametrize("rules", RULES, ids=str)

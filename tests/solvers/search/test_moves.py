@@ -1,0 +1,125 @@
+"""Each move by itself, on networks that a short hot cooling has made."""
+
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from rdcmccc import solve
+from rdcmccc.runtime.compiled import kernel
+from rdcmccc.solvers.core.instance import CENTER, Instance
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.feasibility import verdicts
+from rdcmccc.solvers.search.annealer import Annealer, Cooling
+from rdcmccc.solvers.search.edits import repair
+from rdcmccc.solvers.search.graph import CandidateGraph
+from rdcmccc.solvers.search.moves import (
+    alternating_walk,
+    insert_hub,
+    insert_site,
+    relocate_segment,
+    split_off,
+    transfer_links,
+)
+from rdcmccc.solvers.search.network import undo_steps
+from rdcmccc.solvers.search.path_moves import exchange_paths
+from tests.solvers.problems import KINDS, loose_problem, mixed_problem
+
+pytestmark = pytest.mark.slow  # the moves are compiled once more, to be called one by one
+
+MOVES = ("relocate_segment", "insert_site", "split_off", "transfer_links", "insert_hub", "alternating_walk", "paths")
+
+
+@kernel
+def make(net, finder, kind, site, idle):
+    if kind == 0:
+        made = relocate_segment(net, site)
+    elif kind == 1:
+        made = insert_site(net, site)
+    elif kind == 2:
+        made = split_off(net, site)
+    elif kind == 3:
+        made = transfer_links(net, site)
+    elif kind == 4:
+        made = idle != CENTER and insert_hub(net, site, idle)
+    elif kind == 5:
+        made = alternating_walk(net, site)
+    elif kind == 6:
+        made = exchange_paths(net, finder, site)
+    else:
+        undo_steps(net)
+        return False
+    return made and repair(net)
+
+
+def problems():
+    for seed, kind in enumerate(KINDS * 2):
+        yield loose_problem(random.Random(seed), 14, kind)
+    yield from map(mixed_problem, range(20))
+
+
+@pytest.fixture(scope="module")
+def annealers():
+    solve(mixed_problem(0), "search", work_limit=1)  # the search's own kernels
+    found = []
+    for problem in problems():
+        run = Run(Instance(problem))
+        if not verdicts.settle(run) and run.offer(run.fallback):
+            graph = CandidateGraph(run.instance, run.best)
+            annealer = Annealer(graph, len(run.best.ends), np.zeros(1, np.int64))
+            start = annealer.flipped(None, graph.numbers(run.best.ends), np.inf)
+            annealer.cool(Cooling(start, graph.usable, 2_000, (1.0, 0.5), (1.0, 1.0), 3, seed=len(found)))
+            found.append((run.instance, annealer))
+    return found
+
+
+def built(net):
+    return {(a, b) for a, b in net.links[net.links["built"]][["a", "b"]].tolist()}
+
+
+def in_slots(net):
+    """The links as each site's own list has them, so each one twice."""
+    return sorted(
+        (site, far, link)
+        for site, (first, degree) in enumerate(net.sites[["first_slot", "degree"]].tolist())
+        for far, link in net.slots[first : first + degree].tolist()
+    )
+
+
+@pytest.mark.parametrize("move", MOVES)
+def test_the_stated_change_is_the_real_one_and_undoing_restores_all(move, annealers):
+    rng, made_count = random.Random(move), 0
+    for instance, annealer in annealers:
+        net, finder = annealer._net, annealer._finder
+        links, sites, slots, cost = net.links.copy(), net.sites.copy(), in_slots(net), net.state["cost"]
+        used = np.flatnonzero(sites["degree"]).tolist()
+        idle = np.flatnonzero((sites["degree"] == 0) & (sites["neighbour_count"] > 0)).tolist() or [CENTER]
+        for _ in range(30):
+            made = make(net, finder, MOVES.index(move), rng.choice(used), rng.choice(idle))
+            change = net.links["built"].astype(int) - links["built"]
+            assert net.state["cost_change"] == pytest.approx(change @ links["cost"], abs=1e-12 * links["cost"].sum())
+            assert net.state["link_change"] == change.sum()
+            assert [end[:2] for end in in_slots(net)] == sorted(built(net) | {(b, a) for a, b in built(net)})
+            if made and change.any():
+                made_count += 1
+                degrees = nx.Graph(built(net)).degree
+                assert min(degrees[site] for site in (CENTER, *instance.pmus)) >= instance.route_count
+                assert net.links["built"][links["pinned"]].all()
+                excluded = links["excludes"][net.links["built"]]
+                assert not net.links["built"][excluded[excluded >= 0]].any()
+            make(net, finder, len(MOVES), 0, 0)
+            assert np.array_equal(net.links, links) and np.array_equal(net.sites, sites) and in_slots(net) == slots
+            assert net.state[["cost", "cost_change", "link_change", "step_count"]].tolist() == (cost, 0, 0, 0)
+    assert made_count > 15
+
+
+def test_a_change_that_is_too_late_leaves_the_chains_and_routes_as_they_were(annealers):
+    refused = 0
+    for _, annealer in annealers:
+        before = annealer.flipped(annealer._take(), np.empty(0, np.int64), np.inf)
+        for link in before.labels["link"]:
+            if annealer.flipped(before, np.array([link]), before.size["late"]) is None:
+                refused += 1
+                assert annealer.routes(annealer._take()) == annealer.routes(before)
+    assert refused > 100
