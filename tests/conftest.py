@@ -5,9 +5,10 @@ from rdcmccc.solvers.prepare import compile_now
 
 @pytest.fixture(autouse=True, scope="session")
 def _own_data_folder(tmp_path_factory):
-    """No test, and no server that one starts, saves into the user's own data folder."""
+    """No test, and no server that one starts, saves into the user's own data folder or log."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RDCMCCC_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        patch.setenv("RDCMCCC_LOG_DIR", str(tmp_path_factory.mktemp("log")))
         patch.delenv("RDCMCCC_NO_SAVE", raising=False)
         yield
 

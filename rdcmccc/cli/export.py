@@ -14,5 +14,6 @@ def run(args: argparse.Namespace) -> int:
     from rdcmccc.files.design_file import read_design
 
     outputs.check(args.out, inputs=[args.design])
-    terminal.show(outputs.write(read_design(args.design), args.out))
+    wrote = outputs.write(read_design(args.design), args.out)
+    terminal.show(wrote, done=wrote)
     return terminal.Exit.DONE

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import os
+import tempfile
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from rdcmccc.cli import terminal
 from rdcmccc.errors import InputError
 from rdcmccc.files.write.atomic import check_writable
 
@@ -51,17 +55,52 @@ def check_fit(paths: Sequence[str], problem: Problem) -> None:
             export.check_drawable(problem, export.format_of(path))
 
 
-def write(design: Design, paths: Sequence[str]) -> str:
-    """Write the files, and return a sentence that names them. Design files go first: the rest can be made from them."""
+def write(design: Design, paths: Sequence[str], *, rescue: bool = False) -> str:
+    """Write the files, and return a sentence that names them. Design files go first: the rest can be made from them.
+
+    `rescue` is for a design that exists nowhere else. If a file fails, it is then saved wherever there is room.
+    """
+    written: list[Path] = []
+    try:
+        for path in sorted(map(Path, paths), key=lambda path: not _is_design_file(path)):
+            written += _write_one(design, path)
+    except Exception as error:
+        if rescue:
+            kept = next(filter(_is_design_file, written), None) or _rescue(design, Path(paths[0]))
+            fate = f"The design is saved in {kept}." if kept else "No folder has room, so the design went to stdout."
+            (error.add_note if isinstance(error, InputError) else terminal.say)(fate)
+        raise
+    return f"Wrote {', '.join(map(str, written))}."
+
+
+def _is_design_file(path: Path) -> bool:
+    return path.suffix.lower().endswith("json")
+
+
+def _write_one(design: Design, path: Path) -> Sequence[Path]:
     from rdcmccc.files.export import write_design
 
-    written: list[Path] = []
-    for path in sorted(map(Path, paths), key=lambda path: not path.suffix.lower().endswith("json")):
-        if path.suffix.lower() == _REPORT:
-            from rdcmccc.report import write_report
+    if path.suffix.lower() != _REPORT:
+        return write_design(design, path)
+    from rdcmccc.report import write_report
 
-            write_report(design, path)
-            written.append(path)
-        else:
-            written += write_design(design, path)
-    return f"Wrote {', '.join(map(str, written))}."
+    write_report(design, path)
+    return [path]
+
+
+def _rescue(design: Design, output: Path) -> Path | None:
+    """Write a design file, for this user alone, in the first folder that takes it; failing all, to stdout."""
+    from rdcmccc.files.export import export_bytes
+
+    data, name = export_bytes(design, "geojson"), f"rdcmccc-rescued-{os.urandom(4).hex()}.geojson"
+    for folder in (lambda: output.parent, Path.cwd, tempfile.gettempdir, Path.home):
+        with suppress(OSError, RuntimeError):
+            path = Path(folder(), name)
+            path.touch(0o600, exist_ok=False)
+            try:
+                path.write_bytes(data)
+                return path
+            except OSError:
+                path.unlink()
+    terminal.show_bytes(data)
+    return None

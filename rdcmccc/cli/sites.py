@@ -2,10 +2,9 @@
 
 import argparse
 import csv
-import sys
 from types import SimpleNamespace
 
-from rdcmccc.cli import site_flags
+from rdcmccc.cli import site_flags, terminal
 from rdcmccc.cli.terminal import Exit
 
 
@@ -18,8 +17,7 @@ def run(args: argparse.Namespace) -> int:
     lines: list[str] = []  # written with CRLF, or Python 3.11 would leave a CR in a name unquoted
     csv.writer(SimpleNamespace(write=lines.append)).writerows([("id", "name", "lat", "lon"), *rows])
     text = "".join(line.removesuffix("\r\n") + "\n" for line in lines)
-    sys.stdout.flush()
-    sys.stdout.buffer.write(text.encode("utf-8", "replace"))  # UTF-8 whatever the terminal's encoding
+    terminal.show_bytes(text.encode("utf-8", "replace"))  # UTF-8 whatever the terminal's encoding
     return Exit.DONE
 
 

@@ -55,10 +55,10 @@ def run(args: argparse.Namespace) -> int:
         if not design.found:
             terminal.say(summary.failure_text(design))
             return Exit.INFEASIBLE if design.status == "infeasible" else Exit.NO_DESIGN
-        wrote = outputs.write(design, args.out)
+        wrote = outputs.write(design, args.out, rescue=True)
     unserved = [pmu for pmu in problem.pmus if pmu not in design.routes]
     before = saved if saved and saved.found and saved.problem != design.problem else None
-    terminal.show(f"{summary.design_text(design, before, unserved)}\n{wrote}")
+    terminal.show(f"{summary.design_text(design, before, unserved)}\n{wrote}", done=wrote)
     return Exit.DONE
 
 

@@ -16,6 +16,7 @@ from rdcmccc.errors import InputError, RdcmcccError
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
+from rdcmccc.runtime import log
 from rdcmccc.solvers.prepare import compile_in_background
 
 
@@ -57,6 +58,7 @@ _routed = ContextVar("routed", default=False)
 def run() -> None:
     """Show the page that the address asks for."""
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=310)
+    log.keep_file()
     _check_host()
     compile_in_background()
     st.html(_STYLE)
@@ -75,6 +77,9 @@ def run() -> None:
             page.run()
     except RdcmcccError as error:
         st.error(plain(error))
+    except Exception as error:
+        st.error(plain(f"This page met an internal error. {log.failure('A page failed.', error)}"))
+        raise
     finally:
         _routed.reset(token)
         projects.save()

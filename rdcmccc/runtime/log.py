@@ -7,11 +7,11 @@ text may quote a site's name or position, so it never reaches the file.
 
 import logging
 import os
-import platform
 import sys
 import time
 import traceback
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 _MOST_BYTES = 1_000_000  # a longer file is begun afresh
@@ -48,13 +48,18 @@ def keep_file() -> None:
         logger.addHandler(_File())
 
 
-def show_all() -> logging.Handler:
-    """Print the whole log on stderr from now on, and return the handler that does."""
-    handler = logging.StreamHandler()
+@contextmanager
+def shown() -> Iterator[None]:
+    """Inside, the whole log is printed on stderr."""
+    handler, level = logging.StreamHandler(), logger.level
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%H:%M:%S"))
     logger.addHandler(handler)
     logger.setLevel(logging.DEBUG)
-    return handler
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def file_path() -> Path:
@@ -91,7 +96,7 @@ class _File(Trace):
         if not (outline := getattr(record, "outline", None)):
             return
         path = file_path()
-        heading = f"{time.strftime('%Y-%m-%d %H:%M:%S')}, Python {platform.python_version()} on {sys.platform}"
+        heading = f"{time.strftime('%Y-%m-%d %H:%M:%S')}, Python {sys.version.split()[0]} on {sys.platform}"
         try:
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             with path.open(

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,9 +15,10 @@ from rdcmccc.files.parsing.table import Request, Row, Table, cell_text, check_si
 @contextmanager
 def private_copy(name: str, format: str, parts: Mapping[str, bytes]) -> Iterator[Path]:
     """Write the parts, by suffix, into a new folder, and yield the first one's path. GDAL's errors become ours."""
-    with TemporaryDirectory(prefix="rdcmccc-") as folder, warnings.catch_warnings(action="ignore"):
-        paths = [Path(folder, "layer" + suffix) for suffix in parts]
+    with ExitStack() as stack, warnings.catch_warnings(action="ignore"):
         try:
+            folder = stack.enter_context(TemporaryDirectory(prefix="rdcmccc-", ignore_cleanup_errors=True))
+            paths = [Path(folder, "layer" + suffix) for suffix in parts]
             for path, content in zip(paths, parts.values(), strict=True):
                 path.write_bytes(content)
         except OSError as error:
