@@ -96,6 +96,15 @@ def test_every_flag_is_documented():
 
 
 def test_every_key_of_the_design_file_is_documented():
-    files = b"".join(design_bytes(d) for d in (designs.with_every_option(), designs.infeasible())).decode()
-    own = {"ID_2", "kV", "role_2", "007", "c"}  # the example's columns and PMUs
+    files = b"".join(
+        design_bytes(d)
+        for d in (
+            designs.with_every_option(),
+            designs.infeasible(),
+            designs.along_lines(),
+            designs.with_parallel_links(),
+            designs.backup_out_of_reach(),
+        )
+    ).decode()
+    own = {"ID_2", "kV", "role_2", "007", "c", "C", "T", "e"}  # the example's columns and PMUs
     assert missing_from(["design-file.md"], sorted(set(re.findall(r'"(\w+)":', files)) - own)) == []

@@ -133,7 +133,7 @@ def _placed(links: link_flags.LinkFlags, options: LinkOptions, installed: Sequen
     args = links.args
     lines = links.corridors(args.grid) if args.grid else options.along or options.corridors
     if not lines:
-        raise InputError("--place-pmus needs the grid's power lines; give them with --grid, --along or --links.")
+        raise InputError("--place-pmus needs the grid's power lines; give them with --along, --grid or --links.")
     placement = place_pmus(links.sites, lines, installed=installed, survive_loss=args.survive_pmu_loss)
     terminal.say(
         f"Placed {wording.count_text(len(placement) - len(installed), 'PMU')} beside the {len(installed):,} installed"

@@ -81,6 +81,7 @@ def _check_unchanged(problem: Problem, saved: Design | None, args: argparse.Name
 
 def _solve(problem: Problem, args: argparse.Namespace, saved: Design | None, stop: threading.Event) -> Design:
     from rdcmccc.cli.progress_bar import progress_bar
+    from rdcmccc.model.verify import verify
     from rdcmccc.solvers.solve import DEFAULT_TIME_LIMIT_S, IMPROVERS, keep_proving, solve
 
     limit_s = args.time_limit or (None if args.work_limit else DEFAULT_TIME_LIMIT_S)
@@ -91,11 +92,11 @@ def _solve(problem: Problem, args: argparse.Namespace, saved: Design | None, sto
         if args.keep_proving:
             return keep_proving(saved, time_limit=limit_s or DEFAULT_TIME_LIMIT_S, on_progress=report, stop=stop)
         design = solve(problem, args.method, start=saved, repair=True, on_progress=report, stop=stop, **settings)
-        return (
-            replace(design, notes=(*design.notes, "The solve started from the saved design."))
-            if design.found
-            else design
-        )
+    if not design.found:
+        return design
+    fits = not verify(replace(saved, problem=problem, status="feasible", lower_bound=None))
+    note = "The solve started from the saved design." if fits else "The saved design was repaired to start the solve."
+    return replace(design, notes=(*design.notes, note))
 
 
 def _solve_the_rest(

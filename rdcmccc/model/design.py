@@ -239,7 +239,8 @@ class Design:
         ]
         if cause := next((shortfall for shortfall in worst_first if shortfall.at_center), None):
             center, cut = _center_text(problem, cause.center), _cut_text(cause, problem)
-            lines.append(f"  The cause: {center} itself {f'hangs on {cut}' if cut else 'is cut off'}.")
+            behind = ", or lies behind the other center, which no route may pass" if cause.center else ""
+            lines.append(f"  The cause: {center} itself {f'hangs on {cut}' if cut else f'is cut off{behind}'}.")
             worst_first = [shortfall for shortfall in worst_first if replace(shortfall, pmu=cause.pmu) != cause]
         lines += [f"  {problem.sites[s.pmu].label} {s.reason(problem)}." for s in worst_first[:most]]
         if len(worst_first) > most:

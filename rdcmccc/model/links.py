@@ -19,7 +19,17 @@ _MATRIX_NAMES = ("cost", "delay")
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """A link of a design. `delay` is in the unit of delta, and `path` holds its (lon, lat) course if not straight."""
+    """A link of a design.
+
+    Attributes:
+        start: The id of the site or splice that it is drawn from.
+        end: That of its other end.
+        length_km: Its length.
+        cost: Its cost, which is 0 for existing fibre.
+        delay: Its delay, in the unit of delta.
+        kind: "straight", "corridor" (also for a stretch of a right of way) or "existing".
+        path: Its (lon, lat) course, if that is drawn.
+    """
 
     start: str
     end: str
@@ -31,6 +41,7 @@ class Link:
 
     @property
     def ends(self) -> frozenset[str]:
+        """Its two ends, in no order."""
         return frozenset((self.start, self.end))
 
 
@@ -38,8 +49,15 @@ class Link:
 class Corridor:
     """A way between two sites where fibre may be built, or already lies.
 
-    Its length is `length_km` if given, else that of its (lon, lat) `path` from start to end, else the straight
-    line times the detour factor. A `cost` stands in for its length times the price per km.
+    Args:
+        start: The id of one end.
+        end: That of the other.
+        length_km: Its length. If None, that of its `path`, or else the straight line times the detour factor.
+        cost: Its cost, in place of its length times the price per km.
+        path: Its (lon, lat) course from start to end.
+
+    Raises:
+        InputError: Both ends are one site, a figure is negative, or the path is no line.
     """
 
     start: str
@@ -62,7 +80,15 @@ class Corridor:
 
 @dataclass(frozen=True, slots=True)
 class Area:
-    """A polygon that straight new links may not cross: a (lon, lat) outline, less any holes."""
+    """A polygon that straight new links may not cross.
+
+    Args:
+        outline: Its (lon, lat) corners.
+        holes: Those of each part inside it that links may cross.
+
+    Raises:
+        InputError: A ring has fewer than three corners.
+    """
 
     outline: tuple[Position, ...]
     holes: tuple[tuple[Position, ...], ...] = ()

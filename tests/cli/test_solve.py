@@ -72,11 +72,12 @@ def test_every_link_option_has_a_flag(solve):
     done = solve(
         "--links links.csv --existing ground.csv --new-builds --no-go park.geojson --detour 1.3 --max-span 50mi "
         "--price-per-km 20000 --price-per-link 500 --new-build-price-per-km 90000 --currency USD "
-        "--us-per-km 5 --hop-ms 0.2 --delta 5ms --method ilp"
+        "--parallel-links --us-per-km 5 --hop-ms 0.2 --delta 5ms --method ilp"
     )
     options = done.design.problem.link_options
     assert [f.name for f in fields(options) if getattr(options, f.name) == getattr(LinkOptions(), f.name)] == [
-        "matrices"
+        "matrices",
+        "along",  # it stands in place of the corridors
     ]
     assert done.design.cost == (12 + 11 + 13) * 20_000 + 3 * 500
     assert "Existing (km)" in done.out

@@ -7,8 +7,22 @@ from itertools import pairwise
 
 import numpy as np
 
-from rdcmccc import Area, Corridor, Design, LinkOptions, Problem, Shortfall, Site, Sites, solve, verify
+from rdcmccc import (
+    Area,
+    Corridor,
+    Design,
+    LineDistances,
+    LinkOptions,
+    Problem,
+    RightsOfWay,
+    Shortfall,
+    Site,
+    Sites,
+    solve,
+    verify,
+)
 from rdcmccc.model.candidates import Candidates
+from rdcmccc.model.rights_of_way import splice_at
 
 AWKWARD = [
     "007",
@@ -100,6 +114,33 @@ def from_matrices():
     cost = [[0, 2, math.inf, 3], [2, 0, 1, math.inf], [math.inf, 1, 0, 4], [3, math.inf, 4, 0]]
     problem = Problem.from_matrices(cost, [[2 * entry for entry in row] for row in cost], 0, [1, 3], delta_km=30)
     return around(problem, ["0", "1", "2", "3"], status="optimal", lower_bound=10.0)
+
+
+def along_lines():
+    """A square of lines with a tap, existing fibre on one side, a backup center and a choice of each kind."""
+    places = {"A": (10, 50), "B": (10.2, 50), "C": (10.2, 50.2), "D": (10, 50.2), "T": (10.25, 50.1)}
+    sites, tee = Sites(Site(name, lat, lon) for name, (lon, lat) in places.items()), splice_at(10.2, 50.1)
+    places[tee.id] = tee.lon, tee.lat
+    pairs = [("A", "B"), ("B", tee.id), (tee.id, "C"), (tee.id, "T"), ("C", "D"), ("B", "D"), ("D", "A")]
+    *stretches, lit = (Corridor(a, b, path=[places[a], places[b]]) for a, b in pairs)
+    along = RightsOfWay(stretches, [lit], [tee], LineDistances(yard_m=400), [(10.3, 50.3)], ["Read 7 lines."])
+    choices = {"backup_center": "D", "share_spurs": True, "require": [("A", "D")], "forbid": [("B", "D")]}
+    return solve(Problem(sites, "A", ["T", "C"], delta_ms=2, link_options=LinkOptions(along=along), **choices), "paths")
+
+
+def with_parallel_links():
+    """Three cables between two sites on either side of longitude 180."""
+    west, east = (179.9, -17.0), (-179.8, -17.0)
+    cables = [Corridor("w", "e", 33), Corridor("w", "e", 35), Corridor("e", "w", path=[east, (-179.9, -17.2), west])]
+    sites = Sites([Site("w", *west[::-1]), Site("e", *east[::-1])])
+    options = LinkOptions(corridors=cables, parallel_links=True, price_per_link=10)
+    return solve(Problem(sites, "w", ["e"], delta_ms=1, faults=2, link_options=options), "paths")
+
+
+def backup_out_of_reach():
+    options = LinkOptions(corridors=[Corridor(*ends) for ends in ("01", "12", "20", "03")])
+    sites = Sites.from_xy([(0, 0), (3, 0), (0, 4), (-5, 0)])
+    return solve(Problem(sites, "0", ["1"], delta_km=99, backup_center="3", link_options=options), "paths")
 
 
 def across_the_antimeridian():

@@ -66,6 +66,33 @@ BROKEN = {
 }
 
 
+def sharing(*listed, **rules):
+    """Both routes of PMU 4 run over the link 2 – 4, with only the listed pairs as candidates."""
+    options = LinkOptions(corridors=[Corridor(*ends) for ends in ("01", "12", "02", "24", *listed)])
+    links = tuple(replace(link, kind="corridor") for link in LINKS if "3" not in link.ends)
+    problem = replace(PROBLEM, **{"link_options": options, "share_spurs": True} | rules)
+    return replace(DESIGN, problem=problem, links=links, routes={"4": ["420", "4210"]})
+
+
+def test_routes_may_share_what_no_candidate_avoids():
+    assert verify(sharing("34")) == verify(sharing(disjoint="sites")) == []
+    assert verify(sharing("34", "23", forbid=[("2", "3")])) == []
+
+
+BROKEN |= {
+    "share a link.": sharing(share_spurs=False),
+    "share a link that is no spur": sharing("34", "23", delta_km=12),  # however late the other way would be
+    "share a site that is no spur": ruled(disjoint="sites", share_spurs=True),
+    "share a link that": sharing("34", require=[("2", "3")]),
+    "is forbidden": ruled(forbid=[("2", "1")]),
+    "0 – 4 is required, but not built": ruled(require=[("0", "4")]),
+    "no route to the center 1": replace(ruled(backup_center="1"), routes={"4": ["420", "4320"]}),
+    "passes through a center": ruled(backup_center="1"),
+    "neither a site nor one of the design's splices": replace(DESIGN, links=(*LINKS, Link("1", "9", 3, 3, 3))),
+    "has the id of another point": replace(DESIGN, splices=(SITES["1"],)),
+}
+
+
 @pytest.mark.parametrize("words", BROKEN)
 def test_each_kind_of_broken_design_is_rejected(words):
     assert any(words in violation for violation in verify(BROKEN[words]))

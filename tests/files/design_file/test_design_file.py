@@ -15,9 +15,11 @@ from rdcmccc import InputError, break_down, read_design, solve, write_design
 from rdcmccc.files.design_file import design_bytes, inspect_design
 from rdcmccc.files.write.drawing import cut_at_antimeridian
 from tests.files import designs
+from tests.solvers.problems import mixed_problem
 
 KEPT = Path(__file__).parent / "format_1"
 EXAMPLES = ["with_every_option", "infeasible", "from_matrices", "across_the_antimeridian"]
+EXAMPLES_2 = ["along_lines", "with_parallel_links", "backup_out_of_reach"]
 
 
 def opened(document):
@@ -33,7 +35,7 @@ def document():
     return json.loads(design_bytes(designs.with_every_option()))
 
 
-@pytest.mark.parametrize("example", [*EXAMPLES, "with_awkward_names"])
+@pytest.mark.parametrize("example", [*EXAMPLES, *EXAMPLES_2, "with_awkward_names"])
 def test_a_design_reopens_whole(example, tmp_path):
     design = getattr(designs, example)()
     write_design(design, tmp_path / "design.geojson")
@@ -43,7 +45,7 @@ def test_a_design_reopens_whole(example, tmp_path):
 
 
 def test_the_examples_set_every_field_so_that_a_new_one_cannot_go_unsaved():
-    examples = [getattr(designs, name)() for name in EXAMPLES]
+    examples = [getattr(designs, name)() for name in EXAMPLES + EXAMPLES_2]
     problems = [design.problem for design in examples]
     options = [problem.link_options for problem in problems]
     for values in (
@@ -51,13 +53,13 @@ def test_the_examples_set_every_field_so_that_a_new_one_cannot_go_unsaved():
         problems,
         options,
         examples[0].links,
-        examples[1].shortfalls,
+        examples[1].shortfalls + examples[-1].shortfalls,
         list(problems[0].sites),
         options[0].corridors,
         options[0].no_go,
     ):
         for field in fields(values[0]):
-            if field.default is not MISSING:
+            if field.default is not MISSING and field.compare:
                 assert any(getattr(value, field.name) != field.default for value in values), field.name
 
 
@@ -78,6 +80,38 @@ def test_format_1_files_open_for_good(example):
     if example == "from_matrices":  # the layout may come out mirrored on another machine
         kept = replace(kept, problem=replace(kept.problem, sites=design.problem.sites))
     assert replace(kept, links=design.links) == design
+
+
+@pytest.mark.parametrize("example", EXAMPLES_2)
+def test_format_2_files_open_for_good(example):
+    """Never write these files again either."""
+    kept, design = read_design(KEPT.with_name("format_2") / f"{example}.geojson"), getattr(designs, example)()
+    assert (kept.problem, kept.shortfalls, kept.cost) == (design.problem, design.shortfalls, pytest.approx(design.cost))
+    assert {link.ends for link in kept.links} == {link.ends for link in design.links}
+
+
+def test_the_format_is_raised_only_for_what_format_1_cannot_hold():
+    formats = [
+        json.loads(design_bytes(getattr(designs, name)()))["rdcmccc"]["format"] for name in EXAMPLES + EXAMPLES_2
+    ]
+    assert formats == [1, 1, 1, 1, 2, 2, 2]
+
+
+def test_the_fixed_members_of_format_2():
+    document = json.loads(design_bytes(designs.along_lines()))
+    (splice,) = features(document, "splice")
+    assert splice["properties"] == {"kind": "splice", "id": "splice_50.10000_10.20000"}
+    assert splice["geometry"] == {"type": "Point", "coordinates": [10.2, 50.1]}
+    assert features(document, "site")[3]["properties"]["role"] == "backup_center"
+    facts = document["rdcmccc"]
+    assert facts["exposed_km"] == {"C": 0, "T": pytest.approx(3.577 - 0.4, abs=0.07)}  # the tap, less its yard
+    assert {route[-1] for route in facts["routes"]["T"]} == {"A", "D"}
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_designs_with_splices_and_choices_reopen_whole(seed):
+    design = solve(mixed_problem(seed, feasible=seed % 3 > 0), "search", work_limit=1)
+    assert read_design(opened(design_bytes(design))) == design
 
 
 def test_the_fixed_members(document):
@@ -193,7 +227,7 @@ def test_tampering_is_a_violation(words, document):
 
 
 DAMAGE = {
-    "newer format 2": lambda d: d.update(rdcmccc={"format": 2}),
+    "newer format 3": lambda d: d.update(rdcmccc={"format": 3}),
     "is no design file": lambda d: d.pop("rdcmccc"),
     r"rdcmccc\.routes is missing": lambda d: d["rdcmccc"].pop("routes"),
     r"rdcmccc\.status must be one of": lambda d: d["rdcmccc"].update(status="best"),

@@ -1,0 +1,55 @@
+"""The judgement of when to stop, on runs whose clock, costs and bounds are scripted."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from rdcmccc import Problem, Sites, solve
+from rdcmccc.solvers.methods import schedule, settling
+
+
+def stop_time(cost, bound, pmus=30):
+    """When a run with this cost and bound over time is judged settled; None if not by the ceiling."""
+    run = SimpleNamespace(instance=SimpleNamespace(pmu_count=pmus, fixed_cost=0.0))
+    watch = settling.Settling(run)
+    for tenth in range(1, int(10 * settling.CEILING_S)):
+        run.elapsed_s = now = tenth / 10
+        run.best, run.lower_bound = SimpleNamespace(cost=cost(now)), bound(now)
+        if watch.reached(searching=True, proving=True):
+            return now
+    return None
+
+
+def test_a_run_that_stands_still_stops_soon_and_a_larger_one_later():
+    small, large = (stop_time(lambda _: 100, lambda _: 96, pmus) for pmus in (30, 150))
+    assert small < 5 and large > 10
+
+
+def test_a_run_goes_on_while_the_design_improves():
+    assert stop_time(lambda now: 110 - min(now, 10), lambda _: 90) > 11
+    assert stop_time(lambda now: 200 - now, lambda _: 90) is None
+
+
+def test_a_proof_that_is_due_soon_is_waited_for_but_a_distant_one_is_not():
+    assert stop_time(lambda _: 100, lambda now: min(100, 94 + now)) >= 6
+    assert stop_time(lambda _: 100, lambda now: 94 + now / 100) < 5
+
+
+@pytest.fixture
+def problem():
+    sites = Sites.from_xy([(x * 7 % 23, x * 11 % 19) for x in range(15)])
+    return Problem(sites, "0", sites.ids[:10], delta_km=60)
+
+
+def test_only_auto_with_no_limit_stops_by_itself_and_it_says_so(problem, monkeypatch):
+    monkeypatch.setattr(schedule.Settling, "reached", lambda *_, **__: True)
+    monkeypatch.setattr(schedule._Prover, "work", lambda *_: None)
+    assert "stopped by itself" in solve(problem).summary()
+    for design in (solve(problem, time_limit=0.2), solve(problem, gap=9)):
+        assert "by itself" not in design.summary()
+
+
+def test_a_gap_ends_the_solve_once_it_is_met(problem):
+    design = solve(problem, gap=5)
+    assert design.status == "feasible" and design.cost <= 6 * design.lower_bound
+    assert "at the gap that was asked for" in design.summary()
