@@ -6,7 +6,16 @@ import sys
 
 from rdcmccc.solvers.prepare import compile_now
 
-BENCHMARKS = {"methods": [], "rules": [], "scale": [], "reading": [], "dashboard": [], "analysis": ["--study"]}
+BENCHMARKS = {
+    "everyday": [],
+    "steering": [],
+    "methods": [],
+    "rules": [],
+    "scale": [],
+    "reading": [],
+    "dashboard": [],
+    "analysis": ["--study"],
+}
 
 
 def main() -> int:

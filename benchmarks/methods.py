@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import rdcmccc
+from benchmarks.everyday import gap_text
 from benchmarks.paper_ilp import solve_as_printed
 from benchmarks.pyvrp_rings import best_rings_km
 
@@ -38,7 +39,7 @@ def _timed(km: float, seconds: float, remark: str = "") -> str:
 
 
 def _cell(design: rdcmccc.Design) -> str:
-    remark = ", proven" if design.status == "optimal" else "" if design.gap is None else f", gap {design.gap:.1%}"
+    remark = "" if design.gap is None else ", proven" if design.status == "optimal" else f", gap {gap_text(design)}"
     return _timed(design.cost, design.solve_s, remark)
 
 

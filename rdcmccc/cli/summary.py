@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from rdcmccc.analysis.breakdown import Breakdown, Row, break_down
+from rdcmccc.analysis.changes import what_changed
 from rdcmccc.analysis.remedies import remedies
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
@@ -23,9 +24,12 @@ def rules_text(problem: Problem) -> str:
 
 
 def design_text(design: Design, before: Design | None = None, unserved: Sequence[str] = ()) -> str:
-    """The result, the rings, the PMU with the least margin, and the projection."""
+    """The result, how it differs from the design `before`, the rings, the least margin, and what would mend it."""
     problem, breakdown = design.problem, break_down(design)
-    lines = [design.summary(), "", *_ring_lines(breakdown), ""]
+    lines = [design.summary()]
+    if before is not None:
+        lines.append(f"Against the saved design: {what_changed(before, design)}")
+    lines += ["", *_ring_lines(breakdown), ""]
     if worst := breakdown.worst:
         lines.append(
             f"Least margin: {worst.margin:,.3f} {problem.delay_unit} of {problem.delta:,g} {problem.delay_unit}, at "

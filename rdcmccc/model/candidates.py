@@ -13,6 +13,7 @@ from rdcmccc.model import geometry
 from rdcmccc.model.geometry import Ints
 from rdcmccc.model.link_options import listed_links
 from rdcmccc.model.links import Corridor, Link, LinkKind
+from rdcmccc.model.pricing import cost_and_delay
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.straight_links import StraightLinks
 from rdcmccc.model.tolerances import SUMMING
@@ -137,7 +138,7 @@ class Candidates:
                 if pair[1] >= self.usable_count and pair not in required:
                     continue
                 link = self._link_along(corridor, kind)
-                if kind == "corridor" and link.length_km > (options.max_span_km or math.inf):
+                if math.isinf(link.cost):
                     self.too_long += 1
                 else:
                     links[pair].append(link)
@@ -145,16 +146,14 @@ class Candidates:
         return dict(links), rows
 
     def _link_along(self, corridor: Corridor, kind: LinkKind) -> Link:
-        problem, options, length_km = self._problem, self._options, corridor.length_km
+        problem, length_km = self._problem, corridor.length_km
         if length_km is None and corridor.path:
             length_km = geometry.path_km(corridor.path, problem.sites.planar)
         elif length_km is None:
             a, b = np.array(self.pair(corridor.start, corridor.end))[:, None]
             length_km = float(self.straight.length_km(a, b)[0])
         hops = len(problem.equipped & {corridor.start, corridor.end}) / 2
-        fibre = length_km * options.price_per_km if corridor.cost is None else corridor.cost
-        cost = 0.0 if kind == "existing" else fibre + hops * options.price_per_link
-        delay = options.delay_ms(length_km, hops) if problem.delay_unit == "ms" else length_km
+        cost, delay = map(float, cost_and_delay(problem, kind, length_km, hops, corridor.cost))
         return Link(corridor.start, corridor.end, length_km, cost, delay, kind, corridor.path)
 
     def _pairs_in_yards(self) -> list[Pair]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from rdcmccc.model import geometry
 from rdcmccc.model.geometry import Floats, Ints
+from rdcmccc.model.pricing import cost_and_delay
 from rdcmccc.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ class StraightLinks:
     """Between the points with these `ids`, by their numbers in that list. It does not ask whether they may be built."""
 
     def __init__(self, problem: Problem, ids: Sequence[str]) -> None:
+        self._problem = problem
         options = self._options = problem.link_options
         self._planar, self._in_ms = problem.sites.planar, problem.delay_unit == "ms"
         self._positions = np.array([(problem.points[i].lon, problem.points[i].lat) for i in ids], dtype=float)
@@ -62,9 +64,7 @@ class StraightLinks:
         return geometry.distances_km(self._positions[a], self._positions[b], self._planar) * self._options.detour
 
     def _price(self, a: Ints, b: Ints, length_km: Floats) -> tuple[Floats, Floats]:
-        options = self._options
-        hops = 1.0 if options.along is None else self._half_hops[a] + self._half_hops[b]
-        missing = (a == b) | (length_km > (options.max_span_km or np.inf))
-        cost = length_km * options.straight_price_per_km + hops * options.price_per_link
-        delay = length_km * options.us_per_km / 1000 + hops * options.hop_ms if self._in_ms else length_km
-        return np.where(missing, np.inf, cost), np.where(missing, np.inf, delay)
+        hops = 1.0 if self._options.along is None else self._half_hops[a] + self._half_hops[b]
+        cost, delay = cost_and_delay(self._problem, "straight", length_km, hops)
+        cost[a == b] = delay[a == b] = np.inf
+        return cost, delay
