@@ -243,6 +243,6 @@ def _fitted(design: Design, problem: Problem) -> Design:
     return replace(design, problem=problem, status="feasible", lower_bound=None)
 
 
-def _one_to_each_center_first(routes: Sequence[Route]) -> list[Route]:
+def _one_to_each_center_first(routes: Sequence[Route]) -> tuple[Route, ...]:
     centers = [route[-1] for route in routes]
-    return [routes[at] for at in sorted(range(len(routes)), key=lambda at: centers.index(centers[at]) < at)]
+    return tuple(routes[at] for at in sorted(range(len(routes)), key=lambda at: centers.index(centers[at]) < at))

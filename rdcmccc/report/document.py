@@ -144,8 +144,10 @@ def _costs_and_margins(breakdown: Breakdown) -> dict[str, Any]:
         {title: cell for title, cell in row.items() if not title.startswith("Route")}
         for row in sorted(breakdown.pmu_rows(), key=lambda row: row[margin])
     ]
+    points, left_out = breakdown.design.points, ("From name", "To name", "PMUs exposed", "Cut together with")
     links = [
-        {title: cell for title, cell in row.items() if title not in ("PMUs exposed", "Cut together with")}
+        {title: cell for title, cell in row.items() if title not in left_out}
+        | {end: points[row[end]].label for end in ("From", "To")}
         for row in breakdown.link_rows()
     ]
     return {

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from rdcmccc import Problem, Sites, compare_methods, load_sample, rank_failures, solve
+from rdcmccc import Problem, Sites, compare_methods, load_sample, rank_failures, run_drill, solve
 from rdcmccc.dashboard.pages import failures, study
 from rdcmccc.dashboard.state.analysis_job import AnalysisJob
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.files.export import export_bytes
-from tests.analysis.designs import seeded_design
+from tests.analysis.designs import along_design, double_circuit, seeded_design
 
 PAGES = ("failures", "trade_offs", "compare", "study", "report")
 TRIANGLE = Problem(Sites.from_xy([(0, 0), (3, 0), (0, 4)]), "0", ["1", "2"], delta_km=12)
@@ -48,6 +48,23 @@ def test_every_control_has_a_label_and_help(app):
 def test_the_drill_takes_any_design(app, kind):
     adopt(app.go("failures"), seeded_design(1, kind=kind))
     assert not any(open_tab(app, tab).at.error for tab in failures.TABS)
+
+
+def test_the_drill_takes_splices_and_fails_a_center(app):
+    adopt(app.go("failures"), along_design(27))
+    assert not any(open_tab(app, tab).at.error for tab in reversed(failures.TABS))
+    assert not any(option.startswith("t") for option in app.widget("Failed sites").options)
+    assert "no spare route" in app.set("Failed sites", ["0"]).text
+
+
+def test_a_double_circuit_is_cut_and_repaired_as_one(app):
+    design = double_circuit()
+    assert "2 lost. The same cut takes" in adopt(app.go("failures"), design).set("Failed links", [("0", "1")]).text
+    assert "2 on another planned route" in app.set("Cut links that run side by side", False).text
+    assert "0 of 2 PMUs are fully protected" in open_tab(app, "Exposure").text
+    page = failures.Failures(links=(("0", "1"),))
+    page.on_click(run_drill(design, links=page.links), ("0", "2"))
+    assert page.links == ()
 
 
 def test_failures_outlive_a_change_of_page_and_fit_a_new_design(app):
