@@ -3,13 +3,13 @@
 import streamlit as st
 
 from rdcmccc.dashboard import widgets
+from rdcmccc.dashboard.inputs.site_search import MOST_LISTED_SITES
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.pmu_draft import PmuSource
 from rdcmccc.dashboard.text import plain
 from rdcmccc.dashboard.widgets import bound, showing
 from rdcmccc.errors import InputError
 
-MOST_LISTED_SITES = 1_500  # a longer list makes the browser slow at every click, so names are typed instead
 _MOST_TAGS = 300
 _SOURCES = {
     "list": "Picked from the map or a list",

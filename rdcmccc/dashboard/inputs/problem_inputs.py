@@ -1,20 +1,21 @@
-"""The first page's inputs: the control center, the PMUs, delta, the rules and the method."""
+"""The first page's inputs: the centers, the PMUs, delta, the rules, the method and the chosen links."""
 
 import re
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from rdcmccc.dashboard import widgets
-from rdcmccc.dashboard.inputs import pmu_inputs
+from rdcmccc.dashboard.inputs import center_inputs, choice_inputs, pmu_inputs
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.rules_draft import KM_PER_MILE
 from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.dashboard.widgets import bound, showing
-from rdcmccc.errors import InputError
-from rdcmccc.files.read.typed import choose_control_center, parse_delta
+from rdcmccc.files.read.typed import parse_delta
 from rdcmccc.model.link_options import DELAY_PRESETS_MS
+from rdcmccc.samples import SAMPLES
 from rdcmccc.solvers.solve import METHODS
 
 _METHOD_HELP = """Use **auto** unless you are comparing methods.
@@ -25,15 +26,15 @@ _METHOD_HELP = """Use **auto** unless you are comparing methods.
 - **sweep**, **christofides**, **paths**: the paper's quick constructions
 - **ilp**: the paper's exact model, for about ten PMUs"""
 _MILES = re.compile(r"mi(les?)?\.?$", re.IGNORECASE)
-_MOST_MATCHES = 200
 _BOUNDS = {"path": "Each route", "cycle": "A PMU's two routes together"}
 _DISJOINT = {"links": "No link", "sites": "No link and no site"}
 _RELAYS = {"all": "Any site", "none": "Only sites with a PMU"}
 
 
 def show(work: Workspace) -> None:
+    """All of them, for the sidebar."""
     draft = work.draft
-    _choose_center(work)
+    center_inputs.show(work)
     pmu_inputs.show(draft)
     _choose_delta(draft)
     left, right = st.columns([2, 3], gap="xsmall")
@@ -52,45 +53,24 @@ def show(work: Workspace) -> None:
     )
     with st.expander("More rules"):
         _choose_rules(draft)
+        _choose_stop(draft)
+    choice_inputs.show(work)
+    if draft.sample in SAMPLES and SAMPLES[draft.sample].relays == draft.rules.relays == "none":
+        st.caption("This sample starts with no relays, which is quicker to prove. A file of yours starts with them.")
+        allow = partial(setattr, draft.rules, "relays", "all")
+        st.button("Allow relays", on_click=allow, help="Let routes pass through sites with no PMU.")
 
 
-def _choose_center(work: Workspace) -> None:
-    draft = work.draft
-    sites = draft.sites
-    all_listed = len(sites) <= pmu_inputs.MOST_LISTED_SITES
-
-    def choose(text: str | None) -> None:
-        try:
-            if text is not None:
-                among, center = choose_control_center(sites if text in sites else draft.area.kept, text)
-                work.set_center(among[center])
-        except InputError as error:
-            matches = [site for site in sites if str(text).strip().casefold() in site.label.casefold()]
-            if len(matches) == 1:  # Enter was pressed on a search that had come down to one site
-                work.set_center(matches[0])
-            elif matches and not all_listed:
-                st.session_state["center.matches"] = [site.id for site in matches[:_MOST_MATCHES]]
-                shown = "them" if len(matches) <= _MOST_MATCHES else f"the first {_MOST_MATCHES}"
-                widgets.complain(
-                    "center", InputError(f"{len(matches):,} sites match {text!r}. The list now holds {shown}.")
-                )
-            else:
-                widgets.complain("center", error)
-
-    searched = dict.fromkeys([draft.center, *st.session_state.get("center.matches", ())])
-    listed = sites.ids if all_listed else tuple(site for site in searched if site is not None and site in sites)
-    st.selectbox(
-        "Control center",
-        listed,
-        index=None,
-        format_func=lambda site: sites[site].label if site in sites else site,
-        accept_new_options=True,
-        filter_mode="contains",
-        placeholder="Type a name, an id or LAT,LON",
-        help="Search by name or id. For a place that is no substation, type its position, such as 33.45,-112.07.",
-        **showing(f"control_center.{draft.area.edition}", draft.center, choose),
+def choose_spurs(draft: Draft) -> None:
+    """Whether routes may share spurs. Unless the user says otherwise, they may along rights of way only."""
+    rules, usual = draft.rules, draft.network.along
+    shared = (usual if rules.share_spurs is None else rules.share_spurs) and rules.faults == 1
+    st.checkbox(
+        "Routes may share spurs",
+        disabled=rules.faults != 1,
+        help="A PMU on a spur is then served, and stays exposed along that spur alone. It needs R = 1.",
+        **showing("share_spurs", shared, lambda on: setattr(rules, "share_spurs", None if on == usual else on)),
     )
-    widgets.show_complaint("center")
 
 
 def _choose_delta(draft: Draft) -> None:
@@ -153,6 +133,10 @@ def _choose_rules(draft: Draft) -> None:
     choice("Delta bounds", "bound", _BOUNDS, hint, disabled=draft.rules.faults != 1)
     choice("A PMU's routes share", "disjoint", _DISJOINT, "Routes that share no site also survive a lost substation.")
     choice("Routes may pass through", "relays", _RELAYS, "A relay is a site on a route that has no PMU of its own.")
+    choose_spurs(draft)
+
+
+def _choose_stop(draft: Draft) -> None:
     hint = "With none, auto stops once more time is unlikely to help, and every method within 30 s."
     st.number_input(
         "Time limit (s)",
@@ -163,6 +147,16 @@ def _choose_rules(draft: Draft) -> None:
         placeholder="None",
         help=hint,
         **bound(draft.solver, "time_limit_s"),
+    )
+    st.number_input(
+        "Stop at a gap of (%)",
+        min_value=0.0,
+        value=None,
+        step=0.5,
+        format="%g",
+        placeholder="None",
+        help="Stop once the design is at most this far above the best possible. For auto, exact and ilp.",
+        **bound(draft.solver, "gap_percent"),
     )
     hint = "Another seed makes the search try other moves."
     st.number_input("Seed of the search", min_value=0, step=1, help=hint, **bound(draft.solver, "seed"))

@@ -3,26 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rdcmccc.dashboard.state.choices import LinkChoice, Verb, choice_keywords, choices_of
 from rdcmccc.dashboard.state.memo import Memo, unsaved
 from rdcmccc.dashboard.state.network_draft import NetworkDraft
+from rdcmccc.dashboard.state.network_files import LinesDraft
 from rdcmccc.dashboard.state.pmu_draft import Placed, PmuDraft
 from rdcmccc.dashboard.state.rules_draft import DeltaDraft, RulesDraft, SolverDraft
 from rdcmccc.dashboard.state.sites_draft import SitesDraft
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.errors import InputError
 from rdcmccc.model import geometry
-from rdcmccc.model.candidates import Candidates
 from rdcmccc.model.design import Design
 from rdcmccc.model.link_options import LinkOptions
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Site, Sites
-from rdcmccc.samples import SAMPLES, load_sample
-from rdcmccc.solvers.solve import METHODS
+from rdcmccc.samples import SAMPLES, asset, load_sample
+from rdcmccc.solvers.solve import DEFAULT_TIME_LIMIT_S, METHODS
+
+if TYPE_CHECKING:
+    from rdcmccc.files.read.link_file import LinkFile
 
 _PARTS = {
     "sites": "the sites",
@@ -75,6 +78,12 @@ class Draft:
         share = sample.pmu_share
         pmu = PmuDraft("column") if share is None else PmuDraft("share", percent=100 * share)
         draft = cls(sample.title, SitesDraft(sample.sites), name, pmu=pmu)
+        if sample.lines_file is not None:  # as an upload, so that its filters and distances can be tried
+            upload = Upload(sample.lines_file, asset(f"data/{sample.lines_file}").read_bytes())
+            where: dict[str, tuple[str, ...]] = {
+                column: (value,) for column, value in (sample.lines_where or {}).items()
+            }
+            draft.network.lines = LinesDraft("the sample", upload, where=where)
         draft.adopt(load_sample(name), "the sample")
         return draft
 
@@ -182,15 +191,20 @@ class Draft:
             InputError: An end is unknown, the link cannot be built, or another choice says the opposite. All stays
                 as it was.
         """
-        points = self.points
-        choice = LinkChoice(verb, points.find(start).id, points.find(end).id)
-        if any((made.verb, made.ends) == (verb, choice.ends) for made in self.choices):
-            return
-        on_this_link = [*(made for made in self.choices if made.ends == choice.ends), choice]
-        keywords: dict[str, Any] = choice_keywords(on_this_link, points)
-        ids = self.sites.ids  # whether a link can be chosen depends on neither the centers, the PMUs nor delta
-        Candidates(Problem(self.sites, ids[0], ids[:2], delta_km=1, link_options=self.link_options(), **keywords))
-        self.choices = (*self.choices, choice)
+        self.choose_all(verb, [(start, end)])
+
+    def choose_all(self, verb: Verb, pairs: Iterable[tuple[str, str]]) -> None:
+        """As `choose`, for several links: all of them, or none."""
+        points, sites = self.points, self.sites
+        asked = (LinkChoice(verb, points.find(start).id, points.find(end).id) for start, end in pairs)
+        made = {choice.ends for choice in self.choices if choice.verb == verb}
+        new = {choice.ends: choice for choice in asked if choice.ends not in made}
+        keywords: dict[str, Any] = choice_keywords([*(c for c in self.choices if c.ends in new), *new.values()], points)
+        # A problem checks them, and needs neither the real PMUs nor delta for that, which may be still to come.
+        Problem(
+            sites, self.center or sites[0].id, sites.ids[:2], delta_km=1, link_options=self.link_options(), **keywords
+        )
+        self.choices = (*self.choices, *new.values())
 
     def undo(self, choice: LinkChoice) -> None:
         """Lift one choice."""
@@ -199,6 +213,16 @@ class Draft:
     def link_options(self) -> LinkOptions:
         """The network's options. Raises InputError for a file that cannot be read, or a value out of range."""
         return self.network.options(self.sites, self.area.all)
+
+    def link_file(self, lines: LinesDraft) -> LinkFile | None:
+        """What was read from the network's lines or existing fibre, if that is a file read link by link."""
+        network = self.network
+        if lines.upload is None or lines is network.fibre_on_ways or (lines is network.lines and lines.as_ways):
+            return None
+        try:
+            return lines.link_file(self.sites, self.area.all)
+        except InputError:
+            return None
 
     def problem(self) -> Problem:
         """The problem as the inputs stand. Raises InputError, which says what is missing or wrong."""
@@ -240,6 +264,8 @@ class Draft:
         solver = self.solver
         solver.method = design.method if design.method in METHODS else solver.method
         solver.seed = design.seed
+        if design.time_limit_s != DEFAULT_TIME_LIMIT_S:  # which a solve with no limit states too
+            solver.time_limit_s = design.time_limit_s
 
     def changes_since(self, design: Design) -> list[str]:
         """What differs from the inputs of this design, in the planner's words."""

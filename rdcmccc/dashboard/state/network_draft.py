@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal
 
 from rdcmccc.dashboard.state.memo import Memo, unsaved
-from rdcmccc.dashboard.state.network_files import AreasDraft, LinesDraft
+from rdcmccc.dashboard.state.network_files import AreasDraft, LinesDraft, passing_others
 from rdcmccc.errors import InputError
 from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions
 from rdcmccc.model.links import Corridor, Matrices
@@ -18,6 +19,7 @@ from rdcmccc.model.sites import Sites
 Building = Literal["straight", "corridors", "both"]
 
 PLAIN_OPTIONS = {name: option for name, option in LINK_OPTIONS.items() if name != "new_builds"}  # see `building`
+MONEY_OPTIONS = ("price_per_km", "price_per_link", "currency")  # at their defaults, cost is length
 
 
 @dataclass
@@ -46,25 +48,46 @@ class NetworkDraft:
         """Whether fibre runs along rights of way."""
         return self.lines is not None and self.lines.as_ways and self.building != "straight"
 
+    @property
+    def fibre_on_ways(self) -> LinesDraft | None:
+        """The existing fibre, if it is drawn and so lies on the rights of way that fibre runs along."""
+        return self.existing if self.along and self.existing is not None and self.existing.drawn else None
+
+    def set_existing(self, fibre: LinesDraft | None) -> None:
+        """Take this as all the existing fibre."""
+        self.existing = fibre
+        if self.lines is not None:
+            self.lines.clear_fibre()
+
     def idle(self, name: str) -> bool:
         """Whether the other choices leave this plain option with nothing to act on."""
-        listed = (self.building != "straight" and not self.along) or self.existing is not None
-        return {"new_build_price_per_km": self.building != "both", "parallel_links": not listed}.get(name, False)
+        rows = (self.building != "straight" and not self.along) or self.existing is not self.fibre_on_ways
+        return {"new_build_price_per_km": self.building != "both", "parallel_links": not rows}.get(name, False)
+
+    def ways(self, sites: Sites, all_sites: Sites) -> RightsOfWay:
+        """The lines as rights of way, with the fibre on them. Raises InputError if a file cannot be read."""
+        assert self.lines is not None
+        return self.lines.ways(sites, all_sites, self.fibre_on_ways)
+
+    def listed_fibre(self, sites: Sites, all_sites: Sites) -> tuple[Corridor, ...]:
+        """The existing fibre that is taken link by link. Raises InputError if its file cannot be read."""
+        if self.existing is None or self.fibre_on_ways is not None:
+            return ()
+        return self.existing.links(sites, sites, all_sites)
 
     def options(self, sites: Sites, all_sites: Sites) -> LinkOptions:
         """The options for the `sites` in the study. Raises InputError for a file that cannot be read."""
         chosen = {name: value for name, value in self.values.items() if not self.idle(name)}
         chosen |= {"new_builds": self.building == "both", "matrices": self.matrices}
         with _pointing_to_the_page():
-            if self.lines is not None and self.along:
-                chosen["along"] = self.lines.ways(sites, all_sites)
+            if self.along:
+                chosen["along"] = self.ways(sites, all_sites)
             elif self.lines is not None and self.building != "straight":
                 chosen["corridors"] = self.lines.links(sites, sites, all_sites)
-            if self.existing is not None:
-                chosen["existing"] = self.existing.links(sites, sites, all_sites)
+            chosen["existing"] = self.listed_fibre(sites, all_sites)
             if self.no_go is not None and (self.building != "corridors" or self.along):
                 chosen["no_go"] = self.no_go.read()[0]
-        if chosen.get("corridors") is None and not chosen.get("existing"):
+        if chosen.get("corridors") is None and not chosen["existing"]:
             chosen.pop("parallel_links", None)
         return self._memo("options", chosen, lambda: LinkOptions(**chosen))
 
@@ -73,7 +96,10 @@ class NetworkDraft:
         if self.lines is None:
             return None
         with _pointing_to_the_page():
-            return self.lines.ways(sites, all_sites) if self.lines.as_ways else self.lines.links(ends, sites, all_sites)
+            if not self.lines.as_ways:
+                return self.lines.links(ends, sites, all_sites)
+            ways = self.ways(sites, all_sites)
+        return self._memo("grid", (ways, ends), lambda: passing_others(ways, ends, sites))
 
     def adopt(self, options: LinkOptions, sites: Sites, all_sites: Sites, origin: str) -> None:
         """Give these options from now on. Files that gave the same links or areas stay loaded."""
@@ -84,28 +110,29 @@ class NetworkDraft:
             except InputError:
                 return False
 
-        def holding(mine: LinesDraft | None, links: Sequence[Corridor]) -> LinesDraft:
-            if mine is not None and not mine.as_ways and gives(lambda: mine.links(sites, sites, all_sites), links):
-                return mine
-            return LinesDraft(origin, given=tuple(links))
-
-        lines, no_go = self.lines, self.no_go
-        if options.corridors is not None:
-            self.lines = holding(lines, options.corridors)
-        elif options.along is not None:
-            same = lines is not None and lines.as_ways and gives(lambda: lines.ways(sites, all_sites), options.along)
-            self.lines = lines if same else LinesDraft(origin, given_ways=options.along, as_ways=True)
         listed = options.corridors is not None or options.along is not None
         self.building = "both" if options.new_builds else "corridors" if listed else "straight"
-        self.existing = holding(self.existing, options.existing) if options.existing else None
+        lines, no_go = self.lines, self.no_go
+        if options.corridors is not None:
+            if (
+                not lines
+                or lines.as_ways
+                or not gives(partial(lines.links, sites, sites, all_sites), options.corridors)
+            ):
+                self.lines = LinesDraft(origin, given=tuple(options.corridors))
+        elif options.along is not None and not (
+            self.along and gives(partial(self.ways, sites, all_sites), options.along)
+        ):
+            self.existing = self.existing if self.existing is not None and not self.existing.drawn else None
+            if not (self.along and gives(partial(self.ways, sites, all_sites), options.along)):
+                self.lines = LinesDraft(origin, given_ways=options.along)
+        if not gives(partial(self.listed_fibre, sites, all_sites), options.existing):
+            self.existing = LinesDraft(origin, given=tuple(options.existing)) if options.existing else None
         if options.no_go and (no_go is None or not gives(lambda: no_go.read()[0], options.no_go)):
             self.no_go = AreasDraft(origin, given=tuple(options.no_go))
         elif not options.no_go and (options.straight or options.along is not None):
             self.no_go = None
         self.values, self.matrices = {name: getattr(options, name) for name in PLAIN_OPTIONS}, options.matrices
-
-
-MONEY_OPTIONS = ("price_per_km", "price_per_link", "currency")  # at their defaults, cost is length
 
 
 @contextmanager

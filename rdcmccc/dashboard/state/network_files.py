@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from rdcmccc.dashboard.state.memo import Memo, unsaved
@@ -15,6 +15,7 @@ from rdcmccc.model.rights_of_way import LineDistances, RightsOfWay, splice_at
 from rdcmccc.model.sites import Sites
 
 if TYPE_CHECKING:
+    from rdcmccc.files.parsing.filters import FilterColumn
     from rdcmccc.files.read.link_file import LinkFile
 
 
@@ -24,20 +25,25 @@ class _FromFile:
     upload: Upload | None = None
     crs: str = ""
     layer: str = ""
+    encoding: str = ""
     _memo: Memo = unsaved(Memo)
+
+    def _corrections(self, *names: str) -> dict[str, str | None]:
+        return {name: getattr(self, name).strip() or None for name in names}
 
     def _read(self, reader: Callable[..., Any], *args: object, **options: object) -> Any:
         """What the reader gives, or its InputError again, without reading twice with the same arguments."""
-        assert self.upload is not None
-        options |= {"crs": self.crs.strip() or None, "layer": self.layer.strip() or None}
 
-        def attempt(upload: Upload) -> object:
+        def opened(value: object) -> object:
+            return value.open() if isinstance(value, Upload) else value
+
+        def attempt() -> object:
             try:
-                return reader(upload.open(), *args, **options)
+                return reader(*map(opened, args), **{name: opened(value) for name, value in options.items()})
             except InputError as error:
                 return error
 
-        result = self._memo(reader.__name__, (args, options), partial(attempt, self.upload))
+        result = self._memo(reader.__name__, (args, options), attempt)
         if isinstance(result, InputError):
             raise result.with_traceback(None)
         return result
@@ -49,51 +55,125 @@ class LinesDraft(_FromFile):
 
     given: tuple[Corridor, ...] = ()
     given_ways: RightsOfWay | None = None
-    as_ways: bool = False  # read as rights of way, and not link by link
+    link_by_link: bool = False  # take each drawn line as one link, and not as ground
+    where: dict[str, tuple[str, ...]] = field(default_factory=dict)  # a column with no values keeps every row
     snap_m: float = 100.0
     columns: dict[str, str] = field(default_factory=dict)
+    length_unit: str | None = None
     distances: LineDistances = field(default_factory=LineDistances)
+
+    @property
+    def drawn(self) -> bool:
+        """Whether the upload holds drawn lines, as opposed to a table of pairs."""
+        if self.upload is None:
+            return False
+        from rdcmccc.files.read.lines import holds_lines
+
+        try:
+            return self._read(holds_lines, self.upload, **self._corrections("layer", "encoding"))
+        except InputError:
+            return False  # reading its links says why
+
+    @property
+    def is_design(self) -> bool:
+        """Whether the upload is a design file, which has no columns."""
+        upload = self.upload
+        return upload is not None and self._memo("is_design", (upload,), upload.is_design)
+
+    @property
+    def as_ways(self) -> bool:
+        """Whether these are rights of way."""
+        return self.given_ways is not None or (not self.link_by_link and self.drawn)
+
+    def filter_columns(self) -> Sequence[FilterColumn]:
+        """What the upload can be filtered by; nothing if it cannot be read."""
+        from rdcmccc.files.read.link_file import inspect_filters
+
+        try:
+            return self._read(inspect_filters, self.upload, **self._corrections("layer", "encoding"))
+        except InputError:
+            return ()
+
+    def _filter(self) -> dict[str, tuple[str, ...]] | None:
+        return {column: values for column, values in self.where.items() if values} or None
 
     def link_file(self, sites: Sites, all_sites: Sites) -> LinkFile:
         """The upload, read link by link. Raises InputError if that cannot be done."""
         from rdcmccc.files.read.link_file import read_links
 
-        columns = {role: title.strip() for role, title in self.columns.items() if title.strip()}
-        return self._read(read_links, sites, snap_m=self.snap_m, columns=columns, all_sites=all_sites)
+        return self._read(
+            read_links,
+            self.upload,
+            sites,
+            snap_m=self.snap_m,
+            columns={role: title.strip() for role, title in self.columns.items() if title.strip()},
+            all_sites=all_sites,
+            where=self._filter(),
+            length_unit=self.length_unit,
+            **self._corrections("crs", "layer", "encoding"),
+        )
 
-    def links(self, points: Sites, sites: Sites, all_sites: Sites) -> tuple[Corridor, ...]:
-        """The links with both ends among `points`. Raises InputError if the file cannot be read."""
+    def links(self, ends: Sites, sites: Sites, all_sites: Sites) -> tuple[Corridor, ...]:
+        """The links with both ends among `ends`. Raises InputError if the file cannot be read."""
         links = self.given if self.upload is None else self.link_file(sites, all_sites).corridors
 
         def narrow() -> tuple[Corridor, ...]:
-            return tuple(link for link in links if link.start in points and link.end in points)
+            return tuple(link for link in links if link.start in ends and link.end in ends)
 
-        return self._memo("links", (links, points), narrow)
+        return self._memo("links", (links, ends), narrow)
 
-    def ways(self, sites: Sites, all_sites: Sites) -> RightsOfWay:
-        """The rights of way between these sites."""
-        given = self.given_ways
-        assert given is not None
-        return self._memo("ways", (given, sites), lambda: _passing_others(given, sites, all_sites))
+    def ways(self, sites: Sites, all_sites: Sites, fibre: LinesDraft | None = None) -> RightsOfWay:
+        """The rights of way between these sites, with the drawn `fibre` laid on them in place of any that they had.
+
+        Raises:
+            InputError: A file cannot be read, or its lines join no two of the sites.
+        """
+        given, upload = self.given_ways, self.upload
+        if given is not None and fibre is None:
+            return self._memo("given", (given, sites), lambda: passing_others(given, sites, all_sites))
+        if given is not None:
+            upload = self._memo("redrawn", (given,), lambda: _as_file(given, self.title))
+        from rdcmccc.files.read.lines import read_lines
+
+        options: dict[str, object] = {"where": self._filter(), **self._corrections("crs", "layer", "encoding")}
+        if fibre is not None:
+            options |= {name: options[name] or value for name, value in fibre._corrections("crs", "encoding").items()}
+            layer = fibre.layer.strip() or None
+            options |= {"existing": fibre.upload, "existing_where": fibre._filter(), "existing_layer": layer}
+        distances = self.distances if given is None else given.distances
+        return self._read(read_lines, upload, sites, distances=distances, all_sites=all_sites, **options)
+
+    def clear_fibre(self) -> None:
+        """Take the fibre that a design's rights of way carried as not built."""
+        if (ways := self.given_ways) is not None and ways.existing:
+            self.given_ways = replace(ways, stretches=(*ways.stretches, *ways.existing), existing=())
 
 
-def _passing_others(ways: RightsOfWay, sites: Sites, all_sites: Sites) -> RightsOfWay:
-    """The same ground, with a splice in place of each site that has left the study."""
+def passing_others(ways: RightsOfWay, sites: Sites, all_sites: Sites) -> RightsOfWay:
+    """The same ground, with a splice in place of each of `all_sites` that is not among the `sites`.
+
+    A stretch to any other point, such as a center that has since been moved, is left out.
+    """
     taken = {*sites.ids, *(splice.id for splice in ways.splices)}
-    splices = {}
-    for gone in sorted(ways.reached - taken):
-        site = all_sites[gone]
-        splices[gone] = splice_at(site.lon, site.lat, taken)
-        taken.add(splices[gone].id)
-    if not splices:
+    if ways.reached <= taken:
         return ways
+    ids, splices = {point: point for point in taken}, list(ways.splices)
+    for gone in sorted(point for point in ways.reached - taken if point in all_sites):
+        splices.append(splice_at(all_sites[gone].lon, all_sites[gone].lat, taken))
+        ids[gone] = splices[-1].id
+        taken.add(ids[gone])
 
     def renamed(stretches: Sequence[Corridor]) -> tuple[Corridor, ...]:
-        ids = {gone: splice.id for gone, splice in splices.items()}
-        return tuple(replace(s, start=ids.get(s.start, s.start), end=ids.get(s.end, s.end)) for s in stretches)
+        kept = (way for way in stretches if way.start in ids and way.end in ids)
+        return tuple(replace(way, start=ids[way.start], end=ids[way.end]) for way in kept)
 
-    stretches, existing = renamed(ways.stretches), renamed(ways.existing)
-    return replace(ways, stretches=stretches, existing=existing, splices=(*ways.splices, *splices.values()))
+    return replace(ways, stretches=renamed(ways.stretches), existing=renamed(ways.existing), splices=tuple(splices))
+
+
+def _as_file(ways: RightsOfWay, name: str) -> Upload:
+    lines = ({"type": "LineString", "coordinates": way.path} for way in (*ways.stretches, *ways.existing))
+    features = [{"type": "Feature", "properties": {}, "geometry": line} for line in lines]
+    return Upload(name, json.dumps({"type": "FeatureCollection", "features": features}).encode())
 
 
 @dataclass
@@ -108,5 +188,5 @@ class AreasDraft(_FromFile):
             return self.given, ()
         from rdcmccc.files.read.area_file import inspect_areas
 
-        file = self._read(inspect_areas)
+        file = self._read(inspect_areas, self.upload, **self._corrections("crs", "layer", "encoding"))
         return file.areas, file.notes

@@ -123,7 +123,7 @@ def _going_on(start: Design, design: Design, *, final: bool) -> Design | None:
     if not final and (design.cost > start.cost or (design.lower_bound or 0) < (start.lower_bound or 0)):
         return None
     method = start.method if start.method == "auto" or design.links == start.links else design.method
-    return replace(design, method=method, solve_s=start.solve_s + design.solve_s)
+    return replace(design, method=method, time_limit_s=start.time_limit_s, solve_s=start.solve_s + design.solve_s)
 
 
 def _without_problem(design: Design) -> dict[str, Any]:

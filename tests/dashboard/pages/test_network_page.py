@@ -12,7 +12,7 @@ def geojson(kind, *shapes):
 
 @pytest.fixture
 def with_corridors(own):
-    return own.go("network").upload("Open corridors", "lines.csv", LINKS_CSV)
+    return own.go("network").upload("Open the grid", "lines.csv", LINKS_CSV)
 
 
 def test_a_pmu_on_a_spur_is_served_by_new_builds(with_corridors):
@@ -33,14 +33,14 @@ def test_placement_observes_every_site_with_the_fewest_pmus(with_corridors):
 
 def test_a_longer_snap_distance_takes_a_line_that_missed(own):
     lines = geojson("LineString", [[-112, 33.4], [-112, 33.5]], [[-112, 33.5], [-111.9, 33.502]])
-    own.go("network").upload("Open corridors", "lines.geojson", lines)
+    own.go("network").upload("Open the grid", "lines.geojson", lines)
     assert "1 corridor from lines.geojson. 1 line end did not snap" in own.text
     assert own.at.dataframe[0].value["Distance (m)"].tolist() == [222]
     assert len(own.set("Snap distance", 300).problem.link_options.corridors) == 2
 
 
 def test_a_bad_file_does_not_push_out_the_corridors(with_corridors):
-    app = with_corridors.upload("Open corridors", "typo.csv", "from,to\na,nowhere\n")
+    app = with_corridors.upload("Open the grid", "typo.csv", "from,to\na,nowhere\n")
     assert "nowhere" in app.at.error[0].value
     assert len(app.problem.link_options.corridors) == 5
 
@@ -61,7 +61,7 @@ def test_no_go_areas_bar_straight_links_and_rest_while_there_are_none(own):
     design = own.go("network").upload("Open no-go areas", "lake.geojson", wall).go("design").solve("paths")
     assert design.found
     assert frozenset("ab") not in {link.ends for link in design.links}
-    assert own.go("network").upload("Open corridors", "lines.csv", LINKS_CSV).problem.link_options.no_go == ()
+    assert own.go("network").upload("Open the grid", "lines.csv", LINKS_CSV).problem.link_options.no_go == ()
     assert len(own.set("Fibre may run", "both").problem.link_options.no_go) == 1
 
 
