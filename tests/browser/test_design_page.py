@@ -59,7 +59,7 @@ def test_corridors_with_a_remedy_and_no_click_on_the_map(tab, tmp_path):
         tab.features(lambda features, center=center: with_label(features, "Control center") == [center])
         tab.settle()
     (lines := tmp_path / "lines.csv").write_text(LINKS_CSV)
-    tab.go("Network").upload(lines, "Open corridors")
+    tab.go("Network").upload(lines, "Open the grid")
     tab.see("5 corridors")
     tab.go("Design").choose("PMUs", "Picked from")
     tab.choose("Sites with a PMU", "Elm")

@@ -71,6 +71,12 @@ class App:
         self.widget(label).set_value(value)
         return self.run()
 
+    def type(self, label, text):
+        """Enter what a select box does not list."""
+        box = self.widget(label)
+        box.options.append(text)
+        return self.set(label, text)
+
     def press(self, label):
         self.widget(label).click()
         self.run()

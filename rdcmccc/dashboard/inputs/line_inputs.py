@@ -101,8 +101,9 @@ def correct_reading(file: LinesDraft | AreasDraft, key: str, *, failed: bool, by
         st.text_input(
             "Sheet or layer", help="Needed if the file has several.", **bound(file, "layer", key=f"{key}.layer")
         )
-        hint = "If names look garbled, try utf-8, cp1252 or cp1250."
-        st.text_input("Text encoding", help=hint, **bound(file, "encoding", key=f"{key}.encoding"))
+        if isinstance(file, LinesDraft):
+            hint = "If names look garbled, try utf-8, cp1252 or cp1250."
+            st.text_input("Text encoding", help=hint, **bound(file, "encoding", key=f"{key}.encoding"))
         if isinstance(file, LinesDraft) and by_link:
             hint = "Its title, if it was not found or another was taken."
             for role, cell in zip(ROLES, [*st.columns(2), *st.columns(2)], strict=True):

@@ -65,8 +65,14 @@ def _choose_lines(draft: Draft, loaded: LinkOptions) -> None:
             st.markdown(f"**Rights of way that join {joined}** of {len(draft.sites):,}, from {plain(lines.title)}.")
         if lines.drawn:
             binding = bound(lines, "link_by_link")
-            options = {"format_func": _READINGS.__getitem__, "horizontal": True, "help": _READING_HELP}
-            st.radio("Read the lines", _READINGS, **options, **binding)
+            st.radio(
+                "Read the lines",
+                _READINGS,
+                format_func=_READINGS.__getitem__,
+                horizontal=True,
+                help=_READING_HELP,
+                **binding,
+            )
         hint = "Even with straight links, the lines still serve to place PMUs."
         st.radio("Fibre may run", _BUILDING, format_func=_BUILDING.__getitem__, help=hint, **bound(chosen, "building"))
         problem_inputs.choose_spurs(draft)

@@ -55,7 +55,7 @@ def show(work: Workspace) -> None:
         _choose_rules(draft)
         _choose_stop(draft)
     choice_inputs.show(work)
-    if draft.sample in SAMPLES and SAMPLES[draft.sample].relays == draft.rules.relays == "none":
+    if (sample := SAMPLES.get(draft.sample or "")) and sample.relays == draft.rules.relays == "none":
         st.caption("This sample starts with no relays, which is quicker to prove. A file of yours starts with them.")
         allow = partial(setattr, draft.rules, "relays", "all")
         st.button("Allow relays", on_click=allow, help="Let routes pass through sites with no PMU.")

@@ -21,18 +21,19 @@ from rdcmccc.maps import overlays
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.links import Link
+from rdcmccc.model.problem import Problem
 
 
 @dataclass
 class Compare:
-    """The designs on offer: those `kept` by name, the latest ones of this tab, and those of the methods' trial."""
+    """The designs on offer: those `kept` by name, the latest ones of this project, and those of the methods' trial."""
 
     kept: dict[str, Design] = field(default_factory=dict)
     name: str = ""
     first: Design | None = None
     second: Design | None = None
     time_limit_s: float = 5.0
-    task: AnalysisJob | None = None
+    task: AnalysisJob[Problem, tuple[Trial, ...] | None] | None = None
     lone: bool = True  # there was no second design to choose
     awaited: bool = False  # the trial's best and worst are put on the map once, when it ends
 
@@ -75,7 +76,7 @@ class Compare:
 
 def show() -> None:
     shell.heading("Compare", "Why this design, and not another?")
-    page = session.kept("compare", Compare)
+    page = session.saved("compare", Compare)
     running = page.task is not None and page.task.running
     with st.container():
         _show_sources(page, running)
@@ -114,7 +115,9 @@ def _show_sources(page: Compare, running: bool) -> None:
         st.button("Compare all methods", type="primary", on_click=page.start_trial, disabled=running, help=hint)
         parts.amount_input("Seconds a method", page, "time_limit_s", "The time limit of each method.", width=160)
         st.space("stretch")
-        hint = "Your latest designs are on offer anyway. One that you keep stays for as long as this tab is open."
+        hint = (
+            "Your latest designs are on offer anyway. One that you keep is saved with the project until you remove it."
+        )
         st.text_input(
             "Name to keep it by",
             max_chars=80,

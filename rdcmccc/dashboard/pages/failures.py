@@ -18,6 +18,7 @@ from rdcmccc.dashboard.map_widget import show_map
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.analysis_job import AnalysisJob
+from rdcmccc.dashboard.state.memo import unsaved
 from rdcmccc.dashboard.text import plain
 from rdcmccc.maps import overlays
 from rdcmccc.maps.layers import Pick
@@ -44,7 +45,7 @@ class Failures:
     at_once: int = 1
     with_sites: bool = False
     shared_risk: bool = True
-    doubles: AnalysisJob | None = None
+    doubles: AnalysisJob[Any, Ranking] | None = unsaved()
 
     def fit(self, design: Design) -> None:
         """Forget what is no part of this design."""
@@ -83,7 +84,7 @@ def show() -> None:
     shell.heading("Failure drill", "What if this is cut?")
     with st.container():
         design = shell.require_design()
-    page = session.kept("failures", Failures)
+    page = session.saved("failures", Failures)
     page.fit(design)
     links, sites = (page.links, page.sites) if page.tab in TABS[:3] else ((), ())  # the others show the design whole
     left, right = st.columns(2)

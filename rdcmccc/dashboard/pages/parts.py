@@ -33,7 +33,7 @@ class Hazards:
 
 
 def hazards() -> Hazards:
-    return session.kept("hazards", Hazards)
+    return session.saved("hazards", Hazards)
 
 
 def remembered(doing: str, inputs: object, build: Callable[[], Value]) -> Value:

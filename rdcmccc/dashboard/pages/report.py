@@ -9,21 +9,22 @@ from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.analysis_job import build_report
 from rdcmccc.dashboard.state.jobs import Job
+from rdcmccc.dashboard.state.memo import unsaved
 from rdcmccc.report.document import TITLE
 
 
 @dataclass
 class Report:
     title: str = ""
-    job: Job | None = None
-    inputs: object = None
+    job: Job | None = unsaved()
+    inputs: object = unsaved()
 
 
 def show() -> None:
     shell.heading("Report", "What do I hand to those who decide?")
     with st.container():
         design = shell.require_design()
-    page = session.kept("report", Report)
+    page = session.saved("report", Report)
     usual_title = f"{TITLE}: {session.workspace().draft.title}"
     options = {"title": page.title.strip() or usual_title, **asdict(parts.hazards())}
     if page.job is None or page.inputs != (design, options):

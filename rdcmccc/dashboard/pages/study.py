@@ -15,6 +15,7 @@ from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.analysis_job import AnalysisJob
 from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.memo import unsaved
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
 from rdcmccc.files.read.typed_lists import parse_deltas_km, parse_shares
@@ -35,7 +36,7 @@ class StudySettings:
     bound: str = "path"
     relays: bool = False
     resume: bool = True
-    task: AnalysisJob | None = None
+    task: AnalysisJob[Any, Study] | None = unsaved()  # its cases are kept in the checkpoint
 
     def shares_text(self, draft: Draft) -> str:
         shares = run.PAPER_TUCSON_SHARES if len(draft.sites) < _FEW_SITES else run.PAPER_SHARES
@@ -60,7 +61,9 @@ class StudySettings:
             inputs = self.inputs(draft)
         except InputError:
             return  # a setting changed along with the click, and the page is about to say what is wrong with it
-        self.task = AnalysisJob(inputs, run.run_study, checkpoint=_checkpoint() if self.resume else None, **inputs)
+        self.task = AnalysisJob(
+            inputs, run.run_study, checkpoint=_checkpoint() if self.resume and session.saving() else None, **inputs
+        )
 
 
 def _checkpoint() -> Path | None:
@@ -77,7 +80,7 @@ def show() -> None:
     draft = session.workspace().draft
     if draft.center is None or draft.area.error is not None:
         shell.require_problem()
-    page = session.kept("study", StudySettings)
+    page = session.saved("study", StudySettings)
     with st.sidebar:
         _show_settings(page, draft)
     task, inputs = page.task, None
@@ -116,7 +119,7 @@ def _show_settings(page: StudySettings, draft: Draft) -> None:
     )
     st.checkbox("Allow relays", help="Let routes pass through sites without a PMU.", **widgets.bound(page, "relays"))
     hint = "Finished cases are kept on this computer, so that a study goes on where it was interrupted."
-    st.checkbox("Resume finished cases", help=hint, **widgets.bound(page, "resume"))
+    st.checkbox("Resume finished cases", help=hint, disabled=not session.saving(), **widgets.bound(page, "resume"))
     if page.resume and _checkpoint() is None:
         st.warning("There is no folder to keep finished cases in, so an interrupted study starts anew.")
     st.caption(
@@ -125,7 +128,7 @@ def _show_settings(page: StudySettings, draft: Draft) -> None:
     )
 
 
-def _show_status(task: AnalysisJob | None, inputs: dict[str, Any], draft: Draft) -> None:
+def _show_status(task: AnalysisJob[Any, Study] | None, inputs: dict[str, Any], draft: Draft) -> None:
     study: Study | None = None if task is None else task.status.result
     if task is not None and task.inputs != inputs:
         st.warning("**Out of date:** the sites or the settings have changed since this study was started.")

@@ -28,7 +28,7 @@ class TradeOffs:
     points: int = 10
     most_faults: int = 2
     time_limit_s: float = POINT_TIME_LIMIT_S
-    tasks: dict[str, AnalysisJob] = field(default_factory=dict)  # one curve for each thing that is varied
+    tasks: dict[str, AnalysisJob[Problem, Curve | None]] = field(default_factory=dict)  # by what is varied
     picked: int | None = None
 
     def start(self, problem: Problem) -> None:
@@ -51,7 +51,7 @@ class TradeOffs:
 def show() -> None:
     shell.heading("Trade-offs", "What does a tighter delay cost, or one more fault survived?")
     problem = shell.require_problem()
-    page = session.kept("trade_offs", TradeOffs)
+    page = session.saved("trade_offs", TradeOffs)
     task = page.tasks.get(page.varied)
     _show_settings(page, problem, running=task is not None and task.running)
     with st.container():

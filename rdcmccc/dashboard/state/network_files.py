@@ -25,7 +25,6 @@ class _FromFile:
     upload: Upload | None = None
     crs: str = ""
     layer: str = ""
-    encoding: str = ""
     _memo: Memo = unsaved(Memo)
 
     def _corrections(self, *names: str) -> dict[str, str | None]:
@@ -57,6 +56,7 @@ class LinesDraft(_FromFile):
     given_ways: RightsOfWay | None = None
     link_by_link: bool = False  # take each drawn line as one link, and not as ground
     where: dict[str, tuple[str, ...]] = field(default_factory=dict)  # a column with no values keeps every row
+    encoding: str = ""
     snap_m: float = 100.0
     columns: dict[str, str] = field(default_factory=dict)
     length_unit: str | None = None
@@ -188,5 +188,5 @@ class AreasDraft(_FromFile):
             return self.given, ()
         from rdcmccc.files.read.area_file import inspect_areas
 
-        file = self._read(inspect_areas, self.upload, **self._corrections("crs", "layer", "encoding"))
+        file = self._read(inspect_areas, self.upload, **self._corrections("crs", "layer"))
         return file.areas, file.notes

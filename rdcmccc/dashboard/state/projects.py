@@ -192,7 +192,7 @@ class Projects:
                 raise InputError("That project is no longer there.")
             return _fresh_sample(handle)
         held = self._held.get(item.id)
-        if held is not None and (self.home is None or self._own(held) or held.changed or held.is_current(self.home)):
+        if held is not None and (self._own(held) or held.changed or held.is_current):
             return held
         assert self.home is not None
         try:

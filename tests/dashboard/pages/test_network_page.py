@@ -2,6 +2,14 @@ import json
 
 import pytest
 
+import rdcmccc
+from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.network_files import LinesDraft
+from rdcmccc.dashboard.state.uploads import Upload
+from rdcmccc.files.read.lines import read_lines
+from rdcmccc.model.geometry import path_km
+from rdcmccc.model.rights_of_way import LineDistances
+from rdcmccc.samples import SAMPLES, asset
 from tests.dashboard.app import LINKS_CSV
 
 
@@ -33,7 +41,7 @@ def test_placement_observes_every_site_with_the_fewest_pmus(with_corridors):
 
 def test_a_longer_snap_distance_takes_a_line_that_missed(own):
     lines = geojson("LineString", [[-112, 33.4], [-112, 33.5]], [[-112, 33.5], [-111.9, 33.502]])
-    own.go("network").upload("Open the grid", "lines.geojson", lines)
+    own.go("network").upload("Open the grid", "lines.geojson", lines).set("Read the lines", True)
     assert "1 corridor from lines.geojson. 1 line end did not snap" in own.text
     assert own.at.dataframe[0].value["Distance (m)"].tolist() == [222]
     assert len(own.set("Snap distance", 300).problem.link_options.corridors) == 2
@@ -70,3 +78,43 @@ def test_a_design_taken_as_built_is_existing_fibre(own):
     existing = own.go("network").press("Take the current design").problem.link_options.existing
     assert {frozenset((way.start, way.end)) for way in existing} == {link.ends for link in first.links}
     assert own.go("design").solve("paths").cost == 0
+
+
+def test_drawn_lines_are_rights_of_way_as_the_library_reads_them(app):
+    file, sites = asset("data/invented_lines.geojson"), SAMPLES["lines"].sites
+    app.open_sites(asset("data/invented_sites.csv").read_bytes()).set("Control center", "S01")
+    app.go("network").upload("Open the grid", "grid.geojson", file.read_bytes())
+    assert (app.problem.link_options.along, app.problem.spurs_shared) == (read_lines(file, sites), True)
+    assert "No line joins" in app.text
+    app.press("Leave out").set("Merging distance", "30").press("Take it from the file of lines")
+    app.set("Filter the fibre", ["Status", "OPGW"]).set("Keep the fibre where OPGW", ["yes"])
+    where = {"Status": "In service"}
+    options = {"existing": file, "existing_where": where | {"OPGW": "yes"}, "distances": LineDistances(merge_m=30)}
+    expected = read_lines(file, sites, where=where, **options)
+    assert expected.existing and expected.stretches
+    assert app.problem.link_options == rdcmccc.LinkOptions(along=expected)
+    assert not app.set("Routes may share spurs", False).problem.spurs_shared
+
+
+def test_the_rights_of_way_of_a_design_pass_a_site_that_is_left_out_and_take_fibre():
+    problem = rdcmccc.load_sample("lines")
+    along = problem.link_options.along
+    draft = Draft.of_design(rdcmccc.Design(problem, "unknown", "auto"), "Opened")
+    assert draft.problem() == problem
+    gone = next(site for site in problem.sites.ids if site in along.reached - {*problem.pmus, "S01"})
+    draft.area.dropped = (gone,)
+    narrowed = draft.problem().link_options.along
+    assert gone not in narrowed.reached
+    assert [way.path for way in narrowed.stretches] == [way.path for way in along.stretches]
+    longest = max(along.stretches, key=lambda way: path_km(way.path, False))
+    draft.network.set_existing(LinesDraft("fibre", Upload("fibre", geojson("LineString", longest.path).encode())))
+    free_km = sum(path_km(way.path, False) for way in draft.problem().link_options.along.existing)
+    assert free_km == pytest.approx(path_km(longest.path, False), rel=0.02)
+
+
+def test_lengths_in_miles_and_parallel_rows(own):
+    rows = "from,to,Length\na,b,7.2\na,b,7.3\nb,c,6.0\nc,d,7.2\nd,a,6.0\nd,e,9.4\na,c,9.4\nb,d,9.4\n"
+    own.go("network").upload("Open the grid", "miles.csv", rows).press("Read them as miles").set("Parallel links", True)
+    options = own.problem.link_options
+    assert (options.corridors[0].length_km, options.parallel_links) == (pytest.approx(7.2 * 1.609344), True)
+    assert not own.set("Fibre may run", "straight").problem.link_options.parallel_links

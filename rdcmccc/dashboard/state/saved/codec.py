@@ -104,7 +104,7 @@ class Decoder:
 
     def __init__(self, encoder: Encoder, job_entries: Entries) -> None:
         self.lost: list[str] = []
-        self._encoder, self._job_entries = encoder, job_entries
+        self._encoder, self.job_entries = encoder, job_entries
         self._read: dict[str, tuple[Any, set[str]]] = {}
         self._needs: set[str] = set()
 
@@ -186,10 +186,10 @@ class Decoder:
     def _job(self, kind: type[Job], args: tuple[Any, ...], key: str) -> Job:
         if key in self._encoder.jobs:
             return self._encoder.jobs[key]
-        if key not in self._job_entries:
+        if key not in self.job_entries:
             raise Damaged("its result is missing")
         hint = kind.Outcome[args] if args else kind.Outcome
-        return kind.ended(key, self.value(hint, self._job_entries[key]["value"]))
+        return kind.ended(key, self.value(hint, self.job_entries[key]["value"]))
 
 
 def _holds_no_designs(hint: Any) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -43,7 +44,7 @@ class Project:
 
     def __init__(self, work: Workspace) -> None:
         self.id, self.work = secrets.token_hex(6), work
-        self.on_disk = False
+        self._folder: ProjectFolder | None = None
         self._pages: dict[str, object] = {}
         self._seen: Entries = {}  # the entries as this tab last had them, but for those of jobs
         self._stored: Entries = {}  # as they were read, for the pages that have not been shown yet
@@ -58,7 +59,7 @@ class Project:
         if "work" not in entries:
             raise Damaged("it is no longer there")
         project = cls._decode(entries, parts, jobs)
-        project.id, project.on_disk, project._seen = folder.path.name, True, _but_jobs(entries)
+        project.id, project._folder, project._seen = folder.path.name, folder, _but_jobs(entries)
         lost, draft = project._decoder.lost, project.work.draft
         if behind:
             lost.append("last_change")
@@ -81,6 +82,11 @@ class Project:
         return self._decode(entries, dict(self._encoder.parts), {})
 
     @property
+    def on_disk(self) -> bool:
+        """Whether it has ever been saved."""
+        return self._folder is not None
+
+    @property
     def about(self) -> About:
         """The project in a line."""
         draft, design, result = self.work.draft, self.work.design, ""
@@ -92,6 +98,8 @@ class Project:
     def page(self, name: str, kind: Callable[[], Value]) -> Value:
         """What a page keeps with the project: an instance of the dataclass `kind`, as it was saved or else new."""
         if name not in self._pages:
+            with suppress(Damaged):
+                self._catch_up(name)
             if name in self._stored:
                 self._pages[name] = self._decoder.value(kind, self._stored[name]["value"])
             else:
@@ -99,6 +107,16 @@ class Project:
                 self._seen[name] = self._encoder.entry(self._pages[name])  # only looking at a page changes nothing
         value: Any = self._pages[name]
         return value
+
+    def _catch_up(self, page: str) -> None:
+        """Take what another tab has saved for a page that this tab has not shown yet."""
+        if self._folder is None or self._folder.read()[0].get(page) in (None, self._seen.get(page)):
+            return
+        self._encoder.jobs |= running_jobs.followed(self._folder)
+        entries, _, parts = self._folder.read_with_parts()
+        self._encoder.parts |= parts
+        self._decoder.job_entries |= job_entries(entries)
+        self._stored[page] = self._seen[page] = entries[page]
 
     def take_losses(self) -> list[str]:
         """The names of the fields that could not be read, since this was last asked."""
@@ -111,17 +129,18 @@ class Project:
 
     def detach(self) -> None:
         """Go on as a new project, which the next `save` writes whole."""
-        self.id, self.on_disk, self._seen = secrets.token_hex(6), False, {}
+        self.id, self._folder, self._seen = secrets.token_hex(6), None, {}
 
     @property
     def changed(self) -> bool:
         """Whether there is something to save."""
         return self._entries() != self._seen
 
-    def is_current(self, home: Path) -> bool:
+    @property
+    def is_current(self) -> bool:
         """Whether the disk holds nothing that another tab has saved since."""
         try:
-            entries, _ = ProjectFolder(home / self.id).read()
+            entries = {} if self._folder is None else self._folder.read()[0]
         except Damaged:
             return False
         saved = _but_jobs(entries)
@@ -148,7 +167,7 @@ class Project:
             entries = self._with_jobs(entries)
             if entries != theirs:
                 folder.write(entries, self._encoder.parts)
-        self.on_disk, self._seen = True, mine
+        self._folder, self._seen = folder, mine
         unread = {name: entry for name, entry in _but_jobs(self._stored).items() if name not in self._values()}
         self._stored = self._with_jobs(unread)
         for job in running.values():
