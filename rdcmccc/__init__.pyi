@@ -11,6 +11,8 @@ from .analysis.compare import compare_designs as compare_designs
 from .analysis.compare import compare_methods as compare_methods
 from .analysis.drill import Drill as Drill
 from .analysis.drill import run_drill as run_drill
+from .analysis.mends import Mend as Mend
+from .analysis.mends import suggest_links as suggest_links
 from .analysis.placement import Placement as Placement
 from .analysis.placement import place_pmus as place_pmus
 from .analysis.ranking import Ranking as Ranking

@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING
 from rdcmccc.errors import InputError
 from rdcmccc.model.geometry import Position
 from rdcmccc.model.links import Link
+from rdcmccc.model.problem import Problem
 from rdcmccc.model.rights_of_way import LineDistances
+from rdcmccc.model.sites import Sites
 from rdcmccc.model.wording import count_text
 
 if TYPE_CHECKING:
@@ -87,8 +89,23 @@ def measure_exposure(design: Design) -> Exposure:
     return Exposure(km, tuple(stretches), survey.side_by_side(), _text(design, km, stretches))
 
 
-def _has_course(link: Link, design: Design) -> bool:
-    return bool(link.path) or (link.kind == "straight" and design.problem.link_options.matrices is None)
+def yard_m_of(problem: Problem) -> float:
+    """The radius of the yards in which no exposure is counted."""
+    along = problem.link_options.along
+    return (along.distances if along else LineDistances()).yard_m
+
+
+def course_of(link: Link, problem: Problem) -> tuple[Position, ...]:
+    """Where a link runs on the ground; empty if it is only listed, so that this is unknown."""
+    return (link.path or _straight(link, problem.points)) if _is_drawn(link, problem) else ()
+
+
+def _is_drawn(link: Link, problem: Problem) -> bool:
+    return bool(link.path) or (link.kind == "straight" and problem.link_options.matrices is None)
+
+
+def _straight(link: Link, points: Sites) -> tuple[Position, ...]:
+    return tuple((points[end].lon, points[end].lat) for end in (link.start, link.end))
 
 
 class _Survey:
@@ -100,10 +117,9 @@ class _Survey:
 
         self._design, problem = design, design.problem
         self._numbers = {link.ends: number for number, link in enumerate(design.links)}
-        options = problem.link_options
-        yard_m = (options.along.distances if options.along else LineDistances()).yard_m
-        self._paths = [link.path or self._straight(link) for link in design.links]
-        self._drawn = [_has_course(link, design) for link in design.links]
+        options, yard_m = problem.link_options, yard_m_of(problem)
+        self._paths = [link.path or _straight(link, design.points) for link in design.links]
+        self._drawn = [_is_drawn(link, problem) for link in design.links]
         self._courses = Courses(self._paths, problem.sites.planar)
         self._sections = self._courses.sections(Yards(problem.sites, yard_m), SIDE_BY_SIDE_KM, self._drawn)
         for number, link in enumerate(design.links):
@@ -114,9 +130,6 @@ class _Survey:
         self._companions = [companions(own, CROSSING_KM) for own in self._sections]
         self._pmus: dict[Section, list[str]] = defaultdict(list)
         self._taken: dict[Section, set[int]] = defaultdict(set)
-
-    def _straight(self, link: Link) -> tuple[Position, ...]:
-        return tuple((point.lon, point.lat) for point in map(self._design.points.__getitem__, (link.start, link.end)))
 
     def add(self, pmu: str, routes: Sequence[Route]) -> float:
         """Record a PMU's exposed sections, and return their length along the route on which that is greatest."""
@@ -213,7 +226,7 @@ def _text(design: Design, km: Mapping[str, float], stretches: Sequence[ExposedSt
                 f"Each of the {'other ' if safe else ''}{len(exposed):,} is exposed where one cut takes {every}: "
                 f"over {mean} on average, and {_km_text(km[worst])} for {label}."
             )
-    if undrawn := sum(not _has_course(link, design) for link in design.links):
+    if undrawn := sum(not _is_drawn(link, problem) for link in design.links):
         text += f" With no drawn course, {count_text(undrawn, 'link')} could be counted only where shared."
     circuits = (stretch for stretch in stretches if sum(bool(link.path) for link in stretch.links) > 1)
     if problem.faults and problem.link_options.along is None and any(circuits):
