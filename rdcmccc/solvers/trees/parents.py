@@ -3,6 +3,7 @@
 from itertools import chain
 
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.core.instance import CENTER, Instance, Links, Routes
@@ -15,8 +16,6 @@ def quickest_tree(instance: Instance, links: Links) -> tuple[Ints, Floats]:
 
 def quickest_ways(site_count: int, ends: Ints, delay: Floats, goals: Ints) -> tuple[Ints, Floats]:
     """For each site, the next one on its quickest way to any goal, and the delay of that way."""
-    from scipy.sparse import csgraph, csr_array  # slow to load
-
     graph = csr_array((delay, ends.T.astype(np.int32)), shape=(site_count, site_count))
     delays, parents, _ = csgraph.dijkstra(graph, False, goals, return_predecessors=True, min_only=True)
     return parents.clip(-1).astype(np.int64), delays

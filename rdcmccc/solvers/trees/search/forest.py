@@ -30,7 +30,7 @@ _STATE = np.dtype(
     [
         *[("pmus", "i8"), ("limit", "f8"), ("metric", "i8"), ("cost_per_delay", "f8")],
         *[("cost", "f8"), ("best_cost", "f8"), ("random", "i8")],
-        *[("move", "i8"), ("search", "i8"), ("saved", "i8"), ("queued", "i8")],
+        *[("move", "i8"), ("search", "i8"), ("saved", "i8"), ("queued", "i8"), ("work", "i8")],
     ]
 )
 _ENTRY = np.dtype([("weight", "f8"), ("site", "i8")])

@@ -14,10 +14,12 @@ from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.trees.search.forest import NONE, UNUSED, Forest, hang, set_arrival, time_part, undo, uniform
 from rdcmccc.solvers.trees.search.rejoin import rejoin
 
+_SLICE_WORK = 200_000  # sites that paths are sought from, before the caller gets to look at the clock
 _MOST_CUTS = 24
-_WALK_ON = 0.7  # the chance that the walk which picks the cuts takes another step
+_WALK_ON, _IDLE_WALK_ON = 0.65, 0.9  # the chance of another step in the walk, from a site in use and from another
+_UPWARD_SHARE = 0.2  # of the steps go to the parent
 _NEAR_RANK = 4.0  # the mean rank, by cost, of the link that a step takes
-_CLIMB_ON = 0.4
+_CLIMB_ON = 0.4  # the chance that the walk starts one site further up
 _TRUNK_SHARE = 0.1  # of moves start anywhere on a PMU's route, not near the PMU
 _CHILDREN_SHARE = 0.35  # of the sites walked have their children cut off too
 _RELAY_SHARE = 0.5  # of moves offer an unused relay, if the walk meets one
@@ -41,22 +43,25 @@ def plant(forest: Forest, parents: Ints) -> None:
 
 
 @kernel
-def anneal(forest: Forest, pmus: Ints, moves: int, temperature: float, best: Ints) -> None:
-    """Try moves near these PMUs, and keep the parents of the cheapest tree in `best`.
+def anneal(forest: Forest, moves: int, temperature: float, best: Ints) -> int:
+    """Try up to this many moves, and say how many that was. `best` keeps the parents of the cheapest tree.
 
     The temperature is a share of the mean cost of the key paths that a move cuts, so it suits town and country alike.
     """
     state, tops = forest.state[0], np.empty(_MOST_CUTS + 1, np.int64)
-    for _ in range(moves):
+    tried, most_work = 0, state.work + _SLICE_WORK
+    while tried < moves and state.work < most_work:
+        tried += 1
         state.move += 1
         state.saved, before = 0, state.cost
-        if not _move(forest, pmus[int(uniform(forest) * len(pmus))], tops, temperature):
+        if not _move(forest, 1 + int(uniform(forest) * state.pmus), tops, temperature):
             undo(forest)
             state.cost = before
         elif state.cost < state.best_cost * (1 - 1e-10):
             state.best_cost = state.cost
             for site in range(len(best)):
                 best[site] = forest.sites[site].parent
+    return tried
 
 
 @hot
@@ -104,9 +109,9 @@ def _choose(forest: Forest, site: int, tops: Ints) -> tuple[int, int]:
                 count += 1
         elif offer and site != CENTER:
             relay = site
-        if own.parent != NONE and uniform(forest) > _WALK_ON or uniform(forest) < 0.1:
+        if uniform(forest) > (_WALK_ON if own.parent != NONE else _IDLE_WALK_ON):
             break
-        if own.parent > CENTER and uniform(forest) < 0.2:
+        if own.parent > CENTER and uniform(forest) < _UPWARD_SHARE:
             site = own.parent
         else:
             site = forest.arcs[own.first + int(-_NEAR_RANK * math.log(uniform(forest))) % (own.stop - own.first)].site
@@ -152,6 +157,6 @@ def _trim(forest: Forest, top: int) -> int:
 def _guess_arrivals(forest: Forest, tops: Ints, count: int) -> None:
     """A loose part may take in others as if it would arrive as before, or at the earliest, or it takes in none."""
     mode = uniform(forest)
-    if mode < 0.6:
+    if mode < 2 / 3:
         for at in range(count):
-            time_part(forest, tops[at], forest.sites[tops[at]].home if mode < 0.3 else 2 * forest.state[0].limit)
+            time_part(forest, tops[at], forest.sites[tops[at]].home if mode < 1 / 3 else 2 * forest.state[0].limit)

@@ -41,6 +41,7 @@ def rejoin(forest: Forest, top: int, budget: float, haste: float, barred: int) -
                 other.seen_in, other.via, other.via_arc = state.search, site, arc
                 other.weight, other.paid, other.need = weight, paid, need
                 _push(forest, weight, arcs[arc].site)
+    state.work += done
     if goal != NONE:
         _build(forest, last, goal, goal_arc)
     return goal != NONE

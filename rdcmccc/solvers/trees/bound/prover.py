@@ -1,0 +1,85 @@
+"""The ladder of bounds for a tree: each step is stronger and slower than the last, and the top one is a proof."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rdcmccc.model.geometry import Floats
+from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.trees.bound import cuts as cut_lists
+from rdcmccc.solvers.trees.bound import layers as layered
+from rdcmccc.solvers.trees.bound.arcs import Arcs, arcs_of
+from rdcmccc.solvers.trees.bound.ascent import ascend
+from rdcmccc.solvers.trees.bound.branch_and_cut import BranchAndCut
+from rdcmccc.solvers.trees.bound.cuts import Cuts
+from rdcmccc.solvers.trees.bound.layers import ALWAYS, Layers
+from rdcmccc.solvers.trees.bound.target import Target, TreeRun
+
+_MOST_COLUMNS = 6_000_000
+_LEAST_SPANS, _MOST_SPANS = 16, 64
+_LEAST_ARCS = 24  # into each site
+_DELAY_MATTERS = 0.2  # the share of the gap that time must close, to be worth the larger LP
+
+
+class Start(NamedTuple):
+    """What dual ascent leaves for the LP. `promise` is each column's route cost, as `eliminate` gives it."""
+
+    bound: float
+    arcs: Arcs
+    layers: Layers
+    promise: Floats
+    cuts: Cuts
+
+
+def prove(run: TreeRun, instance: Instance) -> None:
+    """Raise the run's bound until it meets the best design, the run is over, or the problem's size bars the way."""
+    if not run.best_cost:
+        return
+    run.enter("searching and bounding")
+    arcs = arcs_of(instance, run.best_cost)
+    target = Target(run, arcs.cost)
+    plain = _ascend(target, arcs.timeless(), 1)
+    if target.over:
+        return
+    kept = layered.open_arcs(plain.layers)
+    plain = plain._replace(cuts=plain.cuts._replace(levels=np.full_like(plain.cuts.levels, ALWAYS)))
+    timed = _ascend_in_time(target, arcs.keep(kept).timely()) if arcs.may_be_late else None
+    if target.over:
+        return
+    run.enter("searching and proving")
+    if timed is None or timed.bound < plain.bound + _DELAY_MATTERS * (target.ceiling - plain.bound):
+        layers = layered.layers_of(arcs, 1)
+        layers.price[~kept] = np.inf
+        solver = _tighten(instance, target, plain._replace(arcs=arcs, layers=layers))
+        if timed is not None and not target.over and (solver.cuts.levels < ALWAYS).any():
+            timed = _ascend_in_time(target, solver.arcs.timely())
+            timed = timed._replace(cuts=cut_lists.joined([solver.cuts, timed.cuts]))
+        else:
+            timed = None
+    if timed is not None and not target.over:
+        solver = _tighten(instance, target, timed)
+    if not target.over and solver.arcs.complete:
+        solver.branch()
+
+
+def _ascend_in_time(target: Target, arcs: Arcs) -> Start:
+    times = int((arcs.latest - arcs.earliest).max()) + 1
+    spans = min(times, int(np.clip(_MOST_COLUMNS // max(1, len(arcs.cost)), _LEAST_SPANS, _MOST_SPANS)))
+    if spans * len(arcs.cost) > _MOST_COLUMNS:
+        arcs = arcs.thinned(max(_LEAST_ARCS, _MOST_COLUMNS // spans // len(arcs.earliest))).timely()
+        spans = min(spans, max(1, _MOST_COLUMNS // len(arcs.cost)))
+    return _ascend(target, arcs, spans)
+
+
+def _ascend(target: Target, arcs: Arcs, spans: int) -> Start:
+    layers = layered.layers_of(arcs, spans)
+    bound, reduced, cuts, _ = ascend(layers, arcs.cost, target.raise_bound)
+    promise = reduced if target.over else layered.eliminate(layers, reduced, target.ceiling - bound)
+    return Start(bound, arcs, layers, promise, cuts)
+
+
+def _tighten(instance: Instance, target: Target, start: Start) -> BranchAndCut:
+    solver = BranchAndCut(instance, target, start.arcs, start.layers)
+    solver.start(start.promise, start.cuts)
+    solver.tighten()
+    return solver

@@ -1,0 +1,54 @@
+"""The cost that a tree must beat, and what a bound on the trees that might do so says of all designs."""
+
+import math
+from typing import Protocol
+
+from rdcmccc.model.geometry import Floats
+from rdcmccc.model.tolerances import ON_TIME, OPTIMALITY_GAP
+from rdcmccc.solvers.core.instance import Routes
+from rdcmccc.solvers.trees.bound.arcs import common_unit
+
+
+class TreeRun(Protocol):
+    """What the prover needs of a run, in this process or another."""
+
+    @property
+    def best_cost(self) -> float: ...
+
+    @property
+    def over(self) -> bool: ...
+
+    def offer(self, routes: Routes) -> object: ...
+
+    def raise_bound(self, bound: float) -> None: ...
+
+    def enter(self, stage: str) -> None: ...
+
+
+class Target:
+    """Where all costs are multiples of one unit, a better tree saves a whole unit, and a bound may be rounded up."""
+
+    def __init__(self, run: TreeRun, costs: Floats) -> None:
+        self.run, self._unit = run, common_unit(costs)
+        self.bound = 0.0
+
+    @property
+    def ceiling(self) -> float:
+        """Only trees that cost at most this are sought. It never rises."""
+        best = self.run.best_cost
+        if self._unit < OPTIMALITY_GAP * best:
+            return best * (1 - OPTIMALITY_GAP / 2)
+        return self._rounded_up(best) - self._unit + 10 * ON_TIME * best
+
+    @property
+    def over(self) -> bool:
+        return self.bound > self.ceiling or self.run.over
+
+    def raise_bound(self, bound: float) -> bool:
+        """Record that no tree which is still sought costs less. Returns whether there is more to do."""
+        self.bound = max(self.bound, bound)
+        self.run.raise_bound(min(self._rounded_up(min(self.bound, self.ceiling)), self.run.best_cost))
+        return not self.over
+
+    def _rounded_up(self, cost: float) -> float:
+        return self._unit * math.ceil(cost * (1 - ON_TIME) / self._unit) if self._unit else cost
