@@ -137,4 +137,6 @@ def _undominated(arcs: Arcs) -> Arcs:
     direct = arcs.tail == CENTER
     cost, delay = np.full(len(arcs.earliest), np.inf), np.zeros_like(arcs.earliest)
     cost[arcs.head[direct]], delay[arcs.head[direct]] = arcs.cost[direct], arcs.delay[direct]
-    return arcs.keep(direct | (arcs.cost < cost[arcs.head]) | (arcs.earliest[arcs.tail] + arcs.delay < delay[arcs.head]))
+    return arcs.keep(
+        direct | (arcs.cost < cost[arcs.head]) | (arcs.earliest[arcs.tail] + arcs.delay < delay[arcs.head])
+    )

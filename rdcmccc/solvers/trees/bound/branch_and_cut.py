@@ -12,15 +12,15 @@ import numpy as np
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.core.instance import CENTER, Instance
 from rdcmccc.solvers.trees.bound import layers as layered
-from rdcmccc.solvers.trees.bound.separation import ENOUGH, flow_cuts, route_cuts
 from rdcmccc.solvers.trees.bound.arcs import Arcs
 from rdcmccc.solvers.trees.bound.cuts import Cuts
 from rdcmccc.solvers.trees.bound.layers import Layers
 from rdcmccc.solvers.trees.bound.lp import Prices, TreeLP
+from rdcmccc.solvers.trees.bound.separation import ENOUGH, flow_cuts, route_cuts
 from rdcmccc.solvers.trees.bound.target import Target
 from rdcmccc.solvers.trees.parents import routes_of
 
-_FIRST_COLUMNS = 12  # for each PMU
+_FIRST_COLUMNS = 100  # for each PMU
 _NEW_COLUMNS = 5  # for each site, in one round
 _LIKELY_COLUMNS = 20  # for each column in use
 _CREEP = 1e-3

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import hot, inline, kernel
@@ -73,9 +74,15 @@ def crossing(layers: Layers, arc: int, level: Ints) -> tuple[int, int]:
     return span_at(layers, tail, soonest), span_at(layers, tail, last) + 1
 
 
+def reduced_costs(layers: Layers, cuts: Cuts, duals: Floats) -> Floats:
+    """Each column's price, less the duals of the cuts that it enters."""
+    reduced = np.zeros_like(layers.price)
+    _charge(layers, cuts, duals, np.full(len(layers.earliest), OUTSIDE), reduced)
+    return reduced
+
+
 @kernel
-def charge(layers: Layers, cuts: Cuts, duals: Floats, level: Ints, reduced: Floats) -> None:
-    """Fill `reduced`, which starts as zeros, with each column's price less the duals of the cuts that it enters."""
+def _charge(layers: Layers, cuts: Cuts, duals: Floats, level: Ints, reduced: Floats) -> None:
     spans = reduced.shape[1]
     for cut in range(len(duals)):
         _set_levels(cuts, cut, level, True)
@@ -94,8 +101,20 @@ def charge(layers: Layers, cuts: Cuts, duals: Floats, level: Ints, reduced: Floa
             reduced[arc, span] = layers.price[arc, span] - load
 
 
+def entries(layers: Layers, cuts: Cuts, arcs: Ints, spans: Ints) -> csr_array:
+    """A row for each cut, with a 1 for each of these columns that enters it."""
+    order, count = np.argsort(arcs), len(layers.earliest)
+    first = np.searchsorted(layers.head[arcs[order]], np.arange(count + 1))
+    columns, starts = np.column_stack([arcs[order], spans[order], order]), np.zeros(cuts.size + 1, np.int64)
+    found = np.empty(0, np.int64)
+    while len(found) <= starts[-1]:  # the first pass guesses how many there are, and counts them
+        found = np.empty(max(starts[-1] + 1, 256 * cuts.size), np.int64)
+        _enter(layers, cuts, first, columns, np.full(count, OUTSIDE), starts, found)
+    return csr_array((np.ones(starts[-1]), found[: starts[-1]], starts), shape=(cuts.size, len(arcs)))
+
+
 @kernel
-def entries(layers: Layers, cuts: Cuts, first: Ints, columns: Ints, level: Ints, starts: Ints, found: Ints) -> None:
+def _enter(layers: Layers, cuts: Cuts, first: Ints, columns: Ints, level: Ints, starts: Ints, found: Ints) -> None:
     """List the columns that enter each cut: cut c gets `found[starts[c] : starts[c + 1]]`, as far as there is room.
 
     `columns` has rows (arc, span, number to list) by head, and those into site v are `first[v]` to `first[v + 1]`.

@@ -12,7 +12,7 @@ from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.trees.bound import cuts as cut_lists
 from rdcmccc.solvers.trees.bound import layers as layered
 from rdcmccc.solvers.trees.bound.cuts import Cuts
-from rdcmccc.solvers.trees.bound.layers import OUTSIDE, Layers
+from rdcmccc.solvers.trees.bound.layers import Layers
 
 _SCALED_COST = 1e3  # of the best design per PMU, since HiGHS's tolerances are absolute
 _TOLERANCE = 1e-6
@@ -86,8 +86,8 @@ class TreeLP:
         """The bound that the duals give over all columns. It is valid for any duals, so HiGHS need not be trusted."""
         layers, count = self.layers, self._sites
         of_parents, of_children, of_cuts = self._duals[:count], *np.split(self._duals[count:].clip(0), [count])
-        priced, reduced = np.flatnonzero(of_cuts), np.zeros_like(layers.price)
-        layered.charge(layers, self.cuts.keep(priced), of_cuts[priced], np.full(count, OUTSIDE), reduced)
+        priced = np.flatnonzero(of_cuts)
+        reduced = layered.reduced_costs(layers, self.cuts.keep(priced), of_cuts[priced])
         of_children = of_children * self._is_relay
         reduced += (self._children * of_children[layers.head] - of_children[layers.tail])[:, None]
         reduced[self._barred] = np.inf
@@ -112,17 +112,19 @@ class TreeLP:
                 for ends in (layers.head, layers.tail)
             )
             children = (out_of - self._children * into).multiply(self._is_relay[:, None])
-            matrix = vstack([into, children, self._entries(self.cuts, arcs, spans)]).tocsc()
+            matrix = vstack([into, children, layered.entries(layers, self.cuts, arcs, spans)]).tocsc()
             matrix.eliminate_zeros()
             cost, zeros = layers.price[arcs, spans] * self._scale, np.zeros(count)
-            self._highs.addCols(count, cost, zeros, zeros + np.inf, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
+            self._highs.addCols(
+                count, cost, zeros, zeros + np.inf, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+            )
             self.arcs, self.spans = np.r_[self.arcs, arcs], np.r_[self.spans, spans]
             self.values = np.r_[self.values, zeros]
         return count
 
     def add_cuts(self, cuts: Cuts, enough: float = np.inf) -> int:
         """Add those that the last solution enters by less than `enough`, each once, and count them."""
-        matrix = self._entries(cuts, self.arcs, self.spans)
+        matrix = layered.entries(self.layers, cuts, self.arcs, self.spans)
         broken = np.flatnonzero(matrix @ self.values < enough)
         chosen = np.sort(broken[np.unique(cuts.digests()[broken], return_index=True)[1]])
         self._add_rows(matrix[chosen], 1.0, 1.0, np.inf)
@@ -146,19 +148,10 @@ class TreeLP:
         self.layers, self.arcs = layered.keep_arcs(self.layers, kept), (np.cumsum(kept) - 1)[self.arcs]
         return kept
 
-    def _entries(self, cuts: Cuts, arcs: Ints, spans: Ints) -> csr_array:
-        """A row for each cut, with a 1 for each of these columns that enters it."""
-        order = np.argsort(arcs)
-        first = np.searchsorted(self.layers.head[arcs[order]], np.arange(self._sites + 1))
-        columns, starts = np.column_stack([arcs[order], spans[order], order]), np.zeros(cuts.size + 1, np.int64)
-        found = np.empty(0, np.int64)
-        while len(found) <= starts[-1]:
-            found = np.empty(max(starts[-1] + 1, 64 * cuts.size), np.int64)
-            layered.entries(self.layers, cuts, first, columns, np.full(self._sites, OUTSIDE), starts, found)
-        return csr_array((np.ones(starts[-1]), found[: starts[-1]], starts), shape=(cuts.size, len(arcs)))
-
     def _add_rows(self, matrix: csr_array, first_column: float, lower: Floats | float, upper: float) -> None:
         count, starts = matrix.shape[0], matrix.indptr[:-1]
         columns, values = np.insert(matrix.indices + 1, starts, 0), np.insert(matrix.data, starts, first_column)
         zeros = np.zeros(count)
-        self._highs.addRows(count, zeros + lower, zeros + upper, len(values), starts + np.arange(count), columns, values)
+        self._highs.addRows(
+            count, zeros + lower, zeros + upper, len(values), starts + np.arange(count), columns, values
+        )

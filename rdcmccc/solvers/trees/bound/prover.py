@@ -16,7 +16,7 @@ from rdcmccc.solvers.trees.bound.layers import ALWAYS, Layers
 from rdcmccc.solvers.trees.bound.target import Target, TreeRun
 
 _MOST_COLUMNS = 6_000_000
-_LEAST_SPANS, _MOST_SPANS = 16, 64
+_LEAST_SPANS, _MOST_SPANS = 16, 32
 _LEAST_ARCS = 24  # into each site
 _DELAY_MATTERS = 0.2  # the share of the gap that time must close, to be worth the larger LP
 

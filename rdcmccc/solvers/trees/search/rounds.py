@@ -53,13 +53,13 @@ class TreeSearch:
         spent = self._moves >= (self._run.work_limit or math.inf)
         return spent or not self._cost or self._idle_moves >= pmus * (each + pmus * each_pair)
 
-    def step(self, lanes: int = 1) -> None:
+    def step(self, threads: int = 1) -> None:
         """One round on this many threads. It offers what it finds, and ends early if the run is over."""
         run, instance = self._run, self._instance
         if run.best is not None and run.best is not self._seen:  # another method found something better
             self._load(run.best)
-        with ThreadPoolExecutor(lanes) as pool:
-            futures = [pool.submit(self._cool, cooling) for cooling in self._coolings(lanes)]
+        with ThreadPoolExecutor(threads) as pool:
+            futures = [pool.submit(self._cool, cooling) for cooling in self._coolings(threads)]
             try:
                 outcomes = [future.result() for future in futures]
             except KeyboardInterrupt:  # what the threads have found is still worth having
@@ -98,14 +98,14 @@ class TreeSearch:
     def _cost_of(self, parents: Ints) -> float:
         return float(links_up(self._instance, parents)[0].sum())
 
-    def _coolings(self, lanes: int) -> list[Cooling]:
+    def _coolings(self, threads: int) -> list[Cooling]:
         pmus, work_limit = self._instance.pmu_count, self._run.work_limit
         length = int(self._moves_per_pmu * pmus)
         self._moves_per_pmu = min(_GROWTH * self._moves_per_pmu, _MOST_MOVES)
         if work_limit is not None:
-            lanes = min(_FIXED_BATCH, work_limit - self._moves)
-            length = min(length, (work_limit - self._moves) // lanes)
-        heats = _COOLEST * (_HOTTEST / _COOLEST) ** self._rng.random(lanes) * min(1, length / pmus / _HOT_MOVES)
+            threads = min(_FIXED_BATCH, work_limit - self._moves)
+            length = min(length, (work_limit - self._moves) // threads)
+        heats = _COOLEST * (_HOTTEST / _COOLEST) ** self._rng.random(threads) * min(1, length / pmus / _HOT_MOVES)
         return [Cooling(int(self._rng.integers(1 << 62)), length, max(_LAST, heat)) for heat in heats.tolist()]
 
     def _cool(self, cooling: Cooling) -> tuple[Ints, int, int]:

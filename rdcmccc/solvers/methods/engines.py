@@ -1,0 +1,46 @@
+"""The search and the prover for an instance: trees have their own. Each pair loads only when it is needed."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+from rdcmccc.runtime.compiled import WarmUp
+from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.core.run import Run
+
+
+class Searcher(Protocol):
+    """Improves on a run's best solution, a round at a time."""
+
+    @property
+    def settled(self) -> bool: ...
+
+    def step(self, threads: int = 1) -> None: ...
+
+
+class Engines(NamedTuple):
+    """`prover` names a module with `prove(handle, instance)`; it loads a solver library, so only its process should."""
+
+    searcher: Callable[[Run], Searcher]
+    search_kernels: WarmUp
+    prover: str
+    proof_kernels: tuple[WarmUp, ...]
+    prover_fits: bool
+
+
+def engines_for(instance: Instance) -> Engines:
+    return _for_trees() if instance.route_count == 1 else _for_rings(instance)
+
+
+def _for_trees() -> Engines:
+    from rdcmccc.solvers.trees import bound, search
+
+    return Engines(search.TreeSearch, search.warm_up, "rdcmccc.solvers.trees.bound.prover", (bound.warm_up,), True)
+
+
+def _for_rings(instance: Instance) -> Engines:
+    from rdcmccc.solvers import search
+    from rdcmccc.solvers.feasibility import router
+    from rdcmccc.solvers.proof import cuts, sizes
+
+    fits = sizes.fits_whole(instance) or sizes.fits_without_relays(instance)
+    return Engines(search.Search, search.warm_up, "rdcmccc.solvers.proof.prover", (router.warm_up, cuts.warm_up), fits)
