@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import contextlib
+import importlib
 import time
 
 from rdcmccc.runtime import compiled
-from rdcmccc.solvers import search
+from rdcmccc.runtime.child import core_count
 from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.core.run import Run
-from rdcmccc.solvers.feasibility import router
 from rdcmccc.solvers.methods import construct
+from rdcmccc.solvers.methods.engines import Engines, engines_for
 from rdcmccc.solvers.methods.settling import CEILING_S, Settling
-from rdcmccc.solvers.proof import cuts, sizes
+from rdcmccc.solvers.proof import sizes
 from rdcmccc.solvers.proof.tree_bound import tree_bound
 from rdcmccc.solvers.proof.worker import ChildSolver, LocalHandle, RunHandle, Worker
 
-_PROOF_KERNELS = (router.warm_up, cuts.warm_up)
 _AT_ONCE_S = 0.05  # for a first bound, before anything is compiled or loaded
 _BOUND_S, _BOUND_SHARE = 4.0, 0.3  # the prover keeps its core for this long, and for this share of the time limit
 _FAR_GAP, _FAR_PMUS = 0.04, 200
@@ -39,12 +39,14 @@ def search_and_prove(run: Run, *, insist: bool) -> None:
     run.raise_bound(bound)
     if run.over:
         return
-    can_search, can_prove = _compile(run)
+    with run.off_the_clock():
+        engines = engines_for(run.instance)
+    can_search, can_prove = _compile(run, engines)
     if run.stopped:
         return
     with contextlib.ExitStack() as stack:
-        prover = _Prover(run, stack, needs_tree=not complete, able=can_prove)
-        searcher = search.Search(run) if can_search and compiled.ready(run, search.warm_up) else None
+        prover = _Prover(run, engines, stack, needs_tree=not complete, able=can_prove)
+        searcher = engines.searcher(run) if can_search and compiled.ready(run, engines.search_kernels) else None
         run.enter("searching")
         worker = stack.enter_context(Worker(run, prover.work))
         while not run.over:
@@ -56,7 +58,7 @@ def search_and_prove(run: Run, *, insist: bool) -> None:
                     worker.dismiss()
                 if not worker.busy and run.stage != "searching":
                     run.enter("searching")
-                searcher.step(max(1, search.core_count() - worker.busy))
+                searcher.step(max(1, core_count() - worker.busy))
             elif worker.busy:
                 worker.wait()
             else:
@@ -75,25 +77,25 @@ def _out_of_reach(run: Run) -> bool:
     return late and pmus > (_FEW_PMUS if far else _FAR_PMUS)
 
 
-def _compile(run: Run) -> tuple[bool, bool]:
+def _compile(run: Run, engines: Engines) -> tuple[bool, bool]:
     """Wait for the search's kernels and the prover's, which compile side by side. Say whether each can be used."""
-    can_search = compiled.ready(run, search.warm_up, load=False)
-    return can_search, all(compiled.ready(run, warm_up, load=False) for warm_up in _PROOF_KERNELS)
+    can_search = compiled.ready(run, engines.search_kernels, load=False)
+    return can_search, all(compiled.ready(run, warm_up, load=False) for warm_up in engines.proof_kernels)
 
 
 class _Prover:
     """Loads the prover, or starts its process, so that it gets ready while the search does."""
 
-    def __init__(self, run: Run, stack: contextlib.ExitStack, needs_tree: bool, able: bool) -> None:
+    def __init__(self, run: Run, engines: Engines, stack: contextlib.ExitStack, needs_tree: bool, able: bool) -> None:
         self._instance = instance = run.instance
         self._needs_tree, self._in_process = needs_tree, able and sizes.tiny(instance)
         self._child: ChildSolver | None = None
         self.finished = False
         if self._in_process:
             with run.off_the_clock():
-                import rdcmccc.solvers.proof.prover  # noqa: F401
-            self._in_process = all(compiled.ready(run, warm_up) for warm_up in _PROOF_KERNELS)
-        elif able and (sizes.fits_whole(instance) or sizes.fits_without_relays(instance)):
+                importlib.import_module(engines.prover)
+            self._in_process = all(compiled.ready(run, warm_up) for warm_up in engines.proof_kernels)
+        elif able and engines.prover_fits:
             self._child = stack.enter_context(ChildSolver(LocalHandle(run), _prove, instance))
 
     def work(self, handle: LocalHandle) -> None:
@@ -108,6 +110,4 @@ class _Prover:
 
 
 def _prove(handle: RunHandle, instance: Instance) -> None:
-    from rdcmccc.solvers.proof.prover import prove  # SCIP and HiGHS load only in the process that proves
-
-    prove(handle, instance)
+    importlib.import_module(engines_for(instance).prover).prove(handle, instance)

@@ -115,11 +115,14 @@ def _all_arcs(instance: Instance) -> tuple[Ints, Ints, Floats, Floats]:
 def _near_arcs(instance: Instance) -> tuple[Ints, Ints, Floats, Floats]:
     """A relaxation: arcs from each site's nearest, and one from the center that is as good as any of the others."""
     count, sites = instance.site_count, np.arange(instance.site_count)
-    near = instance.nearest(sites, sites, min(MOST_ARCS // count // 2, count - 2))
-    straight = instance.floor(*near.T)[0]  # an unlisted link to a site that is further off costs no less
+    placed = np.flatnonzero(instance.has_straight)
+    near = instance.nearest(placed, placed, max(1, MOST_ARCS // count // 2))
+    straight, beyond = instance.floor(*near.T)[0], np.full(count, np.inf)
     unlisted = np.isfinite(straight) & ~np.isin(instance.keys(*near.T), instance.keys(*instance.listed.T))
-    beyond = np.where(unlisted, straight, 0.0).reshape(count, -1).max(axis=1)
-    head, tail = np.divmod(np.unique(np.r_[near, instance.listed, instance.listed[:, ::-1]] @ [count, 1]), count)
+    # An unlisted link to a site that is further off costs no less than any of these.
+    beyond[placed] = np.where(unlisted, straight, 0.0).reshape(len(placed), -1).max(axis=1)
+    keys = np.sort(np.r_[near, instance.listed, instance.listed[:, ::-1]] @ [count, 1])
+    head, tail = np.divmod(keys[np.diff(keys, prepend=-1) > 0], count)
     head, tail = head[tail != CENTER], tail[tail != CENTER]
     center = np.full(count, CENTER)
     direct_cost, direct_delay = instance.floor(center, sites)

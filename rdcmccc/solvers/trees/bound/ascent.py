@@ -31,7 +31,6 @@ class Ascent(NamedTuple):
     bound: float
     reduced: Floats
     cuts: Cuts
-    duals: Floats
 
 
 class _Progress(NamedTuple):
@@ -66,20 +65,19 @@ def ascend(layers: Layers, cost: Floats, report: Callable[[float], bool]) -> Asc
         is_waiting=np.zeros(count, np.int64),
         entering=np.empty((len(cost), 3), np.int64),
     )
-    room, new_duals = cut_lists.blank(_SLICE_CUTS, _SLICE_ENTRIES + count), np.empty(_SLICE_CUTS)
-    bound, entries, found, duals = 0.0, 0, [], [np.empty(0)]
+    room, duals = cut_lists.blank(_SLICE_CUTS, _SLICE_ENTRIES + count), np.empty(_SLICE_CUTS)
+    bound, entries, found = 0.0, 0, []
     while np.isfinite(progress.width).any():
-        made = _ascend(layers, progress, room, new_duals)
-        bound += float(new_duals[:made].sum())
+        made = _ascend(layers, progress, room, duals)
+        bound += float(duals[:made].sum())
         if (entries := entries + room.first[made]) <= _MOST_ENTRIES:
             found.append(room.head(made))
-            duals.append(new_duals[:made].copy())
         if not report(bound) or np.isinf(bound):
             break
     if np.isfinite(bound):
         unread = np.arange(len(cost)) >= progress.watched[layers.head]
         reduced -= np.where(unread, progress.load[layers.head], 0.0)[:, None]
-    return Ascent(bound, reduced.clip(0), cut_lists.joined(found), np.concatenate(duals))
+    return Ascent(bound, reduced.clip(0), cut_lists.joined(found))
 
 
 @kernel

@@ -33,11 +33,16 @@ class Start(NamedTuple):
 
 def prove(run: TreeRun, instance: Instance) -> None:
     """Raise the run's bound until it meets the best design, the run is over, or the problem's size bars the way."""
-    if not run.best_cost:
-        return
-    run.enter("searching and bounding")
-    arcs = arcs_of(instance, run.best_cost)
-    target = Target(run, arcs.cost)
+    while run.best_cost and not run.over:
+        run.enter("searching and bounding")
+        arcs = arcs_of(instance, run.best_cost)
+        target = Target(run, arcs.cost)
+        _climb(instance, target, arcs)
+        if not target.outdated:
+            return
+
+
+def _climb(instance: Instance, target: Target, arcs: Arcs) -> None:
     plain = _ascend(target, arcs.timeless(), 1)
     if target.over:
         return
@@ -46,7 +51,7 @@ def prove(run: TreeRun, instance: Instance) -> None:
     timed = _ascend_in_time(target, arcs.keep(kept).timely()) if arcs.may_be_late else None
     if target.over:
         return
-    run.enter("searching and proving")
+    target.run.enter("searching and proving")
     if timed is None or timed.bound < plain.bound + _DELAY_MATTERS * (target.ceiling - plain.bound):
         layers = layered.layers_of(arcs, 1)
         layers.price[~kept] = np.inf
@@ -73,7 +78,7 @@ def _ascend_in_time(target: Target, arcs: Arcs) -> Start:
 
 def _ascend(target: Target, arcs: Arcs, spans: int) -> Start:
     layers = layered.layers_of(arcs, spans)
-    bound, reduced, cuts, _ = ascend(layers, arcs.cost, target.raise_bound)
+    bound, reduced, cuts = ascend(layers, arcs.cost, target.raise_bound)
     promise = reduced if target.over else layered.eliminate(layers, reduced, target.ceiling - bound)
     return Start(bound, arcs, layers, promise, cuts)
 

@@ -30,7 +30,7 @@ class Target:
 
     def __init__(self, run: TreeRun, costs: Floats) -> None:
         self.run, self._unit = run, common_unit(costs)
-        self.bound = 0.0
+        self.bound, self._first_cost = 0.0, run.best_cost
 
     @property
     def ceiling(self) -> float:
@@ -41,8 +41,13 @@ class Target:
         return self._rounded_up(best) - self._unit + 10 * ON_TIME * best
 
     @property
+    def outdated(self) -> bool:
+        """Whether the best design has become so much cheaper that tolerances scaled to the first are too wide."""
+        return self.run.best_cost < self._first_cost / 10
+
+    @property
     def over(self) -> bool:
-        return self.bound > self.ceiling or self.run.over
+        return self.bound > self.ceiling or self.outdated or self.run.over
 
     def raise_bound(self, bound: float) -> bool:
         """Record that no tree which is still sought costs less. Returns whether there is more to do."""
