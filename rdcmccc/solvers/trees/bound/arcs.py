@@ -47,7 +47,8 @@ class Arcs(NamedTuple):
     def timely(self) -> Arcs:
         """Work out each site's earliest and latest time, and drop the arcs that lie on no timely route."""
         count = len(self.earliest)
-        graph = csr_array((self.delay.astype(float), np.int32([self.tail, self.head])), shape=(count, count))
+        ends = np.array([self.tail, self.head], np.int32)
+        graph = csr_array((self.delay.astype(float), ends), shape=(count, count))
         earliest = csgraph.dijkstra(graph, indices=CENTER).clip(max=self.limit + 1).astype(np.int64)
         to_pmu = csgraph.dijkstra(graph.T, indices=np.arange(1, self.pmu_count + 1), min_only=True)
         spare = self.limit - self.delay - to_pmu.clip(max=self.limit + 1).astype(np.int64)[self.head]

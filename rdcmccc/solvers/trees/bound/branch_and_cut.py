@@ -109,7 +109,8 @@ class BranchAndCut:
         pmus, used = 1 + self._rng.permutation(self._instance.pmu_count), lp.values > _WHOLE / 100
         support = lp.arcs[used], lp.spans[used], lp.values[used]
         likely = _least(prices.reduced, _LIKELY_COLUMNS * len(support[0]))
-        arcs, spans, values = map(np.concatenate, zip(support, (*likely, np.full(len(likely[0]), _CREEP)), strict=True))
+        arcs, spans = np.r_[support[0], likely[0]], np.r_[support[1], likely[1]]
+        values = np.r_[support[2], np.full(len(likely[0]), _CREEP)]
         added = 0
         for timed in sorted({False, layers.price.shape[1] > 1}):
             found = lp.add_cuts(flow_cuts(layers, arcs, spans, values, pmus, timed=timed), ENOUGH)

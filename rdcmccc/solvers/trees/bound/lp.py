@@ -59,9 +59,10 @@ class TreeLP:
 
     def restrict(self, barred: Ints, relays: Ints) -> None:
         """Allow only trees without these arcs and with these relays, in place of any such choice before."""
-        self._barred, sites = barred, np.arange(self._sites)
-        self._used = (~self._is_relay & (sites > 0)) | np.isin(sites, relays)
-        self._highs.changeRowsBounds(len(sites), sites, self._used.astype(float), np.ones(len(sites)))
+        used = np.isin(np.arange(self._sites), np.r_[1 : self.layers.pmu_count + 1, relays])
+        for relay in np.flatnonzero(used != self._used).tolist():
+            self._highs.changeRowBounds(relay, float(used[relay]), 1.0)
+        self._barred, self._used = barred, used
         count, upper = len(self.arcs), np.where(np.isin(self.arcs, barred), 0.0, np.inf)
         self._highs.changeColsBounds(count, np.arange(1, count + 1), np.zeros(count), upper)
 

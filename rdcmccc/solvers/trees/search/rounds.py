@@ -41,6 +41,8 @@ class TreeSearch:
         self._rng = np.random.default_rng(run.seed)
         self._moves = self._idle_moves = 0
         self._moves_per_pmu = float(_FIRST_MOVES)
+        self._parents: Ints
+        self._cost: float
         instance = run.instance
         few = instance.pair_count <= _MOST_PAIRS
         self._use(instance.all_links if few else instance.near_links(_NEAR_PMUS, _NEAR_SITES))
