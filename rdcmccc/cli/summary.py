@@ -10,6 +10,7 @@ from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
 
+_MOST_MENDS, _MENDING_S = 5, 3.0
 _MOST_RINGS, _FIRST_RINGS = 15, 10  # of more rings than the most, only the first are listed
 
 
@@ -35,7 +36,7 @@ def design_text(design: Design, before: Design | None = None, unserved: Sequence
             f"Least margin: {worst.margin:,.3f} {problem.delay_unit} of {problem.delta:,g} {problem.delay_unit}, at "
             f"{problem.sites[worst.pmu].label}, whose delay is {worst.delay_km:,.3f} km or {worst.delay_ms:,.3f} ms."
         )
-    return "\n".join([*lines, f"Projection: {problem.plane}."])
+    return "\n".join([*lines, *_mend_lines(design, unserved), f"Projection: {problem.plane}."])
 
 
 def failure_text(design: Design) -> str:
@@ -57,7 +58,25 @@ def failure_text(design: Design) -> str:
             "leave_out_and_delta": f"--leave-out-infeasible --delta {delta}",
         }
         lines.append(f"  {remedy.text}: {flags[remedy.kind]}")
-    return "\n".join(lines)
+    return "\n".join([*lines, *_mend_lines(design, ())])
+
+
+def _mend_lines(design: Design, unserved: Sequence[str]) -> Iterator[str]:
+    problem, exposure = design.problem, design.exposure
+    if problem.link_options.straight or not (unserved or design.shortfalls or (exposure and exposure.stretches)):
+        return
+    from rdcmccc.analysis.mends import suggest_links  # loads scipy and networkx
+
+    mends = suggest_links(design, unserved=unserved, most=_MOST_MENDS, time_limit=_MENDING_S)
+    if mends:
+        yield "What would mend it, each as the only straight link added:"
+    for mend in mends:
+        ends = " – ".join(problem.sites[end].label for end in (mend.start, mend.end))
+        gain = f"removes {wording.length_text(mend.removes_km)} of exposure"
+        if mend.joins:
+            gain = f"joins {wording.list_text([problem.sites[pmu].label for pmu in mend.joins], 3)}"
+        cost = wording.cost_text(mend.cost, problem.link_options.cost_unit)
+        yield f"  {ends}, {cost}, {gain}: --require {_quoted(f'{mend.start},{mend.end}')}"
 
 
 def _quoted(word: str) -> str:

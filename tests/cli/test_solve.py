@@ -126,8 +126,15 @@ def test_an_infeasible_problem_names_the_pmus_and_remedies_that_work(solve):
     done = solve("--links links.csv --pmus all --delta 35")
     assert (done.code, done.out, Path("design.geojson").exists()) == (3, "", False)
     assert "Elm (e) hangs on the link" in done.err and "Alder (007) needs a delta of 40 km" in done.err
-    remedies = [line.rpartition(": ")[2] for line in done.err.partition("Remedies:\n")[2].splitlines()]
-    assert remedies == ["--new-builds", "--leave-out-infeasible", "--leave-out-infeasible --delta 40km"]
+    offered, _, mends = done.err.partition("Remedies:\n")[2].partition("What would mend it")
+    remedies = [line.rpartition(": ")[2] for line in offered.splitlines()]
+    assert remedies == [
+        "--new-builds",
+        "--share-spurs",
+        "--leave-out-infeasible",
+        "--leave-out-infeasible --delta 40km",
+    ]
+    assert "joins Alder (007)" in mends
     eased = solve(f"--links links.csv --pmus all {remedies[-1]}")
     assert eased.design.problem.pmus == ("007", "b", "c", "d")
     assert "Left out Elm (e)" in eased.err and "Left out 1 PMU" in eased.design.notes[-1]

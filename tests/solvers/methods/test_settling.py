@@ -1,6 +1,7 @@
 """The judgement of when to stop, on runs whose clock, costs and bounds are scripted."""
 
 from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 
@@ -8,9 +9,16 @@ from rdcmccc import Problem, Sites, solve
 from rdcmccc.solvers.methods import schedule, settling
 
 
-def stop_time(cost, bound, pmus=30):
+def stop_time(cost, bound, pmus=30, cpu_share=1, first_bound_s=0.5):
     """When a run with this cost and bound over time is judged settled; None if not by the ceiling."""
     run = SimpleNamespace(instance=SimpleNamespace(pmu_count=pmus, fixed_cost=0.0))
+    run.elapsed_s = 0.0
+    clock = SimpleNamespace(process_time=lambda: cpu_share * run.elapsed_s)
+    with mock.patch.object(settling, "time", clock):
+        return _watch(run, cost, lambda now: bound(now) if now >= first_bound_s else 50)
+
+
+def _watch(run, cost, bound):
     watch = settling.Settling(run)
     for tenth in range(1, int(10 * settling.CEILING_S)):
         run.elapsed_s = now = tenth / 10
@@ -23,6 +31,11 @@ def stop_time(cost, bound, pmus=30):
 def test_a_run_that_stands_still_stops_soon_and_a_larger_one_later():
     small, large = (stop_time(lambda _: 100, lambda _: 96, pmus) for pmus in (30, 150))
     assert small < 5 and large > 10
+
+
+def test_on_a_busy_machine_the_search_and_the_prover_get_their_turn():
+    assert stop_time(lambda _: 100, lambda _: 96, cpu_share=0.2) > 8
+    assert stop_time(lambda _: 100, lambda _: 96, first_bound_s=6) >= 12
 
 
 def test_a_run_goes_on_while_the_design_improves():
