@@ -30,12 +30,7 @@ def seconds_until(tab: Tab, act: Callable[[], object], label: str, count: int) -
 def click_times(tab: Tab) -> list[float]:
     """Clicks that each make one more Phoenix site a PMU."""
     pmus = len(load_sample("phoenix").pmus)
-    features = tab.features()
-
-    def room(site: dict) -> float:
-        return min(abs(complex(site["x"] - o["x"], site["y"] - o["y"])) for o in features if o is not site)
-
-    clear = sorted((site for site in features if site["label"] == "Site"), key=room, reverse=True)[:CLICKS]
+    clear = tab.clearest("Site")[:CLICKS]
     frame, times = tab.map.bounding_box(), []
     for added, site in enumerate(clear, 1):
         x, y = frame["x"] + site["x"], frame["y"] + site["y"]
@@ -57,6 +52,29 @@ def draw_times(tab: Tab, count: int) -> list[float]:
             box = tab.page.locator("input[type=file]")
             times.append(seconds_until(tab, partial(box.set_input_files, path), "Site", count))
     return times
+
+
+def forbid_times(tab: Tab) -> list[float]:
+    """From forbidding a built link of Phoenix until a design without it is on the map."""
+    tab.open().choose("Sites", "Phoenix")
+    tab.solve()
+    times = []
+    for _ in range(REPEATS):
+        link = tab.clearest("Ring")[0]["pick"]
+        tab.click_map(*link)
+        button = tab.map.content_frame.get_by_role("button", name="Forbid")
+        button.wait_for()
+        began = time.perf_counter()
+        button.click()
+        tab.features(partial(_has_design_without, link))
+        times.append(time.perf_counter() - began)
+        tab.await_result()
+    return times
+
+
+def _has_design_without(link: list[str], features: list[dict]) -> bool:
+    built = [feature["pick"] for feature in features if feature["label"].startswith("Ring")]
+    return bool(built) and link not in built
 
 
 def stop_times(tab: Tab) -> list[float]:
@@ -82,7 +100,8 @@ def main() -> None:
         tab = Tab(browser, server.url, guarded=False).open()
         for action, measure, target_s in (
             ("A click on the Phoenix map shows its effect", click_times, 1),
-            ("10,000 sites are uploaded, read and drawn", lambda tab: draw_times(tab, 10_000), 6),
+            ("A design is shown after a link is forbidden", forbid_times, 2),
+            ("10,000 sites are uploaded, read and drawn", lambda tab: draw_times(tab, 10_000), 3),
             ("Stop shows the best design", stop_times, 1),
         ):
             times = measure(tab)

@@ -39,20 +39,19 @@ def reading_layers(sites: Sites, along: RightsOfWay | None) -> list[Layer]:
     """How drawn lines were read: the splices, the loose ends, and the sites that no line reaches."""
     if along is None:
         return []
+    reached = along.reached
     splices = (((splice.lon, splice.lat), "Splice: lines join or fork here") for splice in along.splices)
     loose_ends = ((end, "Loose end: this line meets no site and no other line") for end in along.loose_ends)
     return [
         point_layer(splices, styles.SPLICE, "Splice"),
         point_layer(loose_ends, styles.LOOSE_END, "Loose end"),
-        unreached_layer(sites, sites.ids, along, "Site that no line reaches"),
+        site_layer(
+            (site for site in sites if site.id not in reached),
+            styles.UNREACHED,
+            "Site that no line reaches",
+            tooltip=lambda site: f"{site.label}\nNo line reaches it",
+        ),
     ]
-
-
-def unreached_layer(sites: Sites, among: Iterable[str], along: RightsOfWay | None, label: str) -> Layer:
-    """A ring around each of the sites `among` at which no right of way ends."""
-    reached = along.reached if along else None
-    unreached = () if reached is None else (sites[site] for site in among if site not in reached)
-    return site_layer(unreached, styles.UNREACHED, label, tooltip=lambda site: f"{site.label}\nNo line reaches it")
 
 
 def choice_layers(sites: Sites, options: LinkOptions, require: Sequence[Pair], forbid: Sequence[Pair]) -> list[Layer]:

@@ -17,7 +17,7 @@ from rdcmccc.model.links import Link
 from rdcmccc.model.sites import Site, Sites
 
 MOST_PLAIN_SITES = 15_000  # past this, an even share of the sites with no role is drawn, and the legend says so
-_MOST_IN_LEGEND = 16
+_MOST_IN_LEGEND = 10
 _MOST_BADGES = 60
 _CROWDED = 400  # sites, past which markers shrink
 
@@ -65,17 +65,18 @@ def faint_layers(design: Design, label: str = "Link", *, clickable: bool = False
 
 
 def ring_layers(design: Design, *, clickable: bool = False) -> list[Layer]:
-    """Each ring in its colour and with its number. Existing fibre is dotted."""
-    problem, rings = design.problem, break_down(design).rings
+    """Each ring in its colour and with its number. Spurs share one colour and have none. Existing fibre is dotted."""
     along = partial(link_layer, design.points, clickable=clickable)
-    width, layers = 3.5 if len(problem.sites) < _CROWDED else 2.5, []
-    named = len(rings) if len(rings) <= _MOST_IN_LEGEND else _MOST_IN_LEGEND // 2
-    for ring in rings:
-        color, label = ring_color(ring.number), ring.name
-        if ring.number > named:
-            label = f"and {len(rings) - named:,} more: point at a link for its {ring.kind}"
+    width, layers = 3.5 if len(design.problem.sites) < _CROWDED else 2.5, []
+    parts = break_down(design).rings
+    rings = [ring for ring in parts if ring.kind != "spur"]
+    unnamed = {ring.number for ring in rings[_MOST_IN_LEGEND // 2 :]} if len(rings) > _MOST_IN_LEGEND else set()
+    for ring in parts:
+        color, label = ring_color(ring.number, ring.kind), "Spur" if ring.kind == "spur" else ring.name
+        if ring.number in unnamed:
+            label = f"and {len(unnamed):,} more: point at a link for its {rings[0].kind}"
         layers += _by_kind(along, ring.links, Style(color, width), label, partial(_link_text, design, ring))
-        if 1 < len(rings) <= _MOST_BADGES:
+        if ring.kind != "spur" and 1 < len(rings) <= _MOST_BADGES:
             place = middle(design.points, max(ring.links, key=lambda link: link.length_km))  # where it hides no site
             layers.append(point_layer([(place, str(ring.number))], Style(color, 8, "badge")))
     return layers

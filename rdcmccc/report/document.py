@@ -152,7 +152,7 @@ def _costs_and_margins(breakdown: Breakdown) -> dict[str, Any]:
     ]
     return {
         "rings": table(breakdown.ring_rows(), total=breakdown.total_row()),
-        "colors": [ring_color(ring.number) for ring in breakdown.rings],
+        "colors": [ring_color(ring.number, ring.kind) for ring in breakdown.rings],
         "margins": table(pmus, _MOST_ROWS),
         "kinds": {ring.kind for ring in breakdown.rings},
         "links": table(links, _MOST_ROWS),

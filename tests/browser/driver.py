@@ -1,6 +1,7 @@
 """A dashboard server and a Chromium tab that can reach nothing else. Tests, benchmarks and pictures share them."""
 
 import contextlib
+import math
 import os
 import shutil
 import socket
@@ -212,6 +213,16 @@ class Tab:
     def click_map(self, *ids):
         """Click a site or a link. The click reaches the server a moment later, so wait for its effect."""
         self.map.click(position=self.spot(*ids))
+
+    def clearest(self, label):
+        """What can be picked under a label that begins so, furthest from any other marker first: the surest clicks."""
+        features = self.features(lambda features: any(feature["label"].startswith(label) for feature in features))
+        markers = [feature for feature in features if len(feature["pick"]) == 1]
+
+        def room(own):
+            return min(math.dist((own["x"], own["y"]), (m["x"], m["y"])) for m in markers if m is not own)
+
+        return sorted((f for f in features if f["pick"] and f["label"].startswith(label)), key=room, reverse=True)
 
     def act_on_link(self, start, end, action):
         """Click a link, and then one of the buttons that it offers."""

@@ -81,3 +81,37 @@ def test_a_link_to_a_page_opens_it_and_the_view_narrows_the_sites(new_tab):
     kept = len(tab.features(lambda features: 0 < len(features) < 550))
     tab.go("Design").see(f"of {kept} sites have a PMU")
     expect(tab.page.get_by_role("combobox", name="Sites").first).to_have_value("Arizona")
+
+
+def test_a_link_is_forbidden_by_a_click_and_the_choice_is_saved(tab, new_tab, tmp_path):
+    def picks(features, label):
+        return [sorted(feature["pick"]) for feature in features if feature["label"] == label]
+
+    open_own_sites(tab, tmp_path)
+    tab.click_map("a")
+    tab.features(lambda features: with_label(features, "Control center") == ["a"])
+    tab.solve("paths")
+    tab.features(lambda features: ["a", "b"] in picks(features, "Ring 1"))
+    tab.act_on_link("a", "b", "Forbid")
+    tab.see("What changed")
+    shown = tab.features(lambda features: picks(features, "Removed"))
+    assert picks(shown, "Forbidden") == [["a", "b"]]
+    (saved := tmp_path / "steered.geojson").write_bytes(tab.download("GeoJSON").read_bytes())
+    design = rdcmccc.read_design(saved)
+    assert list(map(sorted, design.problem.forbid)) == [["a", "b"]]
+    assert {"a", "b"} not in [link.ends for link in design.links]
+
+    later = new_tab()
+    later.upload(saved)
+    later.features(lambda features: picks(features, "Forbidden") == [["a", "b"]])
+    later.act_on_link("a", "b", "Undo this choice")
+    later.features(lambda features: ["a", "b"] in picks(features, "Ring 1") and not picks(features, "Forbidden"))
+
+    later.settle().page.get_by_role("radio", name="Required link").click()
+    later.settle().click_map("d")
+    later.click_map("e")
+    later.features(lambda features: picks(features, "Required") == [["d", "e"]])
+    later.await_result()
+    later.page.get_by_role("radio", name="Backup center").click()
+    later.settle().click_map("d")
+    later.features(lambda features: with_label(features, "Backup center") == ["d"])

@@ -1,16 +1,20 @@
 import json
+import math
 import re
+from contextlib import nullcontext
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rdcmccc import Corridor, LinkOptions, Problem, Site, Sites, load_sample, solve
+from rdcmccc import Corridor, InputError, LinkOptions, Problem, Site, Sites, load_sample, solve
 from rdcmccc.files.write.colors import RING_COLOR_COUNT, ring_color
-from rdcmccc.maps import network
+from rdcmccc.maps import backdrop, background, ground, network
 from rdcmccc.maps.base import map_html, script_json
 from rdcmccc.maps.view import View
+from tests.analysis.designs import along_design
 
 
 def lines_by_label(layers):
@@ -92,3 +96,53 @@ def test_a_national_file_is_thinned_but_keeps_every_pmu():
 def test_view_takes_the_short_way_round(lons, west, east):
     view = View.around(Site(str(lon), -17, lon) for lon in lons)
     assert (view.west, view.east) == (west, east)
+
+
+def test_towns_are_those_near_the_view_on_both_sides_of_the_antimeridian():
+    names = [name for name, _, _ in backdrop.towns_near(View(-19, 177, -16, 181))]
+    assert {"Suva", "Labasa", "Nuku‘alofa"} <= set(names)
+    assert "Tokyo" not in names
+    assert len(backdrop.towns_near(View(-60, -180, 70, 180))) <= 2500
+    assert backdrop.towns_near(View(30, 0, 50, 20, planar=True)) == []
+
+
+@pytest.mark.parametrize(
+    ("address", "good"),
+    [
+        ("https://gis.example/tiles/{z}/{x}/{-y}.png", True),
+        ("http://gis.example/wmts/{TileMatrix}/{TileRow}/{TileCol}", True),
+        ("https://gis.example/wms?SERVICE=WMS&LAYERS=grid", True),
+        ("https://gis.example/wms?SERVICE=WMS", False),
+        ("https://gis.example/{z}/{x}/{y}?key={key}", False),
+        ("gis.example/{z}/{x}/{y}.png", False),
+    ],
+)
+def test_a_background_is_a_tile_address_or_a_wms_layer(address, good, monkeypatch):
+    monkeypatch.setenv("RDCMCCC_BACKGROUND", "")
+    with nullcontext() if good else pytest.raises(InputError, match="layers=NAME"):
+        background.configure(address)
+    assert background.configured() == (address if good else "")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_design_along_lines_shows_its_splices_centers_choices_and_exposure(seed):
+    design = along_design(seed)
+    problem, layers = design.problem, network.design_layers(design, clickable=True)
+
+    def drawn(label):
+        return [feature for layer in layers if layer.label == label for feature in layer.features]
+
+    assert len(drawn("Splice")) == len(design.splices)
+    assert len(drawn("Right of way")) == len(problem.link_options.along.stretches)
+    assert [feature.pick[0] for feature in drawn("Control center") + drawn("Backup center")] == list(problem.centers)
+    assert [set(feature.pick) for feature in drawn("Required")] == list(map(set, problem.require))
+    exposed_km = sum(math.dist(*step) for feature in drawn("Exposed to one cut") for step in pairwise(feature.places))
+    assert exposed_km == pytest.approx(sum(stretch.length_km for stretch in design.exposure.stretches), abs=0.01)
+
+
+def test_the_reading_of_lines_shows_what_no_line_reaches():
+    problem = load_sample("lines")
+    along = problem.link_options.along
+    layers = {layer.label: layer.features for layer in ground.reading_layers(problem.sites, along)}
+    assert [feature.name for feature in layers["Site that no line reaches"]] == ["Sycamore"]
+    assert (len(layers["Splice"]), len(layers["Loose end"])) == (len(along.splices), len(along.loose_ends))

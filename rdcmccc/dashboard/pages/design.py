@@ -4,9 +4,10 @@ import time
 
 import streamlit as st
 
+from rdcmccc.analysis.assumptions import backup_limit
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.inputs import problem_inputs, site_import
-from rdcmccc.dashboard.pages import design_map, result
+from rdcmccc.dashboard.pages import design_advice, design_map, result
 from rdcmccc.dashboard.pages.progress_chart import show_progress_chart
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft, Unfinished
@@ -26,6 +27,7 @@ _MOST_SITES_FOLLOWED = 2_000  # past this, drawing each better design would slow
 
 
 def show() -> None:
+    """Draw the page."""
     work = session.workspace()
     with st.sidebar:
         site_import.choose_source()
@@ -43,23 +45,27 @@ def show() -> None:
         hint = "Find the cheapest network for the inputs on the left."
         ready = problem is not None and work.solve is None
         st.button("Solve", type="primary", on_click=design_map.solve, disabled=not ready, help=hint, width=110)
-        with st.container():
+        with st.container(key="status"):
             _show_status(work, obstacle, changes)
     solve = work.solve
     followed = solve is not None and solve.problem == problem and len(draft.sites) <= _MOST_SITES_FOLLOWED
-    drawn = (solve.design() if solve is not None and followed else None) or design
-    current = drawn is not None and not draft.changes_since(drawn)
+    interim = solve.design() if solve is not None and followed else None
     left, right = st.columns([2, 1])
-    with left:
-        design_map.show(work, drawn, current=current)
     with right:
         with st.container():
             widgets.show_complaint(design_map.KEY)
+        with st.container():
+            settled = design is not None and solve is None and not changes
+            advice = design_advice.advice_on(design, work.previous) if design is not None and settled else None
+    with left:
+        extra = advice.layers(design) if advice is not None and design is not None else []
+        design_map.show(work, interim or design, current=interim is not None or not changes, extra=extra)
+    with right:
         if solve is not None:
-            _watch(solve, followed, drawn)
+            _watch(solve, followed, interim)
         elif design is not None:
             with st.container(key="result"):
-                result.show_beside_map(work, design, out_of_date=bool(changes))
+                result.show_beside_map(work, design, advice)
         else:
             _show_brief(draft, problem)
     if design is not None and work.solve is None:
@@ -89,12 +95,18 @@ def _show_status(work: Workspace, obstacle: InputError | None, changes: list[str
 
 
 def _watch(solve: Solve, followed: bool, drawn: Design | None) -> None:
-    """Show the progress. If the map follows the solve, run the page again every few seconds for a better design."""
-    drawn_at = time.monotonic()
+    """Show the progress. If the map follows the solve, run the page again every few seconds for a better design.
+
+    The first design is drawn at once.
+    """
+    due = time.perf_counter() + (0 if drawn is None else _REDRAW_S)
 
     def body() -> None:
+        if solve.compiling:
+            meanwhile = "" if drawn is None else " The map shows a first, verified design meanwhile."
+            st.caption(f"The solver is being compiled, which happens once.{meanwhile}")
         show_progress_chart(solve.ticks(), solve.problem.link_options.cost_unit, live=True)
-        best = solve.design() if followed and time.monotonic() - drawn_at > _REDRAW_S else None
+        best = solve.design() if followed and time.perf_counter() >= due else None
         if best is not None and (drawn is None or best.cost != drawn.cost):
             st.rerun()
 
@@ -111,9 +123,11 @@ def _show_brief(draft: Draft, problem: Problem | None) -> None:
         st.markdown(
             f"The task is to buy the least fibre that gives\n"
             f"- each PMU (**{len(problem.pmus):,}** in all)\n"
-            f"- **{routes}** to the control center, {plain(problem.sites[problem.control_center].label)},\n"
+            f"- **{routes}** to {plain(_centers_text(problem))},\n"
             f"- {within} **{draft.delta.value:,g} {draft.delta.unit}**."
         )
+        if problem.backup_center is not None:
+            st.caption(backup_limit(problem))
     if draft.sample is not None:
         st.caption(plain(SAMPLES[draft.sample].credit))
     elif draft.area.error is None:
@@ -124,11 +138,18 @@ def _show_brief(draft: Draft, problem: Problem | None) -> None:
         _announce_compile()
 
 
+def _centers_text(problem: Problem) -> str:
+    control, *backup = (problem.sites[center].label for center in problem.centers)
+    if backup:
+        return f"the centers, at least one to {control} and one to {backup[0]}"
+    return f"the control center, {control}"
+
+
 @st.fragment(run_every=2)
 def _announce_compile() -> None:
     """The compile may begin only after the page is drawn, so this looks again by itself."""
     if prepare.compiling():
         st.caption(
             ":material/hourglass_top: The solver is being compiled in the background. That happens once, and takes "
-            "up to a minute. You can go on meanwhile: a solve that needs it waits."
+            "up to a minute. You can go on meanwhile: a solve shows a first design, and improves it afterwards."
         )

@@ -51,7 +51,7 @@ def show(work: Workspace, design: Design | None, *, current: bool, extra: Sequen
         work: The inputs.
         design: The design or verdict to draw, if any.
         current: Whether it answers the inputs as they stand. If not, its links are grey.
-        extra: Layers that lie beneath its links.
+        extra: Layers that lie beneath its links. A click on a line of theirs offers to require it.
     """
     draft, half = work.draft, session.kept("half_link", _HalfLink)
     if work.click_sets != "require" or half.start not in draft.sites:
@@ -86,14 +86,13 @@ def _layers(draft: Draft, design: Design | None, current: bool, extra: Sequence[
     else:
         earlier = design is not None and design.problem.sites.planar == sites.planar
         links = network.faint_layers(design, "Earlier design", clickable=True) if design and earlier else []
-        pmus = draft.pmus_or_none()
         markers = [
-            *network.site_layers(sites, draft.center, pmus, backup_center=draft.backup),
-            ground.unreached_layer(sites, pmus, options.along, "PMU that no line reaches"),
+            *network.site_layers(sites, draft.center, draft.pmus_or_none(), backup_center=draft.backup),
+            *ground.reading_layers(sites, options.along),
         ]
     return [
         *_offering(ground.ground_layers(sites, options, clickable=True), "Forbid", "Require"),
-        *extra,
+        *_offering(extra, "Require"),
         *choices,
         *_offering(links, "Forbid", "Keep"),
         *_offering([_unseen(layer) for layer in choices if layer.kind == "line"], _UNDO),  # on top, to get the click

@@ -9,8 +9,9 @@ from typing import Any
 import streamlit as st
 
 from rdcmccc.analysis.breakdown import Breakdown, break_down, cost_title
-from rdcmccc.analysis.remedies import Remedy, remedies
 from rdcmccc.dashboard import widgets
+from rdcmccc.dashboard.pages import design_advice, design_map, proving
+from rdcmccc.dashboard.pages.design_advice import Advice
 from rdcmccc.dashboard.pages.progress_chart import show_progress_chart
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.workspace import Workspace
@@ -21,30 +22,61 @@ from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 
 _SHORT_LABELS = {"geojson": "GeoJSON", "xlsx": "Excel", "csv": "CSV", "kml": "KML"}
+_SAVES = " It is also the save file, which opens here again."
 _REASONS_BESIDE_MAP = 4
 _RINGS_IN_VIEW = 8
 
 
 def show_verdict(design: Design) -> None:
+    """The line above the map."""
     problem = design.problem
     if design.found:
         cost = wording.cost_text(design.cost, problem.link_options.cost_unit)
         how = f"{'stopped after' if design.stopped else 'in'} {design.solve_s:.{1 if design.solve_s > 1 else 2}f} s"
-        st.success(f"**{plain(cost)}: {design.verdict}.** Verified. Method {plain(design.method)}, {how}.")
+        text = f"**{plain(cost)}: {design.verdict}.** Verified. Method {plain(design.method)}, {how}."
+        exposed = _exposed_km(design)
+        (st.warning if exposed else st.success)("  \n".join(filter(None, (text, _protection(design, exposed)))))
     elif design.status == "infeasible":
         st.error(plain(design.summary().splitlines()[0]))
     else:
         st.warning(f"**No design found** by {plain(design.method)}. That does not prove that none exists.")
 
 
-def show_beside_map(work: Workspace, design: Design, *, out_of_date: bool) -> None:
+def _exposed_km(design: Design) -> list[float]:
+    exposure = design.exposure if design.problem.faults else None
+    return [] if exposure is None else [km for km in exposure.km.values() if km]
+
+
+def _protection(design: Design, exposed: list[float]) -> str:
+    """The gist of `Exposure.text`, in one line."""
+    if design.exposure is None or not design.problem.faults:
+        return ""
+    count = len(design.problem.pmus)
+    text = f"**{count - len(exposed):,} of {wording.count_text(count, 'PMU')} fully protected.**"
+    if len(exposed) > 1:
+        mean, most = wording.length_text(sum(exposed) / len(exposed)), wording.length_text(max(exposed))
+        return f"{text} For {len(exposed):,}, one cut takes all routes over {mean} on average, and {most} at most."
+    return f"{text} For 1, one cut takes all routes over {wording.length_text(exposed[0])}." if exposed else text
+
+
+def show_beside_map(work: Workspace, design: Design, advice: Advice | None) -> None:
+    """The figures and what to do next. Without `advice`, the result is out of date."""
     if design.found:
         breakdown = break_down(design)
         _show_figures(breakdown)
-        st.html(_ring_table(breakdown, out_of_date))
-        _show_downloads(design, work.draft.title, out_of_date)
+        _show_downloads(design, work.draft.title, advice is None)
+        with st.container():
+            if advice is not None or work.proving is not None:
+                proving.show(work, design)
+            if advice is not None:
+                design_advice.show_changes(advice)
+                design_advice.show_mends(design, advice)
+        st.html(_ring_table(breakdown, advice is None))
     elif design.status == "infeasible":
-        _show_remedies(design, out_of_date)
+        design_advice.show_remedies(design, advice)
+        if advice is not None:
+            design_advice.show_mends(design, advice)
+        _show_reasons(design)
     else:
         st.markdown("**What to try**")
         st.markdown(plain("\n".join(design.notes)) or "Allow more time under More rules, or a larger delta.")
@@ -53,6 +85,9 @@ def show_beside_map(work: Workspace, design: Design, *, out_of_date: bool) -> No
 
 
 def show_details(work: Workspace, design: Design) -> None:
+    """The tables and the notes under the map."""
+    if design.found and design.exposure is not None:
+        st.markdown(plain(design.exposure.text))
     if design.found:
         names = ["Links", "PMUs", "Progress"]
         links, pmus, progress = st.tabs(names, key="details", on_change="rerun")
@@ -116,10 +151,15 @@ def _ring_table(breakdown: Breakdown, out_of_date: bool) -> str:
         return f'<tr><th scope="row">{swatch}{row["Ring"]}</th>{cells}</tr>'
 
     head = "".join(f"<th>{html.escape(title)}</th>" for title in ("Ring" if problem.faults else "Branch", *decimals))
-    total = breakdown.total_row()
-    if len(breakdown.rings) > _RINGS_IN_VIEW:
-        total["Ring"] = f"Total of {len(breakdown.rings):,}"
-    body = "".join(line(row, ring_color(number)) for number, row in enumerate(breakdown.ring_rows(), 1))
+    total, rows = breakdown.total_row(), list(zip(breakdown.rings, breakdown.ring_rows(), strict=True))
+    spurs = [row for ring, row in rows if ring.kind == "spur"]
+    lines = [line(row, ring_color(ring.number)) for ring, row in rows if ring.kind != "spur"]
+    if spurs:
+        sums = {title: sum(row[title] for row in spurs) for title in decimals}
+        lines.append(line({"Ring": wording.count_text(len(spurs), "spur"), **sums}, ring_color(0, "spur")))
+    if len(lines) > _RINGS_IN_VIEW:
+        total["Ring"] = f"Total of {len(rows):,}"
+    body = "".join(lines)
     return (
         f'<div class="rings{" out-of-date" if out_of_date else ""}" tabindex="0"><table aria-label="Cost by ring">'
         f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody><tfoot>{line(total)}</tfoot></table></div>"
@@ -128,8 +168,7 @@ def _ring_table(breakdown: Breakdown, out_of_date: bool) -> str:
 
 def _show_downloads(design: Design, title: str, out_of_date: bool) -> None:
     stem = re.sub(r"\W+", "-", PurePath(title).stem.lower()).strip("-").removesuffix("-design") or "network"
-    which = "the earlier design, with its own inputs" if out_of_date else "this design"
-    st.caption(f"Download {which}. The GeoJSON is also its save file.")
+    which = "the earlier design, with its own inputs," if out_of_date else "this design"
     with st.container(horizontal=True, gap="xsmall"):
         for name, format in FORMATS.items():
             if name != "kml" or not design.problem.sites.planar:
@@ -140,7 +179,7 @@ def _show_downloads(design: Design, title: str, out_of_date: bool) -> None:
                     mime=format.mime,
                     on_click="ignore",
                     icon=":material/download:" if name == "geojson" else None,
-                    help=format.label,
+                    help=f"Download {which} as {format.label}.{_SAVES if name == 'geojson' else ''}",
                 )
 
 
@@ -150,13 +189,7 @@ def _reasons(design: Design) -> list[tuple[str, str]]:
     return [(problem.sites[shortfall.pmu].label, shortfall.reason(problem)) for shortfall in worst_first]
 
 
-def _show_remedies(design: Design, out_of_date: bool) -> None:
-    st.markdown("**What you can do**")
-    for remedy in remedies(design):
-        hint = "Change the inputs in this way, and solve again."
-        st.button(plain(remedy.text), on_click=_apply, args=(remedy,), help=hint, disabled=out_of_date, width="stretch")
-    if design.least_delta is None:
-        st.caption("No delta serves these PMUs. A lower R, a longer span or more corridors may.")
+def _show_reasons(design: Design) -> None:
     reasons = _reasons(design)
     st.markdown("**Why**, circled in red on the map")
     st.markdown("\n".join(f"- {plain(f'{pmu} {reason}.')}" for pmu, reason in reasons[:_REASONS_BESIDE_MAP]))
@@ -164,13 +197,6 @@ def _show_remedies(design: Design, out_of_date: bool) -> None:
         st.caption(f"All {len(reasons):,} are in the table below.")
 
 
-def _apply(remedy: Remedy) -> None:
-    work = session.workspace()
-    work.draft.adopt(remedy.problem)
-    work.start_solve()
-
-
 def _solve_with_auto() -> None:
-    work = session.workspace()
-    work.draft.solver.method = "auto"
-    work.start_solve()
+    session.workspace().draft.solver.method = "auto"
+    design_map.solve()

@@ -59,6 +59,14 @@ def _analyse(
         return analysis(*args, **options, on_progress=sender.put, stop=reporter.stop)
 
 
+def find_mends(reporter: Reporter, design: Design) -> object:
+    """The work of a Job that gives what `suggest_links` does."""
+    from rdcmccc.analysis.mends import suggest_links
+
+    reporter.progress("looking for links that would mend it", 0.5)
+    return suggest_links(design)
+
+
 def build_report(reporter: Reporter, design: Design, options: dict[str, Any]) -> str:
     """The work of a Job that makes the report, with the `options` of `report_html`."""
     from rdcmccc.report import report_html

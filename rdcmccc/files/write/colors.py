@@ -3,11 +3,14 @@
 # Hues from the Okabe-Ito, IBM and Tol palettes, which were made for colour-blind readers.
 _HUES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#785ef0", "#999933")
 _SHADES = ((0, 0.0), (0, 0.3), (255, 0.4))  # (toward black or white, how far): lightness is a difference anyone sees
+_SPUR = "#c2255c"
 RING_COLOR_COUNT = len(_HUES) * len(_SHADES)
 
 
-def ring_color(number: int) -> str:
-    """The colour of the ring with this number, from 1. Colours repeat after RING_COLOR_COUNT rings."""
+def ring_color(number: int, kind: str = "ring") -> str:
+    """The colour of the ring with this number, from 1. Colours repeat after RING_COLOR_COUNT rings; spurs share one."""
+    if kind == "spur":
+        return _SPUR
     shade, hue = divmod((number - 1) % RING_COLOR_COUNT, len(_HUES))
     toward, share = _SHADES[shade]
     return "#" + bytes(round(part + (toward - part) * share) for part in bytes.fromhex(_HUES[hue][1:])).hex()

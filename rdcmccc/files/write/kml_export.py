@@ -68,7 +68,7 @@ def _add_styles(document: Element, breakdown: Breakdown) -> None:
     style("existing", "LineStyle", "#8a929c", "width", 2)
     style("exposed", "LineStyle", "#e03131", "width", 8)
     for ring in breakdown.rings:
-        style(f"ring{ring.number}", "LineStyle", ring_color(ring.number), "width", 4)
+        style(f"ring{ring.number}", "LineStyle", ring_color(ring.number, ring.kind), "width", 4)
 
 
 def _add_sites(folder: Element, design: Design, sites: Iterable[Site]) -> None:

@@ -175,8 +175,9 @@ window.rdcmccc = (() => {
     const tip = L.tooltip({ direction: "top", offset: [0, -8] });
     group.off("mouseover mousemove mouseout remove click");
     group.on("mouseover mousemove", ({ layer, latlng }) => {
-      const text = layer.feature.properties.tooltip;
-      if (!text || document.querySelector(".actions")) return;
+      const { tooltip, actions } = layer.feature.properties;
+      const text = actions.length ? `${tooltip}\nClick to ${actions.join(" or ").toLowerCase()}` : tooltip;
+      if (!tooltip || document.querySelector(".actions")) return;
       tip.options.direction = map.latLngToContainerPoint(latlng).y < 80 ? "bottom" : "top";
       tip.options.offset = [0, tip.options.direction === "top" ? -8 : 8];
       tip.setLatLng(latlng).setContent(element("div", "", undefined, text)).addTo(map);

@@ -5,11 +5,12 @@ rdcmccc.paintNames = (map, towns, currentTheme) => {
   const MOST_TRIED = 1500; // names of one kind: past this the view is too crowded for more to fit
   const LANDMARKS = 5; // the largest towns in view, which are placed before the PMUs take the room
   const LANDMARKS_APART = 70; // pixels
-  const FURTHER = [0, 8, 16, 26]; // pixels by which the name of a center or a landmark may step out of a crowd
+  const LANDMARK_STEPS = [0, 3, 14, 25, 40]; // pixels by which its name may step out of a crowd
   const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
-  // `gap` is kept clear around a name; `faint` is the share of it that may cover faint things.
+  // `gap` is kept clear around a name; `faint` is the share of it that may cover faint things. A name that is
+  // `always` written may cover markers too.
   const KINDS = {
-    center: { font: "700 12px", height: 12, gap: 1, faint: 1, opacity: 1 },
+    center: { font: "700 12px", height: 12, gap: 1, faint: 1, opacity: 1, always: true },
     pmu: { font: "500 11px", height: 11, gap: 3, faint: 0.2, opacity: 1 },
     site: { font: "10px", height: 10, gap: 11, faint: 0, opacity: 0.6 },
     town: { font: "italic 12px", height: 12, gap: 12, faint: 0.15, opacity: 1, color: "#94795a" },
@@ -65,7 +66,7 @@ rdcmccc.paintNames = (map, towns, currentTheme) => {
   }
 
   // Write a name on the clearest side of its point, at one of these distances. Returns whether there was room.
-  function write(name, { x, y }, distances, kind, always = false) {
+  function write(name, { x, y }, distances, kind) {
     const letters = [...name.replace(/\s+/g, " ")];
     const text = letters.length > MOST_LETTERS ? `${letters.slice(0, MOST_LETTERS - 1).join("")}…` : letters.join("");
     const width = pen.measureText(text).width, { height, gap } = kind;
@@ -77,14 +78,15 @@ rdcmccc.paintNames = (map, towns, currentTheme) => {
         const box = [left, top, left + width, top + height];
         if (left < 2 || top < 2 || box[2] > size.x - 2 || box[3] > size.y - 2) continue;
         const near = crowding(written, left - gap, top - gap, box[2] + gap, box[3] + gap);
-        const cost = Math.min(near + crowding(grid, ...box), always && near < Infinity ? 1 : Infinity);
+        const cost = Math.min(near + crowding(grid, ...box), kind.always && near < Infinity ? 1 : Infinity);
         if (cost <= kind.faint && (!best || cost < best.cost)) best = { cost, box };
       }
       if (best) break;
     }
     if (!best) return false;
     const [left, top] = best.box;
-    pen.globalAlpha = 0.8;
+    pen.globalAlpha = kind.always ? 1 : 0.8;
+    pen.lineWidth = kind.always ? 6 : 3;
     pen.strokeText(text, left, top + height / 2);
     pen.globalAlpha = kind.opacity;
     pen.fillText(text, left, top + height / 2);
@@ -106,7 +108,7 @@ rdcmccc.paintNames = (map, towns, currentTheme) => {
     Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px`, visibility: "visible" });
     L.DomUtil.setPosition(canvas, map.containerPointToLayerPoint([0, 0]));
     pen.scale(scale, scale);
-    Object.assign(pen, { textBaseline: "middle", lineJoin: "round", lineWidth: 3, strokeStyle: currentTheme().paper });
+    Object.assign(pen, { textBaseline: "middle", lineJoin: "round", strokeStyle: currentTheme().paper });
     [columns, rows] = [Math.ceil(size.x / CELL), Math.ceil(size.y / CELL)];
     [grid, written, painted] = [new Uint8Array(columns * rows), new Uint8Array(columns * rows), []];
   }
@@ -139,12 +141,11 @@ rdcmccc.paintNames = (map, towns, currentTheme) => {
     const writeSites = (name) => {
       const kind = take(KINDS[name]);
       for (const site of sites.filter((each) => each.kind === name).slice(0, MOST_TRIED)) {
-        const distances = (name === "center" ? FURTHER : [0]).map((more) => site.radius + CELL + 1 + more);
-        write(site.name, site.point, distances, kind) || (name === "center" && write(site.name, site.point, distances, kind, true));
+        write(site.name, site.point, [site.radius + CELL + 1], kind);
       }
     };
     if (pointed && bounds.contains(pointed.at)) {
-      write(pointed.name, map.latLngToContainerPoint(pointed.at), [18], take(KINDS.center), true);
+      write(pointed.name, map.latLngToContainerPoint(pointed.at), [18], take(KINDS.center));
     }
     writeSites("center");
     take(LANDMARK);
@@ -152,7 +153,7 @@ rdcmccc.paintNames = (map, towns, currentTheme) => {
     for (const town of inView) {
       if (landmarks.length < LANDMARKS && landmarks.every((other) => other.point.distanceTo(town.point) > LANDMARKS_APART)) landmarks.push(town);
     }
-    const placed = landmarks.filter((town) => write(town.name, town.point, [0, ...FURTHER.map((more) => CELL + 1.4 * more)], LANDMARK));
+    const placed = landmarks.filter((town) => write(town.name, town.point, LANDMARK_STEPS, LANDMARK));
     writeSites("pmu");
     take(KINDS.town);
     let room = (size.x * size.y) / 22000;

@@ -1,0 +1,49 @@
+"""What the Design page says of a result, and the buttons that act on it."""
+
+import pytest
+from rdcmccc.analysis.mends import suggest_links
+
+from tests.dashboard.app import LINKS_CSV
+
+
+def await_mends(app):
+    app.at.session_state["remembered"]["Looking at the result"][1].mending.wait(90)
+    return app.run()
+
+
+@pytest.mark.slow
+def test_the_verdict_counts_exposure_and_one_click_mends_it(app):
+    before = app.set("Sites", "lines").solve("paths")
+    safe = len(before.exposure.protected)
+    assert f"{safe} of 21 PMUs fully protected. For {21 - safe}, one cut takes all routes" in app.text
+    best = suggest_links(before)[0]
+    after = await_mends(app).press("**M1").work.design
+    assert after.problem.require == ((best.start, best.end),)
+    assert sum(after.exposure.km.values()) < sum(before.exposure.km.values())
+    assert "What changed:" in app.text
+    assert f"by {abs(after.cost - before.cost):,.3f} km" in app.text
+
+
+@pytest.mark.slow
+def test_the_choice_at_fault_is_named_and_lifted(own):
+    own.go("network").upload("Open the grid", "lines.csv", LINKS_CSV).go("design")
+    first = own.solve("paths")
+    own.work.draft.choose("forbid", "d", "e")
+    own.work.draft.choose("forbid", "b", "c")
+    assert own.run().press("Solve").work.design.status == "infeasible"
+    assert "At fault: forbidding Birch (b) – Cedar (c)." in own.text
+    assert own.press("Lift the 1 choice").work.design.links == first.links
+    assert own.problem.forbid == (("d", "e"),)
+
+
+@pytest.mark.slow
+def test_a_design_stays_in_use_while_proving_goes_on(own):
+    first = own.solve("sweep")
+    own.widget("Keep proving").click()
+    proving = own.run().work.proving
+    assert own.at.get("download_button")
+    if proving is not None:  # it may have ended already
+        assert (own.work.design, proving.time_limit_s) == (first, 120)
+        proving.wait(90)
+    assert "proven optimal" in own.run().text
+    assert own.work.design.cost <= first.cost
