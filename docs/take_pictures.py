@@ -32,10 +32,17 @@ def main() -> None:
         tab.solve()
         save(tab, "dashboard.png", "Ring 1")
 
+        tab.act_on_link(*tab.clearest("Ring")[0]["pick"], "Forbid")
+        save(tab, "guide-steering.png", "Removed")
+
+        tab.choose("Sites", "Drawn lines")
+        tab.solve()
+        save(tab, "guide-lines.png", "Would mend it")
+
         tab.choose("Sites", "corridors")
         tab.choose("PMUs", "random share")
         tab.solve()
-        save(tab, "guide-infeasible.png", "PMU that cannot be served")
+        save(tab, "guide-infeasible.png", "Would mend it")
 
         tab.go("Sites").upload(asset("data/synthetic_sites.csv"))
         tab.choose("Filter by columns", "kv")
