@@ -104,7 +104,7 @@ class CandidateGraph:
             return np.full(instance.site_count, _PARAMS.sparse_scale * (start_cost or 1) / instance.pmu_count)
         rank = np.arange(len(useful)) - _starts(np.bincount(owners[useful]))[owners[useful]]
         nearest = useful[rank < _PARAMS.scale_links]
-        varying = cost[nearest] - _PARAMS.fixed_share * instance.price_per_link
+        varying = cost[nearest] - _PARAMS.fixed_share * np.minimum(instance.price_per_link, cost[nearest])
         counts = np.bincount(owners[nearest], minlength=instance.site_count)
         local = np.bincount(owners[nearest], varying, instance.site_count) / counts.clip(1)
         typical = float(local[: instance.pmu_count + 1].mean()) or float(varying.mean())
