@@ -2,9 +2,10 @@
 """Set up rdcmccc in .venv if that is still to do, and run it. This needs nothing but Python 3.11 or later.
 
 python run.py app [FLAGS]     open the dashboard; solve, verify and the other commands run the same way
-python run.py test [FLAGS]    run the tests; the flags go to pytest
+python run.py test [FLAGS]    run the tests; the flags go to pytest, and --quick keeps to a minute's worth
 python run.py check           run ruff, mypy and the import contracts
 python run.py wheelhouse      save all packages in wheelhouse/, from which set-up then works with no internet
+python run.py constraints     write the newest versions that requirements.txt allows into constraints.txt
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -23,6 +25,7 @@ SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 PIP = (PYTHON, "-m", "pip", "--disable-pip-version-check")
 WHEELHOUSE = ROOT / "wheelhouse"
+CONSTRAINTS_HEADING = "# The tested versions, which run.py installs. CONTRIBUTING.md says how to refresh them.\n"
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
 
 
@@ -33,10 +36,12 @@ def main(words: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"rdcmccc needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     command, *flags = words
-    if command in ("check", "wheelhouse") and flags:
+    if command in ("check", "wheelhouse", "constraints") and flags:
         sys.exit(f"`{command}` takes no flags.")
     if command == "wheelhouse":
         return fill_wheelhouse()
+    if command == "constraints":
+        return refresh_constraints()
     set_up(dev=command in ("test", "check"))
     if command == "check":
         return check()
@@ -79,7 +84,7 @@ def make_venv() -> None:
 
 def set_up(dev: bool) -> None:
     """Install the project, unless it is installed from this folder with these very dependencies."""
-    recipe = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "requirements.txt"))
+    recipe = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "requirements.txt", "constraints.txt"))
     digest = hashlib.sha256(os.fsencode(ROOT) + recipe).hexdigest()
     wanted, stamp = f"{digest} dev" if dev else digest, VENV / "rdcmccc-installed"
     if PYTHON.exists() and stamp.exists() and stamp.read_text().startswith(wanted):
@@ -87,16 +92,36 @@ def set_up(dev: bool) -> None:
     make_venv()
     offline = ("--no-index", "--find-links", WHEELHOUSE) if any(WHEELHOUSE.glob("*.whl")) else ()
     say(f"Installing rdcmccc{' from wheelhouse/' if offline else ''}; this happens once and takes a few minutes.")
-    if not succeeds(*PIP, "install", "--quiet", *offline, "--editable", ".[dev]" if dev else "."):
+    if not pip_with_tested_versions("install", "--quiet", *offline, "--editable", ".[dev]" if dev else "."):
         sys.exit(
             "The packages could not be installed; pip's reason is above. With no internet, see docs/command-line.md."
         )
     stamp.write_text(wanted)
 
 
+def pip_with_tested_versions(command: str, *words: str | Path) -> bool:
+    """Run pip with constraints.txt. Where those versions have no wheel, as on a newer Python, take others."""
+    if succeeds(*PIP, command, "--only-binary=:all:", "--constraint", "constraints.txt", *words):
+        return True
+    say("The tested versions of the packages are not all to be had here, so trying others, which are not tested.")
+    return succeeds(*PIP, command, "--prefer-binary", *words)
+
+
+def refresh_constraints() -> int:
+    with tempfile.TemporaryDirectory() as folder:
+        pip = (Path(folder, PYTHON.relative_to(VENV)), *PIP[1:])
+        made = succeeds(sys.executable, "-m", "venv", folder)
+        if not (made and succeeds(*pip, "install", "--quiet", "--only-binary=:all:", "--editable", ".[dev]")):
+            return 1
+        versions = subprocess.run([*pip, "freeze", "--exclude-editable"], capture_output=True, text=True, check=True)
+    (ROOT / "constraints.txt").write_bytes((CONSTRAINTS_HEADING + versions.stdout).encode())
+    say("Wrote constraints.txt. Run `python run.py check` and `python run.py test` before you commit it.")
+    return 0
+
+
 def fill_wheelhouse() -> int:
     make_venv()
-    if not succeeds(*PIP, "wheel", "--quiet", "--wheel-dir", WHEELHOUSE, ".[dev]"):
+    if not pip_with_tested_versions("wheel", "--quiet", "--wheel-dir", WHEELHOUSE, ".[dev]"):
         return 1
     say(f"Saved the packages in {WHEELHOUSE}. Copy this whole folder, less .venv, to the other machine.")
     return 0

@@ -2,8 +2,11 @@
 
 import subprocess
 import sys
+import tomllib
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 import run
 
@@ -11,7 +14,7 @@ import run
 @pytest.fixture
 def calls(tmp_path, monkeypatch):
     """A checkout with an environment, in which each program that is started succeeds and is recorded."""
-    for name in ("pyproject.toml", "requirements.txt", "python"):
+    for name in ("pyproject.toml", "requirements.txt", "constraints.txt", "python"):
         (tmp_path / name).write_text(name)
     places = {"ROOT": tmp_path, "VENV": tmp_path, "PYTHON": tmp_path / "python", "WHEELHOUSE": tmp_path / "wheelhouse"}
     for name, path in places.items():
@@ -45,6 +48,24 @@ def test_a_failed_install_is_tried_again(calls, monkeypatch):
         run.set_up(dev=False)
     run.set_up(dev=False)
     assert installs(calls) == ["."]
+
+
+def test_the_tested_versions_come_first_and_others_only_with_a_warning(calls, monkeypatch, capsys):
+    run.set_up(dev=False)
+    assert "constraints.txt" in calls[-1] and "not tested" not in capsys.readouterr().err
+    monkeypatch.setattr(run, "succeeds", lambda *words, quiet=False: "constraints.txt" not in words)
+    run.set_up(dev=True)
+    assert "not tested" in capsys.readouterr().err
+
+
+def test_every_dependency_has_a_tested_version_that_it_allows():
+    def requirements(name):
+        return [Requirement(line) for line in (run.ROOT / name).read_text().splitlines() if not line.startswith("#")]
+
+    tested = {canonicalize_name(pin.name): next(iter(pin.specifier)).version for pin in requirements("constraints.txt")}
+    dev = tomllib.loads((run.ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]["dev"]
+    for wanted in [*requirements("requirements.txt"), *map(Requirement, dev)]:
+        assert tested[canonicalize_name(wanted.name)] in wanted.specifier
 
 
 def test_a_wheelhouse_keeps_pip_off_the_network(calls):
