@@ -13,6 +13,7 @@ BENCHMARKS = {
     "rules": [],
     "scale": [],
     "reading": [],
+    "lines": [],
     "dashboard": [],
     "analysis": ["--study"],
 }

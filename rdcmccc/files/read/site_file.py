@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import gc
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -14,6 +12,7 @@ import numpy as np
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing import titles, vocabulary
 from rdcmccc.files.parsing.choice import ChoiceError
+from rdcmccc.files.parsing.collector import no_collection
 from rdcmccc.files.parsing.formats import read_table
 from rdcmccc.files.parsing.positions import coordinates, outlines, placing, plausibility, shapes
 from rdcmccc.files.parsing.positions.crs import WGS84, System
@@ -132,7 +131,7 @@ def inspect_sites(
     named = tuple(title for title in (columns or {}).values() if title)
     reader = _Reader()
     try:
-        with _no_collection():
+        with no_collection():
             table = read_table(source, Request(("Point", "Polygon"), titles.site_header_score, named, encoding, layer))
             reader.read(table, columns, crs, swap)
     except LayerError as error:
@@ -140,18 +139,6 @@ def inspect_sites(
     except ChoiceError as error:
         return replace(reader.found, error=error.with_traceback(None))
     return reader.found
-
-
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Rows hold no cycles, and with many of them the collector's passes would take most of the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 class _Reader:

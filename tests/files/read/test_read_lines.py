@@ -95,7 +95,7 @@ def km(ways, planar=True):
         pytest.param([[A, B], [T, (7, -1.8), (13, 1.8), C]], "ab ct", id="crossing at 31 degrees"),
         pytest.param([[A, B], [(10, 0), T], [(10.02, 0), (10, 10), D]], "+a +b +d +t", id="two tees at one tower"),
         pytest.param([[A, B], [A, (1, 0.05), (19, 0.05), B]], "ab", id="double circuit"),
-        pytest.param([[A, B], [A, (1, 0.08), (19, 0.08), B]], "+a +b ab", id="two rights of way"),
+        pytest.param([[A, B], [A, (0.1, 0.08), (19.9, 0.08), B]], "+a +b ab", id="two rights of way"),
         pytest.param([[A, B], [A, (10, 0.02), C]], "+a +b +c", id="shared towers that fork"),
         pytest.param([[A, B], [D, (5, 0.02), (15, 0.02), C]], "++ +a +b +c +d", id="shared middle"),
         pytest.param([[A, B], [A, (9.9, 0), (10, 0.09), (10.1, 0), B]], "ab", id="wobble"),
@@ -121,7 +121,7 @@ def test_stretches_keep_the_corners_and_splices_stand_at_them():
 
 
 def test_the_distances_are_options():
-    lines = [(0.7, 0), B], [A, (1, 0.15), (19, 0.15), B]
+    lines = [(0.7, 0), B], [A, (0.2, 0.15), (19.8, 0.15), B]
     assert names(read(*lines).stretches) == ["ab"]
     assert names(read(*lines, distances=LineDistances(end_m=800, join_m=0)).stretches) == ["+a", "+b", "ab"]
     assert names(read(*lines, distances=LineDistances(end_m=800, merge_m=200)).stretches) == ["ab"]
@@ -215,7 +215,9 @@ def test_distances_hold_across_continents():
             plane = Plane(place[0] + way, place[1])
             ends = plane.unproject([(0, 0), (6, 0)])
             sites += [Site(f"{number}{way}{end}", lat, lon) for end, (lon, lat) in zip("ab", ends, strict=True)]
-            lines += [plane.unproject([(0, 0), *((x, y) for x in range(1, 6)), (6, 0)]) for y in (0, apart)]
+            lines += [
+                plane.unproject([(0, 0), *((x, y) for x in (0.1, 1, 2, 3, 4, 5, 5.9)), (6, 0)]) for y in (0, apart)
+            ]
     along = read(*lines, sites=Sites(sites))
     assert sorted(way.start for way in along.stretches if way.end.startswith("splice")) == [
         f"{number}1{end}" for number in range(4) for end in "ab"

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rdcmccc.errors import InputError
+from rdcmccc.files.parsing.collector import no_collection
 from rdcmccc.files.parsing.filters import Where
 from rdcmccc.files.parsing.source import Source
 from rdcmccc.files.read.lines.drawn import DrawnLines, holds_lines, read_drawn
@@ -19,6 +20,7 @@ from rdcmccc.model.sites import Sites
 __all__ = ["holds_lines", "read_lines"]
 
 
+@no_collection()
 def read_lines(
     source: Source | Sequence[Source],
     sites: Sites,

@@ -51,7 +51,7 @@ def _reduce(ways: Ways, yards: Yards, plane: ConformalPlane, distances: LineDist
         one, other = (plane.project(np.array(each.path)) for each in (better, way))
         points = shapely.points(np.concatenate([other, (other[1:] + other[:-1]) / 2]))
         beside = shapely.dwithin(shapely.LineString(one), points, near_m * plane.scale(one[:1])[0]).all()
-        return bool(beside or yards.hold([better.path, way.path]).all())
+        return bool(beside or (way.metres <= 4 * distances.yard_m and yards.hold([better.path, way.path]).all()))
 
     before = None
     while before != (before := sum(map(len, ways.at))):
