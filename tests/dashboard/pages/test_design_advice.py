@@ -1,8 +1,8 @@
 """What the Design page says of a result, and the buttons that act on it."""
 
 import pytest
-from rdcmccc.analysis.mends import suggest_links
 
+from rdcmccc.analysis.mends import suggest_links
 from tests.dashboard.app import LINKS_CSV
 
 
