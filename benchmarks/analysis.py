@@ -1,6 +1,7 @@
 """Time the analyses: `python -m benchmarks.analysis`, and with `--study` the paper's 120 cases as well."""
 
 import argparse
+import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -39,9 +40,9 @@ def time_analyses() -> None:
     timed("The report", lambda: report_html(design))
     phoenix = rdcmccc.load_sample("phoenix")
     curve = timed("Cost against delta, ten points, Phoenix", lambda: rdcmccc.cost_against_delta(phoenix), 30)
-    gaps = [1.0 if design.gap is None else design.gap for design in curve.designs]
+    gaps = [math.inf if row["Gap (%)"] is None else row["Gap (%)"] for row in curve.rows()]
     proven = sum(design.status == "optimal" for design in curve.designs)
-    print(f"\nOf the curve's {len(gaps)} points, {proven} are proven; the widest gap is {max(gaps):.1%}.")
+    print(f"\nOf the curve's {len(gaps)} points, {proven} are proven; the widest gap is {max(gaps):g}%.")
 
 
 def time_study(jobs: int) -> None:

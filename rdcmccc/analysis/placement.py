@@ -74,7 +74,7 @@ def place_pmus(
         )
     if isinstance(corridors, RightsOfWay) and corridors.splices:
         notes.append(
-            "Sites that only splices part count as neighbours. Circuits that merely share towers there are not "
+            "Sites with only splices between them count as neighbours. Circuits that merely share towers there are not "
             "joined electrically, so check the placement against the one-line diagram."
         )
     if fewest < len(chosen):

@@ -19,6 +19,7 @@ class Step:
         done: The pieces of work that are finished.
         total: How many there are.
         stage: A few words on what is being done.
+        compiling: Whether the work waits for the one-time compile.
     """
 
     done: int

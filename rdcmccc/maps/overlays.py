@@ -83,7 +83,7 @@ def trench_layers(design: Design, trenches: Sequence[SharedTrench], *, numbered:
     sites = design.points
     texts = [
         f"Shared trench {number}: {wording.count_text(len(trench.pmus), 'PMU')} at risk\n"
-        + "\n".join(link_name(sites, link) for link in trench.links)
+        + "\n".join(link_name(sites, link) for link in dict.fromkeys(trench.links))
         for number, trench in enumerate(trenches, 1)
     ]
     stretches = [(path, text) for trench, text in zip(trenches, texts, strict=True) for path in trench.paths]

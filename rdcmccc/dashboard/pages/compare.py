@@ -97,14 +97,16 @@ def show() -> None:
         if page.first is page.second:
             st.info("A and B are the same design. Solve another, or press **Compare all methods**.")
         parts.table(_side_by_side(comparison), most_height=460)
-        for note in changes.notes:
-            st.caption(plain(note))
         with st.container(horizontal=True):
             parts.open_button(page.first, "Use A", key="open_first")
             parts.open_button(page.second, "Use B", key="open_second")
+        for note in changes.notes:
+            st.caption(plain(note))
     with left:
         view = overlays.used_view(page.first, page.second)
-        show_map(page.second.problem.sites, overlays.comparison_layers(comparison), key="compare_map", view=view)
+        show_map(
+            page.second.problem.sites, overlays.comparison_layers(comparison), key="compare_map", view=view, height=560
+        )
     if page.trials and not running:
         _show_trials(page)
 

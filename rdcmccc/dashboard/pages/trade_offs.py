@@ -70,8 +70,8 @@ def show() -> None:
                 if curve is None or not curve.designs
                 else "Stopped: points are missing."
             )
-        for note in () if curve is None else curve.notes:
-            st.info(plain(note))
+        if curve is not None and curve.notes:
+            st.info(plain(" ".join(curve.notes)))
     if curve is not None and curve.designs:
         _show_curve(page, curve, problem)
 
@@ -123,6 +123,8 @@ def _show_curve(page: TradeOffs, curve: Curve, problem: Problem) -> None:
                 "Point", range(len(names)), format_func=names.__getitem__, help=hint, **widgets.bound(page, "picked")
             )
             parts.open_button(design, "Use this design", key="open_point")
+        if not design.found:
+            st.caption(plain(" ".join(design.summary().splitlines()[:4])))
         show_map(design.problem.sites, network.design_layers(design), key="curve_map", height=410)
     parts.table(curve.rows())
     parts.csv_button(curve.rows, f"cost-against-{curve.varied}")
