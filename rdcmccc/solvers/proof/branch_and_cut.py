@@ -3,39 +3,25 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr
 
 from rdcmccc.errors import SolverError
-from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.model.tolerances import OPTIMALITY_GAP
-from rdcmccc.solvers.proof import cuts
-from rdcmccc.solvers.proof.cut_lp import Relaxation
-from rdcmccc.solvers.proof.cuts import Cut, DelayCuts, LPPoint, Row
+from rdcmccc.model.geometry import Floats
+from rdcmccc.solvers.proof.cut_lp import Relaxation, cutoff, promising
+from rdcmccc.solvers.proof.cuts import Row
 from rdcmccc.solvers.proof.exact_check import ExactCheck, Undecided
 from rdcmccc.solvers.proof.program import Program
-from rdcmccc.solvers.proof.ring_cuts import RingCuts
 from rdcmccc.solvers.proof.scip_model import ScipModel
+from rdcmccc.solvers.proof.separation import Separator
 from rdcmccc.solvers.proof.worker import RunHandle
 
 _SCALED_COST = 1e4  # of the best design, since SCIP's tolerances are absolute
 _ROOT_MARGIN, _MARGIN = 0.02, 0.1  # by which a cut must be broken
-_MOST_DELAY_CUTS = 6  # in a round
 _REPORT_S = 0.2
-
-
-def cutoff(best_cost: float) -> float:
-    """Only designs below this are sought; showing that there is none proves the best one optimal."""
-    return best_cost * (1 - OPTIMALITY_GAP / 4)
-
-
-def promising(root: Relaxation, best_cost: float) -> Ints:
-    """The columns that a design below the cutoff may use, the most promising first."""
-    columns = np.flatnonzero(root.bound + root.reduced <= best_cost)
-    return columns[np.argsort(root.reduced[columns], kind="stable")]
 
 
 def prove(program: Program, root: Relaxation, handle: RunHandle) -> None:
@@ -52,9 +38,7 @@ class _BranchAndCut(Conshdlr):
         self._first_cost = self._cost = handle.best_cost
         self._program = program.keep(promising(root, self._cost))
         self._width, self._scale = len(self._program.origin), _SCALED_COST / (self._cost or 1.0)
-        self._rng = np.random.default_rng(1)
-        self._delay_cuts = DelayCuts(self._program, np.arange(self._width), self._rng)
-        self._ring_cuts = RingCuts(self._program, self._rng)
+        self._separator = Separator(self._program, counted=True)
         self._exact = ExactCheck(self._program, handle)
         self._variables: list[Any] = []
         self._live: list[Any] = []  # the same variables, in the copy of the model that SCIP solves
@@ -120,19 +104,6 @@ class _BranchAndCut(Conshdlr):
     def _lp_values(self) -> Floats:
         return np.array([variable.getLPSol() for variable in self._live])
 
-    def _broken(self, values: Floats, margin: float) -> list[Row]:
-        """Rows of the first kind that has any, the kinds that are quickest to find first."""
-        point = LPPoint.of(self._program, values[: self._width])
-        searches: list[Callable[[], list[Row]]] = [
-            lambda: self._rows(cuts.side_cuts(self._program, point, margin, self._rng)),
-            lambda: self._ring_cuts.find(point, values[self._width : -1], margin / 2),
-            lambda: self._rows(self._delay_cuts.find(point, margin, _MOST_DELAY_CUTS)),
-        ]
-        for search in searches:
-            if rows := [row for row in search() if values[row[0]] @ row[1] < row[2] - 1e-4]:
-                return list({(np.sort(row[0]).tobytes(), row[2]): row for row in rows}.values())
-        return []
-
     def _overused(self, values: Floats, margin: float) -> list[Row]:
         """Rows for the columns that are used more than a relay at their end."""
         if len(values) == self._width + 1:
@@ -140,9 +111,6 @@ class _BranchAndCut(Conshdlr):
         relays = self._width + self._program.columns.ends - self._program.instance.pmu_count - 1
         over = (relays >= self._width) & (values[: self._width, None] > values[relays.clip(0)] + margin)
         return [(np.array([relays[at, end], at]), np.array([1.0, -1.0]), 0.0) for at, end in np.argwhere(over)]
-
-    def _rows(self, found: Iterable[Cut]) -> list[Row]:
-        return [(*cut.row(self._program.graph, self._program.home), cut.demand) for cut in found]
 
     def _add(self, rows: list[Row]) -> int:
         scip, hopeless = self.model, False
@@ -160,28 +128,26 @@ class _BranchAndCut(Conshdlr):
     def _separate(self) -> int:
         self._keep_in_touch()
         values, margin = self._lp_values(), _MARGIN if self.model.getDepth() else _ROOT_MARGIN
-        rows = self._overused(values, margin) + self._broken(values, margin)
+        rows = self._overused(values, margin) + self._separator.broken(values, margin)
         return self._add(rows) if rows else SCIP_RESULT.DIDNOTFIND
 
     def _enforce(self) -> int:
         self._keep_in_touch()
         values = self._lp_values().round()
-        if rows := self._broken(values, _MARGIN):
+        if rows := self._separator.broken(values, _MARGIN):
             return self._add(rows)
-        chosen = values[: self._width] > 0
-        if (late := self._exact.late_pmu(chosen)) is None:
+        if not (rows := self._exact.rows(values[: self._width] > 0)):
             return SCIP_RESULT.FEASIBLE
-        columns = self._exact.remedies(late, chosen)
-        return self._add([(columns, np.ones(len(columns)), 1.0)]) if len(columns) else SCIP_RESULT.CUTOFF
+        return self._add(rows) if len(rows[0][0]) else SCIP_RESULT.CUTOFF
 
     def _check(self, solution: Any) -> int:
         values = np.array([self.model.getSolVal(solution, variable) for variable in self._variables]).round()
-        served = not self._broken(values, _MARGIN) and self._exact.late_pmu(values[: self._width] > 0) is None
+        served = not self._separator.broken(values, _MARGIN) and self._exact.late_pmu(values[: self._width] > 0) is None
         return SCIP_RESULT.FEASIBLE if served else SCIP_RESULT.INFEASIBLE
 
     def consinitlp(self, *_: Any) -> dict[str, bool]:
         self._live = [self.model.getTransformedVar(variable) for variable in self._variables]
-        rows = self._rows(cut for cut in self._root.cuts if len(cut.sites) > 1 or cut.limit < np.inf)
+        rows = self._separator.rows(self._root.cuts)
         self._guarded(lambda: self._add(rows), SCIP_RESULT.DIDNOTRUN)
         return {"infeasible": False}
 

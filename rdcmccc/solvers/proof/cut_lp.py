@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import highspy
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
+from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.solvers.proof import cuts
-from rdcmccc.solvers.proof.cuts import Cut, DelayCuts, LPPoint
+from rdcmccc.solvers.proof.cuts import AnyCut, DelayCuts, LPPoint
+from rdcmccc.solvers.proof.parity_cuts import parity_cuts
 from rdcmccc.solvers.proof.program import Program
 from rdcmccc.solvers.proof.worker import RunHandle
 
@@ -34,11 +37,25 @@ _OPTIONS: dict[str, str | int] = {
 
 
 class Relaxation(NamedTuple):
-    """No design costs less than `bound`, nor one that uses column j less than `bound + reduced[j]`."""
+    """No design costs less than `bound`, nor one that uses column j less than `bound + reduced[j]`.
+
+    `cuts` are those that the bound rests on, but for the degree of each site.
+    """
 
     bound: float
     reduced: Floats
-    cuts: list[Cut]
+    cuts: list[AnyCut]
+
+
+def cutoff(best_cost: float) -> float:
+    """Only designs below this are sought; showing that there is none proves the best one optimal."""
+    return best_cost * (1 - OPTIMALITY_GAP / 4)
+
+
+def promising(root: Relaxation, best_cost: float) -> Ints:
+    """The columns that a design below the cutoff may use, the most promising first."""
+    columns = np.flatnonzero(root.bound + root.reduced <= best_cost)
+    return columns[np.argsort(root.reduced[columns], kind="stable")]
 
 
 class CutLP:
@@ -51,7 +68,7 @@ class CutLP:
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
         self._columns = np.empty(0, dtype=np.int64)
-        self._cuts: list[Cut] = []
+        self._cuts: list[AnyCut] = []
         self._idle = np.empty(0, dtype=np.int64)
         self._value, self._duals = 0.0, np.empty(0)
         self._reduced = program.columns.cost
@@ -64,7 +81,7 @@ class CutLP:
     def tighten(self, depth: int = 0, least_gain: float = 0.0) -> None:
         """Add cuts and columns until there are none, or the last few rounds closed less than this share of the gap.
 
-        `depth` is how hard delay cuts are looked for; at 0, delta is ignored.
+        `depth` is how hard delay cuts are looked for; at 0, only side cuts are.
         """
         values: dict[float, float] = {}  # of the LP, by the time
         pricing_rounds = max(_PRICING_ROUNDS, len(self._reduced) // _COLUMNS_PER_ROUND)
@@ -85,17 +102,19 @@ class CutLP:
                 delay_cuts = self._delay_cuts() if depth else None
             self._add_rows(found)
 
-    def _separate(self, x: Floats, delay_cuts: DelayCuts | None, depth: int) -> list[Cut]:
+    def _separate(self, x: Floats, delay_cuts: DelayCuts | None, depth: int) -> list[AnyCut]:
         """Among relays, the least cuts of x itself are many and shallow. A creep on every column finds deep ones."""
         program = self._program
         while self._creep > _LAST_CREEP:
             padded = x.copy()
             padded[self._columns] += self._creep
-            if found := cuts.side_cuts(program, LPPoint.of(program, padded), 1e-4, self._rng):
-                return found
+            if deep := cuts.side_cuts(program, LPPoint.of(program, padded), 1e-4, self._rng):
+                return [*deep]
             self._creep /= 2
         point = LPPoint.of(program, x)
-        found = cuts.side_cuts(program, point, _MARGIN if depth else 1e-4, self._rng)
+        found: list[AnyCut] = [*cuts.side_cuts(program, point, _MARGIN if depth else 1e-4, self._rng)]
+        if depth:
+            found += parity_cuts(program, point, _MARGIN)
         if delay_cuts is not None and len(found) < _ROUND_CUTS:
             found += delay_cuts.find(point, _MARGIN, _ROUND_CUTS, depth, lambda: self._handle.over)
         return found
@@ -112,7 +131,7 @@ class CutLP:
         """Each site's cheapest columns, and each PMU's cheapest to other PMUs."""
         program = self._program
         graph, cost, served = program.graph, program.columns.cost, program.instance.pmu_count + 1
-        count = max(_NEIGHBOURS, 2 * program.instance.route_count) * (1 + program.one_way)
+        count = max(_NEIGHBOURS, 2 * program.instance.route_count)
         chosen = []
         for site in range(program.site_count):
             arcs = slice(graph.first[site], graph.first[site + 1])
@@ -138,7 +157,7 @@ class CutLP:
         self._columns = np.concatenate([self._columns, columns])
         self._graph = program.graph_of(self._columns)
 
-    def _add_rows(self, found: list[Cut]) -> None:
+    def _add_rows(self, found: Sequence[AnyCut]) -> None:
         starts, places, weights = _stack([cut.row(self._graph, self._program.home) for cut in found])
         demands, count = np.array([cut.demand for cut in found]), len(found)
         self._highs.addRows(count, demands, np.full(count, math.inf), len(places), starts[:-1], places, weights)
@@ -185,12 +204,13 @@ class CutLP:
         """
         program = self._program
         reduced, bound, active = program.columns.cost.copy(), 0.0, []
-        for cut, dual in zip(self._cuts, self._duals.tolist(), strict=True):
+        for number, (cut, dual) in enumerate(zip(self._cuts, self._duals.tolist(), strict=True)):
             if dual > 0:
                 columns, weights = cut.row(program.graph, program.home)
                 reduced[columns] -= dual * weights
                 bound += dual * cut.demand
-                active.append(cut)
+                if number >= self._lasting:
+                    active.append(cut)
         self._reduced, tied = reduced, reduced.copy()
         for bundle in program.bundles:
             tied[bundle] = reduced[bundle].mean()

@@ -10,8 +10,9 @@ import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.core.instance import CENTER
-from rdcmccc.solvers.proof import graph, kernels, rings, walks
+from rdcmccc.solvers.proof import graph, kernels, partitions, rings, walks
 from rdcmccc.solvers.proof.graph import ColumnGraph
+from rdcmccc.solvers.proof.partitions import PartitionCut
 from rdcmccc.solvers.proof.program import Program
 from rdcmccc.solvers.proof.walks import TRACE, Flags
 
@@ -36,14 +37,16 @@ class Cut(NamedTuple):
         return kernels.crossing(columns, home, self.sites, self.levels, self.top, self.limit, self.barred, self.step)
 
 
+AnyCut = Cut | PartitionCut
+
+
 def side_cut(program: Program, side: Ints) -> Cut:
     """R + 1 links leave any set of sites that holds a PMU but not the center."""
     return Cut(side, np.zeros(len(side)), float(program.instance.route_count))
 
 
 def degree_cuts(program: Program) -> list[Cut]:
-    center = np.arange(1, program.site_count) if program.one_way else np.array([CENTER])
-    return [side_cut(program, side) for side in (center, *np.array(program.instance.pmus)[:, None])]
+    return [side_cut(program, side) for side in np.arange(program.instance.pmu_count + 1)[:, None]]
 
 
 class LPPoint(NamedTuple):
@@ -65,9 +68,10 @@ def side_cuts(program: Program, point: LPPoint, margin: float, rng: np.random.Ge
     pmus = 1 + rng.permutation(program.instance.pmu_count)
     sides = kernels.thin_sides(point.support, point.x, pmus, program.instance.route_count - margin)
     sides = sides[sides.any(axis=1)]
-    if (
-        not program.one_way and not program.instance.gateways
-    ):  # either side names the same links, and the smaller is quicker to price
+    if not program.instance.sparse:  # else the next solution would step round by a relay
+        idle = np.flatnonzero(np.diff(point.support.first) == 0)
+        sides[:, idle] = sides[:, program.nearest_served[idle]]
+    if not program.instance.gateways:  # either side names the same links; take the smaller
         sides ^= (2 * sides.sum(axis=1) > program.site_count)[:, None]
     return [side_cut(program, np.flatnonzero(side)) for side in sides]
 
@@ -171,3 +175,6 @@ def warm_up() -> None:
     kernels.lifted_levels(network, home, np.zeros(1, dtype=bool), 1, 1.0, -1)
     walks.flow_levels(network, x, 1, 1.0)
     rings.long_ring(rings.Parts(np.zeros((2, 2)), np.ones(2), np.ones(2)), np.ones((2, 2)), 1.0)
+    rings.thin_out(np.ones((2, 2)), np.ones(2, dtype=bool), pmus, 1.0)
+    PartitionCut(np.arange(2), np.ones((2, 2)), 1.0).row(network, home)
+    partitions.odd_trees(np.zeros((2, 2)), 3, 1.0, *np.zeros((2, 2, 2), dtype=np.int64))

@@ -7,6 +7,7 @@ import numpy as np
 from rdcmccc.model.geometry import Ints
 from rdcmccc.solvers.feasibility.need import Need
 from rdcmccc.solvers.feasibility.router import Router
+from rdcmccc.solvers.proof.cuts import Row
 from rdcmccc.solvers.proof.program import Program
 from rdcmccc.solvers.proof.walks import Flags
 from rdcmccc.solvers.proof.worker import RunHandle
@@ -37,7 +38,14 @@ class ExactCheck:
             self._handle.offer(routes)
         return None
 
-    def remedies(self, pmu: int, chosen: Flags) -> Ints:
+    def rows(self, chosen: Flags) -> list[Row]:
+        """A row that these columns break, or none if they serve every PMU."""
+        if (late := self.late_pmu(chosen)) is None:
+            return []
+        columns = self._remedies(late, chosen)
+        return [(columns, np.ones(len(columns)), 1.0)]
+
+    def _remedies(self, pmu: int, chosen: Flags) -> Ints:
         """Columns of which every design needs one: without them the PMU is not served, even by all the others."""
         usable, needed = chosen.copy(), []
         blocks = [np.flatnonzero(~chosen)]

@@ -21,8 +21,7 @@ class Program:
     """Sites keep their numbers up to the last PMU; relays are numbered anew. Several columns may join one pair.
 
     `sites` holds each site's number in the instance, and `home` a lower bound on its delay to the center. Column j
-    stands for the rows of `links` whose `owner` is `origin[j]`. With R = 0 columns are `one_way`, toward the center.
-    A column may be bought `most` times.
+    stands for the rows of `links` whose `owner` is `origin[j]`. A column may be bought `most` times.
     """
 
     instance: Instance
@@ -32,7 +31,6 @@ class Program:
     links: Links
     owner: Ints
     origin: Ints
-    one_way: bool = False
     most: int = 1
 
     @property
@@ -52,7 +50,7 @@ class Program:
     def closed(self) -> np.ndarray:
         """For each way along each column, whether no route may take it."""
         ends = self.sites[self.columns.ends].T
-        return self.instance.closed(ends, ends[::-1]) | np.array([[False], [self.one_way]])
+        return self.instance.closed(ends, ends[::-1])
 
     @cached_property
     def bundles(self) -> list[Ints]:
@@ -66,10 +64,21 @@ class Program:
         groups = ([by_key[key] for key in own if key in by_key] for own in members)
         return [np.array(group) for group in groups if len(group) > 1]
 
+    @cached_property
+    def nearest_served(self) -> Ints:
+        """For each site, the center or PMU that its cheapest column to one leads to; the center if it has none."""
+        (ends, cost, _), served = self.columns, self.instance.pmu_count + 1
+        legs = np.flatnonzero((ends.min(axis=1) < served) & (ends.max(axis=1) >= served))
+        legs = np.sort(ends[legs[np.argsort(cost[legs], kind="stable")]], axis=1)
+        relays, first = np.unique(legs[:, 1], return_index=True)
+        nearest = np.where(np.arange(self.site_count) < served, np.arange(self.site_count), CENTER)
+        nearest[relays] = legs[first, 0]
+        return nearest
+
     def unshared(self, pmu: int) -> np.ndarray:
         """For each site, whether at most one route of this PMU may pass it."""
         first, stop = self.instance.sharers[self.sites].T
-        return ((pmu < first) | (stop <= pmu)) & (self.instance.site_disjoint and not self.one_way)
+        return ((pmu < first) | (stop <= pmu)) & self.instance.site_disjoint
 
     def graph_of(self, columns: Ints) -> ColumnGraph:
         ends, delay = self.columns.ends[columns], self.columns.delay[columns]
@@ -87,13 +96,12 @@ def whole(instance: Instance, best_cost: float) -> Program:
     """A program with the same optimum as the instance, if that is at most `best_cost`."""
     links = instance.all_links
     links = links.keep(links.cost <= best_cost * (1 + 1e-9))
-    home, timely = _timely(instance, links, np.arange(instance.site_count))
-    links = links.keep(timely[0] | timely[1])
+    home, timely = _timely(instance, links)
+    links = links.keep(timely)
     columns, owner = _join_runs(instance, links)
     sites = np.union1d(np.arange(instance.pmu_count + 1), columns.ends)
     columns = columns._replace(ends=np.searchsorted(sites, columns.ends))
-    program = Program(instance, sites, columns, home[sites], links, owner, np.arange(len(columns.ends)))
-    return _one_way(program) if instance.route_count == 1 else program
+    return Program(instance, sites, columns, home[sites], links, owner, np.arange(len(columns.ends)))
 
 
 def without_relays(instance: Instance) -> Program:
@@ -110,21 +118,15 @@ def without_relays(instance: Instance) -> Program:
     )
 
 
-def _timely(instance: Instance, links: Links, sites: Ints) -> tuple[Floats, np.ndarray]:
-    """Each site's delay home, and for each way along each link, whether some PMU can use it within delta."""
+def _timely(instance: Instance, links: Links) -> tuple[Floats, np.ndarray]:
+    """Each site's delay home, and for each link, whether some PMU can use it within delta."""
     tails, heads = links.ends.T, links.ends.T[::-1]
-    closed = instance.closed(sites[tails], sites[heads]) | (tails == CENTER)
-    network = graph.build(len(sites), links.ends, links.delay, closed)
+    closed = instance.closed(tails, heads) | (tails == CENTER)
+    network = graph.build(instance.site_count, links.ends, links.delay, closed)
     home = least_delays(network, np.array([CENTER]), True) * (1 - 1e-13)
     out = least_delays(network, np.array(instance.pmus), False)
-    return home, (out[tails] + links.delay + home[heads] <= instance.limit * (1 + SUMMING)) & ~closed
-
-
-def _one_way(program: Program) -> Program:
-    ends, cost, delay = program.columns
-    timely = _timely(program.instance, program.columns, program.sites)[1].ravel()
-    columns = Links(np.concatenate([ends, ends[:, ::-1]]), np.tile(cost, 2), np.tile(delay, 2))
-    return replace(program, columns=columns.keep(timely), origin=np.tile(program.origin, 2)[timely], one_way=True)
+    timely = (out[tails] + links.delay + home[heads] <= instance.limit * (1 + SUMMING)) & ~closed
+    return home, timely.any(axis=0)
 
 
 def _join_runs(instance: Instance, links: Links) -> tuple[Links, Ints]:

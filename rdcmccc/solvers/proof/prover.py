@@ -1,9 +1,10 @@
-"""The ladder of bounds: each step is stronger and slower than the last, and the top one is a proof."""
+"""The ladder of bounds: each step is stronger and slower than the last, and the top one is a proof. R is 1 or more."""
 
 from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.proof import branch_and_cut, program
-from rdcmccc.solvers.proof.cut_lp import CutLP
-from rdcmccc.solvers.proof.sizes import MOST_TREE_COLUMNS, fits_whole, fits_without_relays
+from rdcmccc.solvers.proof.branch_and_price import BranchAndPrice
+from rdcmccc.solvers.proof.cut_lp import CutLP, cutoff, promising
+from rdcmccc.solvers.proof.sizes import MOST_TREE_COLUMNS, fits_whole, fits_without_relays, suits_pricing
 from rdcmccc.solvers.proof.worker import RunHandle
 
 _LEAST_GAIN = 0.02  # of the gap, in ten rounds of delay cuts; below that, branching does more
@@ -26,11 +27,15 @@ def prove(handle: RunHandle, instance: Instance) -> None:
     relaxation.tighten(depth=1, least_gain=_LEAST_GAIN)
 
     def width() -> int:
-        return len(branch_and_cut.promising(relaxation.best, handle.best_cost))
+        return len(promising(relaxation.best, handle.best_cost))
 
     delay_matters = relaxation.best.bound - without_delay > 0.1 * (handle.best_cost - without_delay)
-    if delay_matters and width() > _SLOW_TREE_COLUMNS:
+    if delay_matters and width() > _SLOW_TREE_COLUMNS and not suits_pricing(instance, width()):
         relaxation.tighten(depth=3, least_gain=_LEAST_GAIN / 4)
+    if suits_pricing(instance, width()) and not handle.over and relaxation.best.bound < cutoff(handle.best_cost):
+        handle.enter("searching and proving")
+        if BranchAndPrice(whole, relaxation.best, handle).search():
+            return
     if width() <= MOST_TREE_COLUMNS and not handle.over:
         handle.enter("searching and proving")
         branch_and_cut.prove(whole, relaxation.best, handle)

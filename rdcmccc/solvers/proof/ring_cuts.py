@@ -1,4 +1,6 @@
-"""The cuts that `rings` finds, as rows of the program."""
+"""The partitions that `rings` finds, as rows with a variable for each relay's use, or as cuts on the columns alone."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -6,28 +8,47 @@ from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.proof import rings, walks
 from rdcmccc.solvers.proof.cuts import LPPoint, Row
+from rdcmccc.solvers.proof.partitions import PartitionCut
 from rdcmccc.solvers.proof.program import Program
 
 _MOST_PMUS = 200  # the search takes time with the cube of this
 _HOPELESS_SURPLUS = 1.5  # a second try, with the losses shaken up, seldom gets from here to under 1
+_LEG = 0.75  # the weight of a link from a part to a relay that is in none
 
 
 class RingCuts:
-    """Rows run over the columns, then the use of each relay, then the count of columns, which keeps them sparse."""
-
     def __init__(self, program: Program, rng: np.random.Generator) -> None:
         self._program, self._rng = program, rng
         self._served = served = program.instance.pmu_count + 1
-        self._apart = None
+        self._apart = np.empty((0, 0))
         if program.instance.route_count == 2 and served <= _MOST_PMUS:
             rows = [walks.least_delays(program.graph, np.array([site]), False)[:served] for site in range(served)]
             self._apart = np.array(rows)
             self._apart[CENTER] = self._apart[:, CENTER]  # with two centers, no way leads out of the dummy
+        ends, cost, _ = program.columns
+        legs = (ends.min(axis=1) < served) & (ends.max(axis=1) >= served)
+        by_cost = ends[legs].min(axis=1)[np.argsort(cost[legs])]
+        self._by_nearest_relay = by_cost[np.sort(np.unique(by_cost, return_index=True)[1])]
 
-    def find(self, point: LPPoint, relay_use: Floats, margin: float) -> list[Row]:
-        if self._apart is None:
-            return []
-        program, use = self._program, np.concatenate([np.ones(self._served), relay_use])
+    def rows(self, point: LPPoint, relay_use: Floats, margin: float) -> list[Row]:
+        """Over the columns, then the use of each relay, then the count of columns, which keeps them sparse."""
+        use = np.concatenate([np.ones(self._served), relay_use])
+        return [self._row(part, use) for part in self._partitions(point, use, margin)]
+
+    def cuts(self, point: LPPoint, margin: float) -> list[PartitionCut]:
+        """A relay that is in no part adds a quarter of a link to the surplus for each of its links to one."""
+        served, count = self._served, self._program.site_count
+        ends = self._program.columns.ends[point.columns]
+        shares = point.x[:, None] * np.where(ends[:, ::-1] < served, 1 - _LEG, 0.5)
+        use = np.bincount(ends.ravel(), shares.ravel(), count).astype(float)
+        use[:served] = 1.0
+        return [self._cut(part, use) for part in self._partitions(point, use, margin)]
+
+    def _partitions(self, point: LPPoint, use: Floats, margin: float) -> Iterator[Ints]:
+        """Each site's part, which goes by the lowest of its sites."""
+        if not len(self._apart):
+            return
+        program = self._program
         sites = np.flatnonzero((np.diff(point.support.first) > 0) | (np.arange(len(use)) < self._served))
         a, b = np.searchsorted(sites, program.columns.ends[point.columns]).T
         ties, span = np.zeros((len(sites), len(sites))), np.zeros(len(sites))
@@ -35,7 +56,6 @@ class RingCuts:
         for end in (a, b):
             np.add.at(span, end, point.x * program.columns.delay[point.columns])
         span[CENTER] = span[self._served :] = 0.0
-        rows = []
         for shake in (1.0, self._rng.uniform(0.3, 1, len(sites))):
             parts = rings.Parts(ties + ties.T, use[sites], span * shake)
             surplus, merged = rings.long_ring(parts, self._apart, program.limit)
@@ -44,8 +64,7 @@ class RingCuts:
             if surplus < 1 - margin:
                 part = np.arange(len(use))
                 part[sites] = sites[merged]
-                rows.append(self._row(part, use))
-        return rows
+                yield part
 
     def _row(self, part: Ints, use: Floats) -> Row:
         """A part with no PMU is in use if its most used relay is."""
@@ -57,3 +76,16 @@ class RingCuts:
         total = len(ends) + len(use) - served
         weights = np.concatenate([-np.ones(len(inside) + len(relays)), [1.0]])
         return np.concatenate([inside, relays, [total]]), weights, float(len(names) - len(relays) + 1)
+
+    def _cut(self, part: Ints, use: Floats) -> PartitionCut:
+        """Idle relays join their nearest PMU's part where the ring stays too long, so that they offer no surplus."""
+        served, nearest = self._served, self._program.nearest_served
+        alone = (np.bincount(part)[part] == 1)[:served]
+        alone[CENTER] = True
+        rings.thin_out(self._apart, alone, self._by_nearest_relay, self._program.limit)
+        alone[CENTER] = False
+        part = np.where((use == 0) & ~alone[nearest], part[nearest], part)
+        names, part = np.unique(part.clip(max=served), return_inverse=True)
+        table = np.ones((len(names), len(names)))
+        table[names == served] = table[:, names == served] = _LEG
+        return PartitionCut(part, table, float((names < served).sum() + 1))

@@ -63,6 +63,15 @@ def long_ring(parts: Parts, apart: Floats, limit: float) -> tuple[float, Ints]:
     return surplus, part
 
 
+@kernel
+def thin_out(apart: Floats, alone: Flags, order: Ints, limit: float) -> None:
+    """Let each PMU in turn cease to be `alone`, unless a ring through the others might then be on time."""
+    for site in order:
+        if site != CENTER and alone[site]:
+            alone[site] = False
+            alone[site] = not _too_long(apart, alone, limit)
+
+
 @hot
 def _degree(parts: Parts, one: int) -> float:
     total = 0.0

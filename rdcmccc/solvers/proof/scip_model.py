@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
 
 from rdcmccc.model.geometry import Ints
-from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.proof.program import Program
 
 _SETTINGS: dict[str, Any] = {
@@ -36,7 +34,7 @@ _WIDE_SETTINGS: dict[str, Any] = {
 
 
 class ScipModel:
-    """`variables` are: whether each column is built, whether each relay is used (for R > 0), and the count built."""
+    """`variables` are: whether each column is built, whether each relay is used, and the count built."""
 
     def __init__(self, program: Program, scale: float) -> None:
         self._program, self._served = program, program.instance.pmu_count + 1
@@ -46,7 +44,7 @@ class ScipModel:
         scip.setPresolve(SCIP_PARAMSETTING.OFF)
         scip.setParams(_SETTINGS | (_WIDE_SETTINGS if len(program.origin) > _WIDE_COLUMNS else {}))
         self._built = [scip.addVar(vtype="B", obj=cost * scale) for cost in program.columns.cost.tolist()]
-        relays = [] if program.one_way else range(self._served, program.site_count)
+        relays = range(self._served, program.site_count)
         self._used = [scip.addVar(vtype="B") for _ in relays]
         count = scip.addVar(vtype="I", ub=len(self._built))
         scip.addCons(quicksum(self._built) == count)
@@ -57,10 +55,7 @@ class ScipModel:
         for site in range(program.site_count):
             arcs = slice(program.graph.first[site], program.graph.first[site + 1])
             columns = program.graph.column[arcs]
-            if program.one_way:
-                leaving = np.isfinite(program.graph.delay[arcs])
-                self._add_tree_site(site, columns[leaving], columns[~leaving])
-            elif site < self._served:
+            if site < self._served:
                 self._add_served_site(columns)
             else:
                 self._add_relay(site, columns)
@@ -81,12 +76,3 @@ class ScipModel:
         self.scip.addCons(self._sum(columns) >= 2 * used)
         for column in columns.tolist():
             self.scip.addCons(self._built[column] <= used, initial=False, removable=True)
-
-    def _add_tree_site(self, site: int, leaving: Ints, entering: Ints) -> None:
-        """With R = 0 one link leads on from each PMU, and from each relay that a link leads to."""
-        if site == CENTER:
-            return
-        onward = self.scip.addVar(vtype="I", lb=int(site < self._served), ub=1)
-        self.scip.addCons(self._sum(leaving) == onward)
-        if site >= self._served:
-            self.scip.addCons(self._sum(entering) >= onward)

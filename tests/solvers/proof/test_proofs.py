@@ -3,26 +3,18 @@
 CROSS_CHECK_SEEDS=360 runs the whole of it.
 """
 
-import math
-import os
 import random
-import time
 
 import pytest
 
 from rdcmccc import Problem, Sites, least_delta, solve
 from rdcmccc.solvers import prepare
-from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.core.reduction import Reduction
-from rdcmccc.solvers.core.run import Run
-from rdcmccc.solvers.feasibility import verdicts
-from rdcmccc.solvers.methods.flow_model import FlowModel
-from rdcmccc.solvers.proof import cuts, program, prover, ring_cuts
+from rdcmccc.solvers.proof import cuts, program, ring_cuts
 from rdcmccc.solvers.proof.cut_lp import CutLP
 from rdcmccc.solvers.proof.tree_bound import tree_bound
 from tests.solvers.problems import KINDS, brute_force, loose_problem, mixed_problem, small_problem, with_delta
-
-SEEDS = int(os.environ.get("CROSS_CHECK_SEEDS", 36))
+from tests.solvers.proof.bare_run import SEEDS, BareRun, assert_cuts_find, by_cuts, by_flows
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -30,60 +22,11 @@ def _kernels():
     prepare.compile_now()
 
 
-class BareRun:
-    """A run with no search, so that nothing hides a design that a prover has lost."""
-
-    def __init__(self, problem, best_cost=math.inf):
-        self.instance, self.bound = Instance(problem), 0.0
-        run = Run(self.instance)
-        assert not verdicts.settle(run)
-        self.start = self.instance.solution(run.fallback)
-        self.best_cost = min(best_cost, self.start.cost)
-        self._began = time.thread_time()
-
-    @property
-    def over(self):
-        return time.thread_time() > self._began + 60
-
-    def offer(self, routes):
-        if self.instance.solution(routes).worst_delay <= self.instance.limit:
-            self.best_cost = min(self.best_cost, self.instance.solution(routes).cost)
-
-    def raise_bound(self, bound):
-        self.bound = max(self.bound, bound)
-
-    def enter(self, stage):
-        pass
-
-    def proven_cost(self):
-        assert self.best_cost * (1 - 1e-6) <= self.bound <= self.best_cost * (1 + 1e-8)
-        return self.best_cost
-
-
-def by_cuts(problem, best_cost=math.inf):
-    handle = BareRun(problem, best_cost)
-    prover.prove(handle, handle.instance)
-    return handle.proven_cost()
-
-
-def by_flows(problem):
-    handle = BareRun(problem)
-    FlowModel(handle.instance, handle.start).solve(handle, seed=1)
-    return handle.proven_cost()
-
-
 def tight_problem(seed, sites, **rules):
     rng = random.Random(seed)
     while (least := least_delta(problem := loose_problem(rng, sites, KINDS[seed % len(KINDS)], **rules))) is None:
         pass
     return with_delta(problem, max(1e-3, least * rng.choice([1, 1.1, 1.25, 1.5, 2])))
-
-
-def assert_cuts_find(problem, optimum):
-    """From a poor design, and from one so good that reduced costs remove all they can."""
-    assert by_cuts(problem) == pytest.approx(optimum, rel=1e-6)
-    assert by_cuts(problem, optimum * (1 + 1e-5)) == pytest.approx(optimum, rel=1e-6)
-    assert tree_bound(Instance(problem), lambda: False)[0] <= optimum
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
@@ -134,7 +77,7 @@ def test_the_exact_check_is_enough_without_delay_cuts(seed, monkeypatch):
     assert by_cuts(problem) == pytest.approx(brute_force(problem), rel=1e-6)
 
 
-@pytest.mark.parametrize("faults", [0, 1, 2])
+@pytest.mark.parametrize("faults", [1, 2])
 def test_the_bound_without_relays_is_no_more_than_the_bound_with_them(faults):
     problem = loose_problem(random.Random(faults), 40, "straight", faults=faults, relays="all")
     without, whole = BareRun(problem), BareRun(problem)

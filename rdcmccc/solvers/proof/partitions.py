@@ -1,0 +1,129 @@
+"""Cuts that group the sites into parts, and the search for parity cuts, which hold where R + 1 is odd.
+
+Join some parts in a tree, and each of them to one more part, the rest. Then the links between parts, counting twice
+those between two that are not joined, number at least (R + 2) / 2 for each part, less one.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rdcmccc.model.geometry import Floats, Ints
+from rdcmccc.runtime.compiled import hot, kernel
+from rdcmccc.solvers.proof.graph import ColumnGraph
+
+_MOST_LOSS = 0.6  # a tree stops growing once it is this much less broken than it has been
+_OUTSIDE = -2
+
+
+class PartitionCut(NamedTuple):
+    """The columns, each times the entry of `table` for the parts of its two ends, add up to `demand` or more.
+
+    A link within one part weighs nothing. It is quickest to price if part 0 is the largest.
+    """
+
+    part: Ints
+    table: Floats
+    demand: float
+
+    def row(self, columns: ColumnGraph, home: Floats) -> tuple[Ints, Floats]:
+        return between(columns, self.part, self.table)
+
+
+@kernel
+def between(graph: ColumnGraph, part: Ints, table: Floats) -> tuple[Ints, Floats]:
+    most = 0
+    for site in range(len(part)):
+        if part[site]:
+            most += graph.first[site + 1] - graph.first[site]
+    columns, weights, count = np.empty(most, np.int64), np.empty(most), 0
+    for site in range(len(part)):
+        for arc in range(graph.first[site], graph.first[site + 1] if part[site] else 0):
+            other = part[graph.head[arc]]
+            if other < part[site] and table[part[site], other] > 0:
+                columns[count], weights[count] = graph.column[arc], table[part[site], other]
+                count += 1
+    return columns[:count], weights[:count]
+
+
+@kernel
+def odd_trees(ties: Floats, route_count: int, margin: float, parts: Ints, parents: Ints) -> int:
+    """Find broken parity cuts among groups with these ties, merging the groups two by two, and return their number.
+
+    Each fills a row of `parts` with every group's part, 0 for the rest, and one of `parents` with each part's parent.
+    """
+    count, found = len(ties), 0
+    group, degree, fresh = np.arange(count), np.zeros(count), np.full(count, True)
+    order, above, pull = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)
+    place = np.empty(count, np.int64)
+    for one in range(count):
+        for other in range(count):
+            degree[one] += ties[one, other]
+    for left in range(count, 2, -1):
+        for seed in range(count):
+            if fresh[seed] and found < len(parts):
+                fresh[seed] = False
+                size = _grow(ties, degree, seed, route_count, margin, left - 1, order, above, pull, place)
+                for at in range(size):
+                    fresh[order[at]], parents[found, at + 1] = False, above[order[at]] + 1
+                for site in range(count if size else 0):
+                    parts[found, site] = place[group[site]] + 1 if 0 <= place[group[site]] < size else 0
+                found += size > 0
+        merged = _merge_closest(ties, degree, group)
+        if merged < 0:
+            break
+        fresh[merged] = True
+    return found
+
+
+@hot
+def _grow(
+    ties: Floats,
+    degree: Floats,
+    seed: int,
+    route_count: int,
+    margin: float,
+    most: int,
+    order: Ints,
+    above: Ints,
+    pull: Floats,
+    place: Ints,
+) -> int:
+    """Prim's tree from the seed. Returns how many groups of `order` make the most broken cut, or 0 if none does."""
+    for one in range(len(ties)):
+        pull[one], place[one], above[one] = 0.0, _OUTSIDE, -1
+    newest, lack, best, best_size = seed, route_count - degree[seed], margin, 0
+    for size in range(1, most + 1):
+        order[size - 1], place[newest] = newest, size - 1
+        if size > 1 and lack > best + 1e-6:
+            best, best_size = lack, size
+        following, gain = -1, -np.inf
+        for one in range(len(ties)):
+            if place[one] == _OUTSIDE:
+                if ties[newest, one] > pull[one]:
+                    pull[one], above[one] = ties[newest, one], size - 1
+                if pull[one] > 0 and pull[one] - degree[one] > gain:
+                    following, gain = one, pull[one] - degree[one]
+        gain += (route_count + 1) // 2
+        if following < 0 or (size > 1 and lack + gain < best - _MOST_LOSS) or (best_size and gain < 1e-6):
+            break
+        newest, lack = following, lack + gain
+    return best_size
+
+
+@hot
+def _merge_closest(ties: Floats, degree: Floats, group: Ints) -> int:
+    """Merge the two tied groups that fewest links leave, and return the one that remains, or -1."""
+    into, gone, least = -1, -1, np.inf
+    for one in range(len(ties)):
+        for other in range(one if group[one] == one else 0):
+            if ties[one, other] > 0 and degree[one] + degree[other] - 2 * ties[one, other] < least:
+                into, gone, least = other, one, degree[one] + degree[other] - 2 * ties[one, other]
+    if into >= 0:
+        for other in range(len(ties)):
+            ties[into, other] = ties[other, into] = ties[into, other] + ties[gone, other]
+            ties[gone, other] = ties[other, gone] = 0.0
+            if group[other] == gone:
+                group[other] = into
+        ties[into, into], degree[into] = 0.0, least
+    return into
