@@ -48,7 +48,7 @@ def failure_text(design: Design) -> str:
     for remedy in ways:
         delta = wording.delta_text(remedy.problem.delta, remedy.problem.delay_unit).replace(" ", "")
         flags = {
-            "lift_choices": " ".join(f"--lift {_quoted(','.join(pair))}" for pair in remedy.lifted),
+            "lift_choices": _lifting(design.problem, remedy.lifted),
             "delta": f"--delta {delta}",
             "parallel_links": "--parallel-links",
             "share_spurs": "--share-spurs",
@@ -77,6 +77,12 @@ def _mend_lines(design: Design, unserved: Sequence[str]) -> Iterator[str]:
             gain = f"joins {wording.list_text([problem.sites[pmu].label for pmu in mend.joins], 3)}"
         cost = wording.cost_text(mend.cost, problem.link_options.cost_unit)
         yield f"  {ends}, {cost}, {gain}: --require {_quoted(f'{mend.start},{mend.end}')}"
+
+
+def _lifting(problem: Problem, pairs: Sequence[tuple[str, str]]) -> str:
+    named = {pair: _quoted(",".join(pair)) for pair in pairs}
+    given = " ".join(f"--{'forbid' if pair in problem.forbid else 'require'} {text}" for pair, text in named.items())
+    return f"drop {given}, or for a saved design add {' '.join(f'--lift {text}' for text in named.values())}"
 
 
 def _quoted(word: str) -> str:

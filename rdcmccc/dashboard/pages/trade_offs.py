@@ -35,6 +35,7 @@ class TradeOffs:
         design = session.current_design()
         options: dict[str, Any] = {"time_limit": self.time_limit_s, "seed": session.workspace().draft.solver.seed}
         options["start"] = design if design is not None and design.problem == problem else None
+        task: AnalysisJob[Problem, Curve | None]
         if self.varied == "delta":
             task = AnalysisJob(self.rest_of(problem), cost_against_delta, problem, points=self.points, **options)
         else:
