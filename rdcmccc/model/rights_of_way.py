@@ -13,6 +13,8 @@ from rdcmccc.model.links import Corridor
 from rdcmccc.model.option import described, options_of
 from rdcmccc.model.sites import Site
 
+_MOST_M = 5_000  # for what is asked along every line: beyond it, all of a grid would be near all the rest
+
 
 def _metres(label: str, flag: str, text: str) -> Any:
     return described(label, flag, text, "lines", unit="m")
@@ -30,7 +32,7 @@ class LineDistances:
         yard_m: The ground this near a site is its yard, where routes may share a link and no exposure is counted.
 
     Raises:
-        InputError: A distance is negative, or no number.
+        InputError: A distance is negative or no number, or `pass_m`, `join_m` or `merge_m` is above 5,000.
     """
 
     end_m: float = field(
@@ -51,6 +53,10 @@ class LineDistances:
 
     def __post_init__(self) -> None:
         vars(self).update({name: option.checked(getattr(self, name)) for name, option in LINE_DISTANCES.items()})
+        for name in ("pass_m", "join_m", "merge_m"):
+            if (metres := getattr(self, name)) > _MOST_M:
+                label = LINE_DISTANCES[name].label.lower()
+                raise InputError(f"The {label} must be at most {_MOST_M:,} m, not {metres:,.10g}.")
 
     @property
     def run_m(self) -> float:

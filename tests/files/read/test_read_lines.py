@@ -125,6 +125,8 @@ def test_the_distances_are_options():
     assert names(read(*lines).stretches) == ["ab"]
     assert names(read(*lines, distances=LineDistances(end_m=800, join_m=0)).stretches) == ["+a", "+b", "ab"]
     assert names(read(*lines, distances=LineDistances(end_m=800, merge_m=200)).stretches) == ["ab"]
+    with pytest.raises(InputError, match="joining distance must be at most 5,000 m"):
+        LineDistances(join_m=1e6)
     none = LineDistances(end_m=0, pass_m=0, join_m=0, merge_m=0, yard_m=0)
     assert names(read([A, B], [B, A], [B, C], distances=none).stretches) == ["ab", "bc"]
 

@@ -74,11 +74,12 @@ class Meetings:
     def _ends(self, end_m: float) -> list[AtSite]:
         chains = self._chains
         xy = chains.xy[chains.piece_ends]
-        points, scale = shapely.points(xy), chains.plane.scale(xy)
-        ends, shapes = shapely.STRtree(self._shapes).query(points, "dwithin", end_m * scale)
-        sites = self._owner[shapes]
+        scale = chains.plane.scale(xy)
+        (ends, shapes), apart = shapely.STRtree(self._shapes).query_nearest(shapely.points(xy), return_distance=True)
+        in_reach = apart <= end_m * scale[ends]
+        ends, sites = ends[in_reach], self._owner[shapes[in_reach]]
         metres = np.linalg.norm(xy[ends] - self._xy[sites], axis=1) / scale[ends]
-        order = np.lexsort((sites, metres, shapely.distance(points[ends], self._shapes[shapes]), ends))
+        order = np.lexsort((sites, metres, ends))
         nearest = order[np.diff(ends[order], prepend=-1) != 0]
         marks = chains.marks[chains.piece_ends[ends[nearest]]]
         ids = (self._sites[at].id for at in sites[nearest])
