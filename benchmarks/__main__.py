@@ -14,6 +14,7 @@ BENCHMARKS = {
     "scale": [],
     "reading": [],
     "lines": [],
+    "refusing": [],
     "dashboard": [],
     "analysis": ["--study"],
 }

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from rdcmccc import limits
@@ -20,6 +20,7 @@ Shape = dict[str, Any] | None  # a GeoJSON geometry, in the file's own coordinat
 
 _DATA = re.compile(r"[-+−]?\d+[.,]\d+|(?:POINT|LINESTRING|POLYGON|MULTI\w+) ?\(.*", re.DOTALL)
 _MOST_LISTED = 20
+_BATCH = 1_000  # records
 _SURE_SCORE = 5  # of a header, even if one of its titles is a number
 
 
@@ -117,11 +118,16 @@ class Table:
         return f"{self.row_word}{'s' if len(numbers) > 1 else ''} {listed}"
 
 
-def check_size(name: str, rows: int = 0, columns: int = 0, *, cells: int = 0) -> None:
+def check_size(
+    name: str, rows: int = 0, columns: int = 0, *, cells: int = 0, elements: int = 0, characters: int = 0
+) -> None:
+    """Raise InputError if a count is past its limit."""
     for count, limit, what in (
         (rows, limits.MAX_ROWS, "rows"),
         (columns, limits.MAX_COLUMNS, "columns"),
         (cells or rows * columns, limits.MAX_CELLS, "cells"),
+        (elements, limits.MAX_ELEMENTS, "corners or other elements"),
+        (characters, limits.MAX_ROW_CHARACTERS, "characters in one row or value"),
     ):
         if count > limit:
             raise InputError(
@@ -186,10 +192,18 @@ def from_grid(name: str, format: str, grid: list[Row], request: Request) -> Tabl
 
 def from_records(name: str, format: str, records: Sequence[Mapping[str, str]], shapes: list[Shape] | None) -> Table:
     """Make a table of features, each with properties of its own."""
-    keys = list(dict.fromkeys(key for record in records for key in record))
-    check_size(name, len(records), len(keys))
+    keys = list(keys_of(name, records))
     rows = [tuple(record.get(key, "") for key in keys) for record in records]
     return Table(name, format, distinct_titles(keys), rows, range(1, len(rows) + 1), shapes)
+
+
+def keys_of(name: str, records: Sequence[Iterable[str]]) -> dict[str, None]:
+    """The keys of all records in order. Raises InputError as soon as they would make too large a table."""
+    keys: dict[str, None] = {}
+    for start in range(0, len(records), _BATCH):
+        keys |= dict.fromkeys(chain.from_iterable(records[start : start + _BATCH]))
+        check_size(name, len(records), len(keys))
+    return keys
 
 
 def distinct_titles(titles: Iterable[str]) -> Row:

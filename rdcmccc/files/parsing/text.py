@@ -3,12 +3,16 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.choice import ChoiceError
 
+PIECE_BYTES = 1 << 20
+
+_MIXED = "utf-8 mixed with cp1252"
 _MARKS = {  # UTF-32 first, since its mark starts with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -31,6 +35,7 @@ _UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u
 _ODD_SPACE = re.compile(r"\r\n|[^\S ]")
 _PUNCTUATION = str.maketrans("’‘“”–—", "''\"\"--")
 _SAMPLE_BYTES = 200_000
+_MOST_SAMPLED_PIECES = 50
 _START_BYTES = 2_000
 _SURE_SENSE = 4
 
@@ -44,22 +49,33 @@ class Decoded:
     notes: tuple[str, ...] = ()
 
 
-def decode(data: bytes, name: str, encoding: str | None = None, sense: Callable[[str], int] | None = None) -> Decoded:
+def decode(
+    data: bytes,
+    name: str,
+    encoding: str | None = None,
+    *,
+    sense: Callable[[str], int] | None = None,
+    check: Callable[[Iterator[str]], None] | None = None,
+) -> Decoded:
     """Decode a file as `encoding`, or else as its byte-order mark or its bytes show.
 
     `sense` scores the start of a text by the words known in it, which tells code pages apart even in a short file.
+    `check` is shown the text in pieces first, so that it can refuse one that is too large to hold.
     """
+    sure = encoding or _unicode_encoding(data)
+    known = sure or _legacy_encoding(data, sense)
+    if check:
+        check(_decoded_pieces(data, "utf-8" if known == _MIXED else known))
     notes: tuple[str, ...] = ()
-    if known := encoding or _unicode_encoding(data):
-        text = _decode_as(data, name, known)
+    if sure:
+        text = _decode_as(data, name, sure)
     else:
-        text, known = _decode_legacy(data)
-        if sense and not data[:_START_BYTES].isascii():
-            start = data[:_START_BYTES]
-            scores = {page: sense(start.decode(page, "replace")) for page in (*_OTHER, *_RARE)}
-            best = max(scores, key=scores.__getitem__)
-            if scores[best] > sense(text[:_START_BYTES]) and scores[best] >= _SURE_SENSE:
-                text, known = data.decode(best, "replace"), best
+        mixed = known == _MIXED
+        text = (
+            _SURROGATE.sub(_stray_letter, data.decode(errors="surrogateescape"))
+            if mixed
+            else data.decode(known, "replace")
+        )
         notes = (f"The text is not UTF-8 and was read as {known}; if names look wrong, choose another encoding.",)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if len(_NOT_TEXT.findall(text, 0, 4000)) > min(len(text), 4000) / 50:
@@ -114,19 +130,44 @@ def _unicode_encoding(data: bytes) -> str | None:
     if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 40:
         return "utf-16-le" if odd > even else "utf-16-be"
     try:
-        data.decode()
+        for _ in () if data.isascii() else codecs.iterdecode(_pieces(data), "utf-8"):
+            pass
     except UnicodeDecodeError:
         return None
     return "utf-8"
 
 
-def _decode_legacy(data: bytes) -> tuple[str, str]:
+def _pieces(data: bytes) -> Iterator[bytes]:
+    return (data[start : start + PIECE_BYTES] for start in range(0, len(data), PIECE_BYTES))
+
+
+def _decoded_pieces(data: bytes, encoding: str) -> Iterator[str]:
+    """The text piece by piece, however faulty. With an encoding that cannot be used, each byte is a character."""
+    try:
+        "a".encode(encoding)  # refuses the codecs that are not for text
+        yield from codecs.iterdecode(_pieces(data), encoding, "replace")
+    except (LookupError, ValueError, TypeError):
+        yield from (piece.decode("latin-1") for piece in _pieces(data))
+
+
+def _legacy_encoding(data: bytes, sense: Callable[[str], int] | None) -> str:
+    encoding, start = _by_spelling(data), data[:_START_BYTES]
+    if sense is None or start.isascii():
+        return encoding
+    own = "utf-8" if encoding == _MIXED else encoding
+    scores = {page: sense(start.decode(page, "replace")) for page in (own, *_OTHER, *_RARE)}
+    best = max(scores, key=scores.__getitem__)
+    return best if best != own and scores[best] >= _SURE_SENSE else encoding
+
+
+def _by_spelling(data: bytes) -> str:
     """Western code pages are told apart by spelling: statistical detectors go wrong on a few accented names."""
-    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
+    pieces = islice((piece for piece in _pieces(data) if not piece.isascii()), _MOST_SAMPLED_PIECES)
+    lines = (line for piece in pieces for line in piece.splitlines() if not line.isascii())
+    sample = b"\n".join(islice(lines, _SAMPLE_BYTES))[:_SAMPLE_BYTES]
     high = sum(byte > 127 for byte in sample)
     if data.startswith(codecs.BOM_UTF8) or len(_UTF8_LETTER.findall(sample)) > high / 8:
-        text = data.decode(errors="surrogateescape")
-        return _SURROGATE.sub(_stray_letter, text), "utf-8 mixed with cp1252"
+        return _MIXED
     fit = {page: len(_WELL_PLACED.findall(sample.decode(page, "replace"))) for page in _WESTERN}
     encoding = max(fit, key=fit.__getitem__)
     if fit[encoding] < 0.8 * high:
@@ -134,7 +175,7 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
 
         best = from_bytes(sample, cp_isolation=["cp1252", *_OTHER]).best()
         encoding = best.encoding if best and high > 3 else "cp1252"
-    return data.decode(encoding, "replace"), encoding
+    return encoding
 
 
 def _stray_letter(escaped: re.Match[str]) -> str:

@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from rdcmccc import limits
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing import numerals, titles
+from rdcmccc.files.parsing.formats import sizes
 from rdcmccc.files.parsing.positions import angles
 from rdcmccc.files.parsing.positions.plausibility import nearest_km
 from rdcmccc.files.parsing.source import Source, load
@@ -174,9 +174,7 @@ def parse_pair(text: str, points: Sites) -> tuple[str, str]:
 def read_ids(source: Source, sites: Sites) -> tuple[str, ...]:
     """Read a list of ids or names, one a line, and return the ids. A column title and # comments are passed over."""
     name, data = load(source)
-    lines = decode(data, name).text.splitlines()
-    if len(lines) > limits.MAX_ROWS:
-        raise InputError(f"{name} has more than the limit of {limits.MAX_ROWS:,} lines; list only the PMUs.")
+    lines = decode(data, name, check=lambda pieces: sizes.check_lines(name, pieces, ",")).text.splitlines()
     lookup = Lookup(sites)
     ids: list[str] = []
     for number, line in enumerate(lines, 1):
@@ -202,8 +200,8 @@ def _find_all(lookup: Lookup, line: str, place: str) -> list[str]:
         return items
     found, at = [], 0
     while at < len(items):
-        sizes = range(min(_MOST_COMMAS_IN_A_NAME + 1, len(items) - at), 1, -1)
-        runs = ((size, (separator + space).join(items[at : at + size])) for size in sizes for space in (" ", ""))
+        counts = range(min(_MOST_COMMAS_IN_A_NAME + 1, len(items) - at), 1, -1)
+        runs = ((size, (separator + space).join(items[at : at + size])) for size in counts for space in (" ", ""))
         size, item = next((run for run in runs if lookup.matches(run[1])), (1, items[at]))
         spaced = not lookup.matches(item) and all(word in lookup.sites for word in item.split())
         found += item.split() if spaced else [_find(lookup, item, place)]

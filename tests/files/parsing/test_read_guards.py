@@ -1,14 +1,16 @@
 """The limits, and that no reader follows a link. Each link here leads to a file that the test has made."""
 
 import gzip
+import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 import pyproj
 import pytest
+import shapely
 
-from rdcmccc import InputError, limits, read_sites
+from rdcmccc import InputError, limits, read_design, read_sites
 from rdcmccc.files.parsing.formats.geojson import parse_json
 from rdcmccc.files.parsing.positions import crs
 from rdcmccc.files.read.site_file import inspect_sites
@@ -35,6 +37,75 @@ def test_limits_hold_in_every_format(tmp_path, monkeypatch, limit, value):
     for content in files.values():
         with pytest.raises(InputError, match=r"the limit of .*; keep only"):
             read_sites(upload(content))
+
+
+@pytest.mark.parametrize(
+    ("content", "what"),
+    [
+        ("[" + "{}," * 3000, "rows"),
+        ('{"features":[' + "0," * 3000, "rows"),
+        ("{}\n" * 3000, "rows"),
+        ('[{"a":[[' + "[]," * 3000, "corners or other elements"),
+        ('[{"a":[[' + "0," * 9000, "cells"),
+        ("[{" + '"a":0,' * 3000, "columns"),
+        ('["' + "a" * 9000, "characters"),
+        ('<kml xmlns:k="k">' + "<k:Placemark/>" * 1500, "rows"),
+        ("<kml><a>" + "<b/>" * 3000, "corners or other elements"),
+        ("<kml><Placemark>" + "<Data/>" * 1500, "columns"),
+        (
+            "<kml><coordinates>" + "0,0 " * 1100 + "</coordinates><coordinates>" + "0,0 " * 1100 + "</coordinates>",
+            "corners",
+        ),
+        ('lat,lon\n"' + "\n" * 3000, "rows"),
+        ('lat,lon\n"' + "a" * 9000, "characters"),
+        ("id;wkt\n" + f"a;POLYGON(({'1 2,' * 500}\n" * 6, "corners"),
+    ],
+    ids=range(14),
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_limit_is_found_before_the_file_is_found_to_be_cut_short(monkeypatch, content, what, encoding):
+    monkeypatch.setattr("rdcmccc.files.parsing.text.PIECE_BYTES", 200)
+    small = {"ROWS": 1000, "COLUMNS": 1000, "ELEMENTS": 2000, "CELLS": 8000, "ROW_CHARACTERS": 8000}
+    for limit, value in small.items():
+        monkeypatch.setattr(limits, f"MAX_{limit}", value)
+    with pytest.raises(InputError, match=rf"limit of [\d,]+ {what}"):
+        read_sites(upload(gzip.compress(content.encode(encoding))))
+    if content[0] in "[{":
+        with pytest.raises(InputError, match=rf"limit of [\d,]+ {what}"):
+            read_design(upload(content.encode(encoding)))
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 7])
+def test_marks_in_texts_of_json_are_not_counted_wherever_it_is_cut(monkeypatch, size):
+    monkeypatch.setattr("rdcmccc.files.parsing.text.PIECE_BYTES", size)
+    monkeypatch.setattr(limits, "MAX_ELEMENTS", 2)
+    value = ["\\", '"[[[', '\\"{{{é', []]
+    assert parse_json(json.dumps(value, ensure_ascii=False).encode(), "a.json") == value
+    with pytest.raises(InputError, match="limit of 2 corners"):
+        parse_json(json.dumps([*value, []]).encode(), "a.json")
+
+
+def test_cells_that_pad_a_workbook_are_counted():
+    parts = saving.unzipped(saving.workbook({"Sites": [HEADER, *ROWS]}))
+
+    def padded(count):
+        rows = "".join(f'<row r="{n}"><c r="XFD{n}" s="0"/></row>' for n in range(10, 10 + count))
+        sheet = parts["xl/worksheets/sheet1.xml"].replace(b"</sheetData>", f"{rows}</sheetData>".encode())
+        return upload(zipped(parts | {"xl/worksheets/sheet1.xml": sheet}))
+
+    assert_is_sample(read_sites(padded(3)))
+    with pytest.raises(InputError, match="40,000,000 cells, counting the empty ones"):
+        read_sites(padded(2500))
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".shp"])
+def test_the_corners_of_a_layer_are_counted(tmp_path, monkeypatch, suffix):
+    path = write_layer(tmp_path / f"a{suffix}", [shapely.Point(-112, 33).buffer(0.001, 100)] * 3)
+    monkeypatch.setattr(limits, "MAX_ELEMENTS", 1300)
+    assert read_sites(path)
+    monkeypatch.setattr(limits, "MAX_ELEMENTS", 1100)
+    with pytest.raises(InputError, match="limit of 1,100 corners"):
+        read_sites(path)
 
 
 def test_a_file_too_large_is_refused_unread(tmp_path):

@@ -1,9 +1,11 @@
 """One reader for each format. A file's content, never its suffix, says which it is, and no reader follows a link."""
 
 import re
+from collections.abc import Iterator
+from itertools import chain
 
 from rdcmccc.errors import InputError
-from rdcmccc.files.parsing.formats import delimited, shapefile
+from rdcmccc.files.parsing.formats import delimited, shapefile, sizes
 from rdcmccc.files.parsing.source import Source, load, local_path
 from rdcmccc.files.parsing.table import LayerError, Request, Table
 from rdcmccc.files.parsing.text import decode
@@ -11,6 +13,7 @@ from rdcmccc.files.parsing.text import decode
 _JSON = re.compile(r'[\s\x1e]*(?:\{\s*["}]|\[\s*[\[\]{"\d-])')
 _XML = re.compile(r"\s*<(?:[?!]|[\w:]+(?:>\s*<|\s+[\w:]+=))")
 _WRAPPER = re.compile(r"(?:(?:```|//).*\n){1,100}")
+_START = 100_000  # characters, in which a text must show its kind
 _UNREAD = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -57,13 +60,23 @@ def _read_text(name: str, data: bytes, request: Request) -> Table:
     def sense(start: str) -> int:
         return max((request.vocabulary(re.split("[,;\t|]", line)) for line in start.split("\n")[:5]), default=0)
 
-    decoded = decode(data, name, request.encoding or (declared[1].decode() if declared else None), sense)
+    def check(pieces: Iterator[str]) -> None:
+        first = _unwrapped(next(pieces, "").lstrip("\ufeff"))
+        if _JSON.match(first, 0, _START):
+            sizes.check_json(name, chain([first], pieces))
+        elif _XML.match(first, 0, _START):
+            sizes.check_kml(name, chain([first], pieces))
+        else:
+            delimited.check(name, first, pieces, request)
+
+    encoding = request.encoding or (declared[1].decode() if declared else None)
+    decoded = decode(data, name, encoding, sense=sense, check=check)
     text = _unwrapped(decoded.text)
-    if _JSON.match(text):
+    if _JSON.match(text, 0, _START):
         from rdcmccc.files.parsing.formats import geojson
 
         table = geojson.read(name, text)
-    elif _XML.match(text):
+    elif _XML.match(text, 0, _START):
         from rdcmccc.files.parsing.formats import kml
 
         table = kml.read(name, text)
@@ -76,7 +89,7 @@ def _read_text(name: str, data: bytes, request: Request) -> Table:
 
 def _unwrapped(text: str) -> str:
     """The text without a code fence around it or comments above it. Its lines keep their numbers."""
-    wrapper = _WRAPPER.match(text)
+    wrapper = _WRAPPER.match(text, 0, _START // 2)
     if not wrapper:
         return text
     return "\n" * wrapper[0].count("\n") + text[wrapper.end() :].rstrip().removesuffix("```")

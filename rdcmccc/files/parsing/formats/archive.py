@@ -8,13 +8,15 @@ import io
 import lzma
 import zipfile
 import zlib
+from collections.abc import Iterator
 from pathlib import PurePosixPath
 
 from rdcmccc import limits
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing import formats
-from rdcmccc.files.parsing.formats import shapefile
+from rdcmccc.files.parsing.formats import shapefile, sizes
 from rdcmccc.files.parsing.table import LayerError, Request, Table, choose_layer
+from rdcmccc.files.parsing.text import PIECE_BYTES
 
 _SUFFIXES = (".txt", ".json", ".tsv", ".csv", ".xls", ".xlsx", ".kmz", ".kml", ".geojson", ".gpkg", ".shp")  # best last
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, ValueError, RuntimeError, OverflowError)
@@ -33,9 +35,8 @@ def read(name: str, data: bytes, request: Request, packed: bool) -> Table:
     if "[Content_Types].xml" in members or "xl/workbook.xml" in members:
         from rdcmccc.files.parsing.formats import excel
 
-        for path in members:
-            if path.startswith("xl/worksheets/"):
-                excel.check_sheet(name, _unpack(name, archive, members[path], -1))
+        for path, member in members.items():
+            _check_workbook_part(name, path.lower(), _pieces(name, archive, member))
         return excel.read_xlsx(name, data, request)
     readable = [path for path in members if _suffix(path) in _SUFFIXES]
     _refuse_if(packed and any(_suffix(path) != ".kml" for path in readable), name)
@@ -44,11 +45,14 @@ def read(name: str, data: bytes, request: Request, packed: bool) -> Table:
     if not readable:
         raise InputError(f"{name} holds no shapefile, KML, GeoJSON, GeoPackage, workbook or CSV file; export one.")
 
-    def content(path: str, size: int = -1) -> bytes:
-        return _unpack(name, archive, members[path], size)
+    def content(path: str) -> bytes:
+        whole = io.BytesIO()  # which, unlike a join, never holds the bytes twice
+        whole.writelines(_pieces(name, archive, members[path]))
+        return whole.getvalue()
 
     def rank(path: str) -> tuple[int, int, bool]:
-        fit = shapefile.rank(content(path, 100), request) if _suffix(path) == ".shp" else 0
+        is_shp = _suffix(path) == ".shp"
+        fit = shapefile.rank(next(_pieces(name, archive, members[path], 100), b""), request) if is_shp else 0
         return fit, _SUFFIXES.index(_suffix(path)), path.lower() == "doc.kml"
 
     if len(readable) == 1 and _suffix(readable[0]) in (".gpkg", ".xlsx", ".xls"):  # the layer is one of that file's
@@ -103,12 +107,23 @@ def _open(name: str, data: bytes) -> zipfile.ZipFile:
     return archive
 
 
-def _unpack(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo, size: int) -> bytes:
+def _pieces(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo, size: int = PIECE_BYTES) -> Iterator[bytes]:
     try:
         with archive.open(member) as file:
-            return file.read(member.file_size if size < 0 else size)
+            yield from iter(lambda: file.read(size), b"")
     except _DAMAGE:
         raise _damaged(name) from None
+
+
+def _check_workbook_part(name: str, path: str, pieces: Iterator[bytes]) -> None:
+    """Refuse too large a workbook at once; parsing up to a limit would take minutes."""
+    text = (piece.replace(b"\x00", b"").decode("latin-1") for piece in pieces)  # so that UTF-16 counts too
+    if path.endswith(("styles.xml", "workbook.xml", "workbook.xml.rels", "[content_types].xml")):
+        sizes.check_workbook_part(name, text, texts=False)
+    elif "sharedstrings" in path:
+        sizes.check_workbook_part(name, text, texts=True)
+    elif "sheet" in path:
+        sizes.check_sheet(name, text)
 
 
 def _gunzip(name: str, data: bytes) -> bytes:

@@ -16,18 +16,20 @@ from rdcmccc.files.parsing.table import Request, Row, Table, cell_text, check_si
 _PADDED = re.compile(r"0{2,20}")
 
 
-def check_sheet(name: str, xml: bytes) -> None:
-    """Refuse too large a sheet at once; parsing up to the limit would take minutes."""
-    check_size(name, xml.count(b"<row"), cells=xml.count(b"<c ") + xml.count(b"<c>") + xml.count(b"<c/"))
-
-
 def read_xlsx(name: str, data: bytes, request: Request) -> Table:
     import openpyxl
+    from openpyxl.cell.read_only import EMPTY_CELL
+
+    cells = 0  # of all sheets, and with those that openpyxl fills a row up with
 
     def rows(sheet: Any) -> Iterator[Row]:
+        nonlocal cells
         sheet.reset_dimensions()  # some writers state a size that is too small, and others one that is huge
         for row in sheet.iter_rows():
-            yield _trimmed("" if cell.value is None else _shown(cell.value, cell.number_format) for cell in row)
+            check_size(name, cells=(cells := cells + len(row)))
+            filled = [at for at, cell in enumerate(row) if cell is not EMPTY_CELL and cell.value is not None]
+            used = row[: filled[-1] + 1] if filled else ()
+            yield _trimmed("" if cell.value is None else _shown(cell.value, cell.number_format) for cell in used)
 
     with _guard(name):
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
@@ -51,7 +53,12 @@ def read_xls(name: str, data: bytes, request: Request) -> Table:
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise InputError(f"{name} is locked with a password; save a copy without one.")
     with _guard(name):
-        book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
+        )
+        cells = 0
+        for sheet in map(book.sheet_by_index, range(book.nsheets)):  # loads each, with its rows filled up
+            check_size(name, cells=(cells := cells + sum(map(sheet.row_len, range(sheet.nrows)))))
         hidden = {sheet.name for sheet in book.sheets() if sheet.visibility}
         return _read(name, {sheet.name: partial(rows, sheet) for sheet in book.sheets()}, hidden, request)
 
@@ -64,13 +71,10 @@ def _read(name: str, sheets: Mapping[str, Callable[[], Iterator[Row]]], hidden: 
 
     title, notes = choose_layer(name, {title: rank(title) for title in sheets}, request)
     grid: list[Row] = []
-    cells = 0
+    width = 0
     for row in sheets[title]():
         grid.append(row)
-        cells += len(row)
-        check_size(name, len(grid), cells=cells)
-    width = max(map(len, grid), default=0)
-    check_size(name, len(grid), width)
+        check_size(name, len(grid), width := max(width, len(row)))
     grid = [row + ("",) * (width - len(row)) if row else row for row in grid]
     table = from_grid(name, "Excel workbook", grid, request) if width else Table(name, "Excel workbook", (), [], [])
     table.layer, table.layers, table.notes = title, tuple(sheets), notes

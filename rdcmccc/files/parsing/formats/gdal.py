@@ -11,6 +11,8 @@ from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.positions import shapes
 from rdcmccc.files.parsing.table import Request, Row, Table, cell_text, check_size, distinct_titles
 
+_SHAPE_HEAD_BYTES = 48
+
 
 @contextmanager
 def private_copy(name: str, format: str, parts: Mapping[str, bytes]) -> Iterator[Path]:
@@ -36,6 +38,11 @@ def rank(geometry_type: str | None, request: Request) -> int:
     kind = (geometry_type or "").replace("Curve", "LineString").replace("Surface", "Polygon")
     wanted = [len(request.shapes) - at for at, shape in enumerate(request.shapes) if shape in kind]
     return wanted[0] if wanted else -any(shape in kind for shape in ("Point", "LineString", "Polygon"))
+
+
+def corners_in(shape_bytes: int, shapes: int) -> int:
+    """About how many corners there are in binary shapes of this size, taking each to be an x and a y."""
+    return (shape_bytes - _SHAPE_HEAD_BYTES * shapes) // 16
 
 
 def read_layer(name: str, format: str, path: Path, **options: Any) -> Table:

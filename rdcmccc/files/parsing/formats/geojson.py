@@ -2,64 +2,49 @@
 
 import json
 import re
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from rdcmccc import limits
 from rdcmccc.errors import InputError
+from rdcmccc.files.parsing.formats import sizes
 from rdcmccc.files.parsing.positions import shapes
-from rdcmccc.files.parsing.table import Shape, Table, cell_text, check_size, from_records
+from rdcmccc.files.parsing.table import Shape, Table, cell_text, check_size, from_records, keys_of
 from rdcmccc.files.parsing.text import decode, encodable
 
 _GAP = re.compile(r"[\s\x1e]*")
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
-_CHUNK = 1 << 22
 
 
 def parse_json(data: bytes, name: str) -> Any:
-    """Parse a JSON file in any encoding, within the limit on nesting."""
-    values = _parse_all(decode(data, name).text, name)
+    """Parse a JSON file in any encoding, within the limits."""
+    values = _parse_all(decode(data, name, check=partial(sizes.check_json, name)).text, name)
     if len(values) != 1:
         raise InputError(f"{name} is empty." if not values else f"{name} is not valid JSON: more follows its end.")
     return values[0]
 
 
 def _parse_all(text: str, name: str) -> list[Any]:
-    _check_nesting(text, name)
     values, decoder, at = [], json.JSONDecoder(strict=False), 0
     try:
         while (gap := _GAP.match(text, at)) and gap.end() < len(text):
             value, at = decoder.raw_decode(text, gap.end())
             values.append(value)
+            check_size(name, len(values))
     except json.JSONDecodeError as error:
         raise InputError(
             f"{name} is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg.removesuffix(' at')}); "
             "it may be damaged or cut short."
         ) from None
+    except InputError:
+        raise
     except (ValueError, RecursionError):
         raise InputError(f"{name} is not valid JSON: it holds a value that is too large to read.") from None
     return values
 
 
-def _check_nesting(text: str, name: str) -> None:
-    unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), dtype=np.uint8)
-    depth, in_text = 0, False
-    for start in range(0, len(marks), _CHUNK):
-        chunk = marks[start : start + _CHUNK]
-        quoted = np.logical_xor.accumulate(chunk == ord('"')) ^ in_text
-        steps = np.isin(chunk, (ord("["), ord("{"))).astype(np.int8) - np.isin(chunk, (ord("]"), ord("}")))
-        depths = depth + np.cumsum(steps * ~quoted, dtype=np.int32)
-        if depths.max() > limits.MAX_NESTING:
-            raise InputError(
-                f"{name} is nested deeper than the limit of {limits.MAX_NESTING} levels; export it again as GeoJSON."
-            )
-        depth, in_text = int(depths[-1]), bool(quoted[-1])
-
-
 def read(name: str, text: str) -> Table:
-    check_size(name, text.count('"Feature"'))
+    """Read a text that has passed `sizes.check_json`."""
     values = _parse_all(text, name)
     root = values[0] if len(values) == 1 else values
     top = root if isinstance(root, dict) else {}
@@ -67,7 +52,9 @@ def read(name: str, text: str) -> Table:
     check_size(name, len(items))
     items = [item if isinstance(item, dict) else {} for item in items]
     if not any("geometry" in item or "properties" in item or "attributes" in item for item in items) and items:
+        keys_of(name, items)
         return from_records(name, "JSON", [_record(item) for item in items], None)
+    keys_of(name, [_members(item) for item in items])
     records = [_properties(item) for item in items]
     table = from_records(name, "GeoJSON", records, [_shape(item.get("geometry")) for item in items])
     table.crs, table.design = _named_crs(top), top if "rdcmccc" in top else None
@@ -91,8 +78,12 @@ def _items(name: str, root: Any) -> list[Any]:
     raise InputError(f"{name} is JSON, but holds no list of features; export it again as GeoJSON.")
 
 
+def _members(feature: dict[str, Any]) -> dict[str, Any]:
+    return _dict(feature.get("properties") or feature.get("attributes") or feature.get("fields"))
+
+
 def _properties(feature: dict[str, Any]) -> dict[str, str]:
-    record = _record(_dict(feature.get("properties") or feature.get("attributes") or feature.get("fields")))
+    record = _record(_members(feature))
     if feature.get("id") is not None:
         record["fid"] = record.get("fid") or _text(feature["id"])  # often just a row number, so any other id wins
     return record

@@ -5,12 +5,14 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+from rdcmccc import limits
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.formats import gdal
-from rdcmccc.files.parsing.table import Request, Table, choose_layer
+from rdcmccc.files.parsing.table import Request, Table, check_size, choose_layer
 from rdcmccc.model.wording import list_text
 
 _PLAIN = re.compile(r"CREATE (TABLE|INDEX|UNIQUE INDEX) ")
+_GEOMETRY = re.compile("GEOM|POINT|LINE|CURVE|POLYGON|SURFACE")
 _SYSTEM_TABLES = ("layer_styles", "qgis_projects")
 
 
@@ -28,6 +30,7 @@ def read(name: str, data: bytes, request: Request) -> Table:
         if skipped and not layers:
             raise InputError(f"{name} has no layer that is a plain table. {notes[0]}")
         layer, more = choose_layer(name, {layer: gdal.rank(kind, request) for layer, kind in layers.items()}, request)
+        _check_layer(name, path, layer)
         table = gdal.read_layer(name, "GeoPackage", path, layer=layer)
     if table.crs and "undefined" in table.crs[:60].lower():
         table.crs = None
@@ -48,6 +51,23 @@ def _keep_plain_tables(name: str, path: Path) -> list[str]:
         for row, title in struck.items():
             database.execute("DELETE FROM sqlite_master WHERE rowid = ? OR tbl_name = ?", (row, title))
     return [title for title in struck.values() if title in listed]
+
+
+def _check_layer(name: str, path: Path, layer: str) -> None:
+    """Count for ourselves, since the number of features that GDAL finds noted in the file may be out of date."""
+
+    def quoted(title: str) -> str:
+        return '"' + title.replace('"', '""') + '"'
+
+    with closing(sqlite3.connect(path)) as database:
+        kinds = dict(database.execute("SELECT name, upper(type) FROM pragma_table_info(?)", (layer,)))
+        if not kinds:
+            return
+        drawn = [title for title, kind in kinds.items() if _GEOMETRY.search(kind)]
+        size = f"length({quoted(drawn[0])})" if drawn else "0"
+        first_rows = f"SELECT {size} AS size FROM {quoted(layer)} LIMIT {limits.MAX_ROWS + 1}"
+        rows, shape_bytes = database.execute(f"SELECT count(*), total(size) FROM ({first_rows})").fetchone()
+    check_size(name, rows, len(kinds) - len(drawn) - 1, elements=gdal.corners_in(int(shape_bytes), rows))
 
 
 def _computes(database: sqlite3.Connection, table: str) -> bool:

@@ -1,7 +1,6 @@
 """KML placemarks. They are parsed as plain XML without entities, so that nothing they link to is ever opened."""
 
 import html
-import io
 import re
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
@@ -14,20 +13,25 @@ from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.table import Shape, Table, check_size, from_records
 from rdcmccc.model.wording import count_text
 
+_DECLARATION = re.compile(r"\s*(<\?xml[^>]*>)?")
+_WITH_HEIGHT = re.compile(r"\s*[^\s,]+, ?[^\s,]+,")
 _TABLE_ROW = re.compile(r"<tr[^<>]*>\s*<t[dh][^<>]*>([^<]*)</t[dh]>\s*<td[^<>]*>([^<]*)</td>\s*</tr>", re.IGNORECASE)
 
 
 def read(name: str, text: str) -> Table:
-    check_size(name, text.count("<Placemark"))
+    """Read a text that has passed `sizes.check_kml`."""
     records, shapes, links = [], [], 0
     path: list[Element] = []
     folders: list[str] = []
+    keys: set[str] = set()
+    inside = columns = corners = 0  # how many placemarks are open, and what has been found in them
     try:
-        for event, element in iterparse(io.StringIO(_without_declaration(text)), ("start", "end")):
+        for event, element in iterparse(_Pieces(text), ("start", "end")):
             if event == "start":
                 element.tag = element.tag.rpartition("}")[2]
                 _check_start(name, element, path)
                 path.append(element)
+                inside += element.tag == "Placemark"
                 if element.tag == "Folder":
                     folders.append("")
                 continue
@@ -39,8 +43,18 @@ def read(name: str, text: str) -> Table:
                 folders.pop()
             elif element.tag == "Placemark":
                 records.append(_record(element, folders[-1] if folders else ""))
+                keys.update(records[-1])
+                check_size(name, len(records), len(keys))
                 shapes.append(_shape(element))
+                inside, columns = inside - 1, 0
                 element.clear()
+            elif element.tag in ("Data", "SimpleData") and inside:
+                check_size(name, columns=(columns := columns + 1))
+            elif element.tag == "coordinates" and (listed := element.text):
+                corners += listed.count(",") // (2 if _WITH_HEIGHT.match(listed) else 1)
+                check_size(name, elements=corners)
+            if path and not inside:
+                del path[-1][:]
     except DefusedXmlException:
         raise InputError(f"{name} declares XML entities, which are never expanded; export it again as KML.") from None
     except ParseError as error:
@@ -53,8 +67,16 @@ def read(name: str, text: str) -> Table:
     return table
 
 
-def _without_declaration(text: str) -> str:
-    return re.sub(r"\A\s*(<\?xml[^>]*>)?", "", text)
+class _Pieces:
+    """The text after its declaration, as a file. StringIO would copy it, at four bytes a character."""
+
+    def __init__(self, text: str) -> None:
+        declaration = _DECLARATION.match(text)
+        self._text, self._at = text, declaration.end() if declaration else 0
+
+    def read(self, size: int) -> str:
+        self._at += size
+        return self._text[self._at - size : self._at]
 
 
 def _check_start(name: str, element: Element, path: list[Element]) -> None:

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.formats import gdal
 from rdcmccc.files.parsing.source import load
@@ -15,6 +17,7 @@ PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 SIGNATURE = b"\x00\x00\x27\x0a"
 
 _GEOMETRY_TYPES = {1: "Point", 3: "LineString", 5: "Polygon", 8: "Point"}  # by the last digit of the type code
+_LONGEST_PRJ = 100_000  # bytes
 _UNSTATED_PAGES = (0x00, 0x57)  # the .dbf file's codes for "none" and "ANSI"
 
 
@@ -33,10 +36,12 @@ def read(name: str, parts: Mapping[str, bytes], request: Request) -> Table:
         raise InputError(f"{name} holds a .shp file that is no shapefile; export it again.")
     if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
         raise InputError(f"{name} lacks the shapefile's {' and '.join(missing)} file; keep all its files together.")
-    check_size(name, (len(parts[".shx"]) - 100) // 8)
+    check_size(name, count := max(0, len(parts[".shx"]) - 100) // 8)
+    words = np.frombuffer(parts[".shx"][100 : 100 + 8 * count], dtype=">u4")[1::2]  # each shape's length
+    check_size(name, elements=gdal.corners_in(2 * int(words.sum(dtype=np.int64)), count))
     if len(parts[".shp"]) < 2 * int.from_bytes(parts[".shp"][24:28]):
         raise InputError(f"{name} is a shapefile that was cut short; export it again.")
-    encoding = request.encoding or _stated_encoding(parts.get(".cpg", b""))
+    encoding = request.encoding or _stated_encoding(parts.get(".cpg", b"")[:100])
     left_to_gdal = not encoding and parts[".dbf"][29:30] and parts[".dbf"][29] not in _UNSTATED_PAGES
     with gdal.private_copy(name, "shapefile", {suffix: parts[suffix] for suffix in PARTS[:3]}) as path:
         table = gdal.read_layer(name, "shapefile", path, encoding=None if left_to_gdal else "ISO-8859-1")
@@ -44,7 +49,7 @@ def read(name: str, parts: Mapping[str, bytes], request: Request) -> Table:
         raise InputError(f"{name} is a damaged shapefile, whose files do not match; export it again.")
     if not left_to_gdal:
         table = _decoded(table, encoding)
-    table.crs = decode(parts.get(".prj", b""), f"The .prj file of {name}").text.strip() or None
+    table.crs = decode(parts.get(".prj", b"")[:_LONGEST_PRJ], f"The .prj file of {name}").text.strip() or None
     return table
 
 

@@ -64,6 +64,8 @@ def find(table: Table, chosen: Mapping[str, int | None], projected: bool) -> dic
         raise ChoiceError("Latitude and longitude must be two columns; choose one position column instead.", "columns")
     if "position" in given or len(given) == 2:
         return given
+    if table.shapes is None and (drawn := shapes.shape_column(table)) is not None:
+        shapes.written_shapes(table, drawn)  # too many corners are refused before a sample of them is parsed
     sample = _sample(table)
     tried = []
     for columns in _proposals(table, given):
@@ -230,7 +232,7 @@ def _meaning_of_o(table: Table, letters: set[str], notes: list[str]) -> str:
 
 
 def _read_combined(table: Table, at: int) -> Coordinates:
-    cells, title = table.column(at), table.header[at]
+    cells, title = shapes.written_shapes(table, at), table.header[at]
     found = Coordinates({"position": at}, np.full((len(cells), 2), np.nan))
     pairs = {}
     for index, cell in enumerate(cells):

@@ -27,7 +27,9 @@ def of_rows(table: Table) -> Drawn:
     at = shapes.shape_column(table)
     if at is None:
         return Drawn([None] * len(table.rows))
-    return Drawn([shapes.read_shape(cell) for cell in table.column(at)], shapes.written_crs(table.sample(at)[0]))
+    return Drawn(
+        [shapes.read_shape(cell) for cell in shapes.written_shapes(table, at)], shapes.written_crs(table.sample(at)[0])
+    )
 
 
 def to_degrees(

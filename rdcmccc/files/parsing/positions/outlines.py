@@ -41,7 +41,7 @@ def _shapes(table: Table) -> tuple[Sequence[Shape], str | None]:
         return table.shapes, table.crs
     if (at := shapes.shape_column(table)) is None:
         return [], None
-    drawn = [None if cell.startswith("POINT") else shapes.read_shape(cell) for cell in table.column(at)]
+    drawn = [None if cell.startswith("POINT") else shapes.read_shape(cell) for cell in shapes.written_shapes(table, at)]
     return drawn, shapes.written_crs(table.sample(at)[0])
 
 

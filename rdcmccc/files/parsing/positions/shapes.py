@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rdcmccc import limits
-from rdcmccc.files.parsing.table import Shape, Table
+from rdcmccc.files.parsing.table import Shape, Table, check_size
 from rdcmccc.model.geometry import Floats, Position
 
 _WRITTEN = re.compile(
@@ -32,6 +32,13 @@ def shape_column(table: Table) -> int | None:
         if sum(map(is_written_shape, cells)) > len(cells) / 2:
             return at
     return None
+
+
+def written_shapes(table: Table, at: int) -> list[str]:
+    """The cells of a column of shapes. Raises InputError if they hold too many corners."""
+    cells = table.column(at)
+    check_size(table.name, elements=sum(len(cell) // 32 if cell[:1] == "0" else cell.count(",") for cell in cells))
+    return cells
 
 
 def written_crs(cell: str) -> str | None:
