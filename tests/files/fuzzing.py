@@ -50,11 +50,13 @@ TABLES = [
     '"id;lat;lon"\n"=""007"";33,5;-112,1"\n',
     "名称,緯度,経度\n青葉,35.7,139.5\n",
     'from,to,length,cost per km,status\n1,007,"22,5 km",$1.200,Planned\nc,"Mesa, East",14,,\n',
-    "bus0,bus1,km,wkt\n1,007,22,'LINESTRING(-112.1 33.5,-111.9 33.4)'\n007,c,30,\nTap,,1,'LINESTRING(-112.2 33.3,-112.1 33.5)'\n",
+    "bus0,bus1,km,wkt\n1,007,22,'LINESTRING(-112.1 33.5,-111.9 33.4)'\n007,c,30,\n"
+    "Tap,,1,'LINESTRING(-112.2 33.3,-112.1 33.5)'\n",
 ]
 SHAPES = [
     "POINT Z (-112.1 33.5 7)",
-    "SRID=26912;POLYGON((4e5 37e5,400100 37e5,4e5 3700100,4e5 37e5),(400001 3700001,400009 3700001,400001 3700009,400001 3700001))",
+    "SRID=26912;POLYGON((4e5 37e5,400100 37e5,4e5 3700100,4e5 37e5),"
+    "(400001 3700001,400009 3700001,400001 3700009,400001 3700001))",
     "MULTILINESTRING((-112.1 33.5,-112 33.45),(-112 33.45,-111.9 33.4))",
     "LINESTRING(-112.1 33.5,-111.9 33.4,-112.2 33.3,-112.1 33.5)",
     "GEOMETRYCOLLECTION(POINT(1 2),MULTIPOLYGON(((179.9 1,-179.9 1,-179.9 2,179.9 1))))",
@@ -218,8 +220,7 @@ def main(name, seconds, first_seed=0):
     seen = set()
     for seed in count(int(first_seed)):
         if (start := time.process_time()) > float(seconds):
-            print(f"{name}: seeds {first_seed} to {seed - 1:,}, {len(seen)} faults")
-            return bool(seen)
+            break
         try:
             run(name, seed)
         except Exception as error:
@@ -230,6 +231,8 @@ def main(name, seconds, first_seed=0):
                 print(f"seed {seed}: {place}: {error!r:.200}", flush=True)
         if time.process_time() - start > 2:
             print(f"seed {seed} is slow", flush=True)
+    print(f"{name}: seeds {first_seed} to {seed - 1:,}, {len(seen)} faults")
+    return bool(seen)
 
 
 if __name__ == "__main__":

@@ -47,8 +47,10 @@ _KNOWN = _HEADS | _TAILS | _ROW_ID | _POSITION | _X | _Y | _TO | _OTHER_THING | 
 _SIDES = _set("a b z 0 1 2 i j hv lv")
 _LONGEST = 100
 
+_remembered = lru_cache(maxsize=4096)  # each cell near the top is tried as a title under every separator
 
-@lru_cache(maxsize=4096)
+
+@_remembered
 def words(title: str) -> tuple[str, ...]:
     """The words of a title, split at case changes and inside compounds.
 
@@ -78,6 +80,7 @@ def _own(title: str) -> set[str]:
     return set(words(title)) - _FILLER
 
 
+@_remembered
 def id_rank(title: str) -> int:
     """4 for a site's id, 3 for its number, 2 for some register's id, 1 for a GIS row number, and else 0."""
     own = _own(title)
@@ -92,6 +95,7 @@ def id_rank(title: str) -> int:
     return 2 if {"functional", "location"} <= own else 0
 
 
+@_remembered
 def name_rank(title: str) -> int:
     """4 for a site's name, 3 for a title such as "Substation", 2 for some other name, 1 for a description."""
     own = _own(title)
@@ -110,6 +114,7 @@ def may_hold_names(title: str) -> bool:
     return not axis(title) and not holds_position(title) and not angle_part(title)
 
 
+@_remembered
 def pmu_rank(title: str) -> int:
     """2 for a PMU mark, 1 for a column that describes the PMU, such as its id or model."""
     own = _own(title)
@@ -119,6 +124,7 @@ def pmu_rank(title: str) -> int:
     return 0 if not own & _PMU else 1 if describes else 2
 
 
+@_remembered
 def axis(title: str) -> str:
     """Which one coordinate a column holds: "lat", "lon", "y", "x", or "" for none."""
     own = set(words(title))
@@ -159,6 +165,7 @@ def negative_hemisphere(title: str) -> str:
     return ""
 
 
+@_remembered
 def holds_position(title: str) -> bool:
     own = set(words(title))
     return not axis(title) and bool(own & _POSITION or (own & _LAT and own & _LON) or {"x", "y"} <= own)
@@ -192,6 +199,7 @@ def link_ends(header: Sequence[str]) -> list[tuple[int, int]]:
     return sorted(pairs, key=lambda pair: len((set(words(header[pair[0]])) ^ set(words(header[pair[1]]))) - sided))
 
 
+@_remembered
 def _link_side(title: str) -> str:
     """Which end a title speaks of: "start", "end", "either", "zero" or "one" for those numbers, or "" for none."""
     own = set(words(title))
@@ -217,6 +225,7 @@ def km_per_unit(title: str) -> float | None:
     return next((_KM_PER_UNIT[word] for word in reversed(words(title)) if word in _KM_PER_UNIT), None)
 
 
+@_remembered
 def length_rank(title: str) -> int:
     """2 for a length with its unit, 1 for one without. A GIS's own Shape_Length is in map units, so it gets 0."""
     own = set(words(title))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from rdcmccc import InputError, Site, Sites, read_areas, read_links, read_sites
 from rdcmccc.files.read import typed
-from tests.files import saving
+from tests.files import fuzzing, saving
 from tests.files.saving import upload
 
 SITES = Sites(Site(site, lat, lon, name) for site, name, lat, lon, _ in saving.ROWS)
@@ -122,17 +122,10 @@ def test_any_json(features, other, crs):
     read_every_way(json.dumps(other).encode(), crs)
 
 
-@seeded(200)
-@given(CELLS | st.text(max_size=20))
-def test_any_typed_text(text):
-    for parse in (typed.parse_number, typed.parse_delta, typed.parse_length_km):
-        with suppress(InputError):
-            assert "nan" not in str(parse(text)) and "inf" not in str(parse(text))
-    with suppress(InputError):
-        sites, center = typed.choose_control_center(SITES, text)
-        assert center in sites
-    with suppress(InputError):
-        assert set(typed.choose_pmus(SITES, text, files=False)) <= set(SITES.ids)
+@pytest.mark.parametrize("name", fuzzing.TARGETS)
+def test_mutated_input(name):
+    for seed in range(100 if name in ("delimited_text", "shape_cells") else 400):
+        fuzzing.run(name, seed)
 
 
 WORDS = (
