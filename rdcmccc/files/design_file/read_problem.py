@@ -1,10 +1,12 @@
 """From members of the design file to a problem. What a later format added is optional, so one reader serves all."""
 
 import math
+from itertools import chain
 from typing import Any
 
+from rdcmccc.errors import InputError
 from rdcmccc.files.design_file.node import Node
-from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions
+from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions, listed_links
 from rdcmccc.model.links import Area, Corridor, Matrices
 from rdcmccc.model.option import Option
 from rdcmccc.model.problem import Problem
@@ -14,6 +16,8 @@ from rdcmccc.model.sites import Site, Sites
 
 def problem_from(rules: Node, link_options: Node, sites: Sites) -> Problem:
     options = _link_options(link_options)
+    if not sites.planar:
+        _check_degrees(options, link_options.place)
     if not (pmus := [site_id(pmu, sites) for pmu in rules["pmus"]]):
         raise rules["pmus"].wrong("a list of ids")
     points = sites if options.along is None else Sites([*sites, *options.along.splices], planar=sites.planar)
@@ -59,6 +63,14 @@ def _link_options(facts: Node) -> LinkOptions:
         along=facts.get("along").or_none(_along),
         **{name: _plain(facts, option) for name, option in LINK_OPTIONS.items()},
     )
+
+
+def _check_degrees(options: LinkOptions, place: str) -> None:
+    rings = (ring for area in options.no_go for ring in (area.outline, *area.holes))
+    paths = (link.path for links in listed_links(options).values() for link in links)
+    for lon, lat in chain(*rings, *paths, options.along.loose_ends if options.along else ()):
+        if abs(lat) > 90 or abs(lon) > 360:
+            raise InputError(f"{place} holds the position [{lon:g}, {lat:g}], which is no place on Earth.")
 
 
 def _plain(facts: Node, option: Option) -> Any:

@@ -132,7 +132,7 @@ def test_fields_in_single_quotes():
     assert link.path == (A, (9.1, 48.1), B)
 
 
-@pytest.mark.parametrize("names", [["'s-Hertogenbosch", "'t Zandt"], ["'t Zandt", "Kings'"], ["'Ewa", "Oss"]])
+@pytest.mark.parametrize("names", [["'s-Hertogenbosch", "'t Zandt"], ["'t Zandt", "Kings'"], ["'Ewa'", "Oss"]])
 def test_an_apostrophe_is_no_quote(names):
     text = "name,lat,lon\n" + "".join(f"{name},51°4{at}',5.3\n" for at, name in enumerate(names))
     assert list(read_sites(upload(text)).ids) == names

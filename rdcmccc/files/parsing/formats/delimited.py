@@ -15,6 +15,7 @@ from rdcmccc.files.parsing.table import Request, Row, Table, check_size, find_he
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "  ": "runs of spaces", " ": "spaces"}
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _EXCEL_TEXT = re.compile(r'="([^"]*)"')
+_ENCLOSED_SHAPE = re.compile(r" ?'(?:SRID=|POINT|LINESTRING|POLYGON|MULTI)")
 _LINE_END = re.compile(r"\r\n?|\n")
 _WIDEST_ROW = 1_000_000  # cells; a narrower row that is too wide, such as WKT without quotes, is only left out
 _SAMPLE_CHARACTERS = 200_000
@@ -90,22 +91,20 @@ def _fit(sample: str, separator: str, request: Request) -> tuple[bool, int, floa
 
 def _quote(text: str, separator: str) -> str:
     """The single quote if it encloses fields, as in PyPSA's files. It also starts '007 and 's-Hertogenbosch."""
-    first = re.search(rf"'(?:(?<=[\r\n{re.escape(separator[0])} ]')|(?<=\A'))", text)
-    if not first or separator == "'":
+    if "'" not in text or separator == "'":
         return '"'
+    edge = rf"[^\r\n{re.escape(separator[0])}]"
+    enclosed = re.compile(rf"(?<!{edge}) ?'(?:[^'\r\n]++|'')*+'(?!{edge})")
     sample = _whole_lines(text, 0)
-    if first.start() > len(sample):
-        sample += _whole_lines(text, text.rfind("\n", 0, first.start()) + 1)
-    try:
-        single, closed = list(_rows(sample, separator, "'", strict=True)), True
-    except csv.Error:
-        single, closed = list(_rows(sample, separator, "'")), False
-    double = list(_rows(sample, separator))
-    if len(single) < len(double):
+    if not enclosed.search(sample) and (later := text.find(separator + "'", len(sample))) >= 0:
+        sample += _whole_lines(text, text.rfind("\n", 0, later) + 1)
+    if not (fields := enclosed.findall(sample)):
         return '"'
-    even_single, even_double = (max(Counter(map(len, rows)).values(), default=0) for rows in (single, double))
-    mixed = any(cell.startswith('"') and cell.count('"') <= 2 and "=>" not in cell for row in single for cell in row)
-    return "'" if even_single > even_double or (even_single == even_double and closed and not mixed) else '"'
+    single, double = (Counter(len(row) for row in _rows(sample, separator, quote) if row) for quote in "'\"")
+    gain = max(single.values()) - max(double.values())  # in rows of the usual width
+    usual = len(fields) >= max(2, double.total() - 1) or any(map(_ENCLOSED_SHAPE.match, fields))
+    only = not re.search(rf'(?<!{edge}) ?"', enclosed.sub("", sample))
+    return "'" if single.total() >= double.total() and (gain > 0 or (gain == 0 and usual and only)) else '"'
 
 
 def _whole_lines(text: str, start: int) -> str:

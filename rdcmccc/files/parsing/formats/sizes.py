@@ -45,9 +45,9 @@ def check_json(name: str, pieces: Iterable[str]) -> None:
         opens, colons = steps > 0, marks == ord(":")
         starts = opens | (marks == ord(","))  # of an item of a list, or of a member of an object
         outer = depths <= _ROW_DEPTH
-        rows += np.count_nonzero(starts & outer) - np.count_nonzero(colons & outer)
-        records += np.count_nonzero(opens & (depths == 1))  # a file may have one on each line
-        values, groups = values + np.count_nonzero(starts), groups + np.count_nonzero(opens)
+        rows += _count(starts & outer) - _count(colons & outer)
+        records += _count(opens & (depths == 1))  # a file may have one on each line
+        values, groups = values + _count(starts), groups + _count(opens)
         members += np.bincount(depths[colons], minlength=len(members))
         members[depths[marks == ord("{")]] = 0
         check_size(name, max(rows - _BESIDE_ROWS, records), cells=values, elements=groups)
@@ -123,6 +123,10 @@ def _structure(pieces: Iterable[str]) -> Iterator[np.ndarray]:
             in_text, outside = bool(quoted[-1]), marks[~(quoted | quotes)]
             if len(outside):
                 yield outside
+
+
+def _count(marked: np.ndarray) -> int:
+    return int(np.count_nonzero(marked))
 
 
 def _count_tags(piece: str, tag: str) -> int:
