@@ -233,6 +233,7 @@ DAMAGE = {
     r"rdcmccc\.status must be one of": lambda d: d["rdcmccc"].update(status="best"),
     r"features\[5\]\.properties\.cost must be a number": lambda d: first_link(d)["properties"].update(cost="5"),
     r"pmus\[0\] must be the id of a site": lambda d: d["rdcmccc"]["problem"].update(pmus=["Center"]),
+    "no place on Earth": lambda d: d["rdcmccc"]["link_options"]["no_go"][0]["outline"].append([0, -112]),
     "damaged: Delta must be more than 0": lambda d: d["rdcmccc"]["problem"].update(delta_ms=-1),
 }
 

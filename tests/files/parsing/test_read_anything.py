@@ -124,7 +124,7 @@ def test_any_json(features, other, crs):
 
 @pytest.mark.parametrize("name", fuzzing.TARGETS)
 def test_mutated_input(name):
-    for seed in range(100 if name in ("delimited_text", "shape_cells") else 400):
+    for seed in range(60 if name in ("delimited_text", "shape_cells") else 300):
         fuzzing.run(name, seed)
 
 

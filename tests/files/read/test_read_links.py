@@ -3,13 +3,27 @@
 import random
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
 import shapely
 from pyproj import Geod
 
-from rdcmccc import Corridor, InputError, LinkOptions, Problem, Site, Sites, read_areas, read_links, solve, write_design
+from rdcmccc import (
+    Corridor,
+    InputError,
+    LinkOptions,
+    Problem,
+    Site,
+    Sites,
+    read_areas,
+    read_links,
+    read_sites,
+    solve,
+    write_design,
+)
+from rdcmccc.files.design_file import design_bytes
 from rdcmccc.files.read.area_file import inspect_areas
 from tests.files import saving
 from tests.files.saving import feature, geojson, notes_of, upload
@@ -232,6 +246,22 @@ def test_an_earlier_design_is_existing_fibre(phase_one):
     assert found.corridors == (*built, Corridor("c", "d", 500))
     assert any(MIDDLE in corridor.path for corridor in found.corridors)
     assert solve(replace(design.problem, link_options=LinkOptions(existing=found.corridors)), method="ilp").cost == 0
+
+
+def test_an_earlier_design_gives_each_of_its_parallel_links_once():
+    existing = [Corridor("007", "b", 12), Corridor("b", "007", 14, path=(B, MIDDLE, A)), Corridor("007", "b", 500)]
+    options = LinkOptions(corridors=[Corridor("007", "b", 11)], existing=existing, parallel_links=True)
+    design = solve(Problem(SITES, "007", ["b"], delta_km=100, faults=2, link_options=options), method="paths")
+    found = read_links(upload(design_bytes(design)), SITES)
+    assert sorted(link.length_km for link in found.corridors) == pytest.approx([11, 12, 14, 500])
+    assert [MIDDLE in link.path for link in found.corridors if link.path] == [True]
+
+
+def test_an_earlier_design_along_lines_tells_of_its_forks():
+    path = Path(__file__).parents[1] / "design_file" / "format_2" / "along_lines.geojson"
+    found = read_links(path, read_sites(path))
+    assert sorted(map(sorted, pairs(found))) == [["A", "B"], ["A", "D"], ["C", "D"]]
+    assert "Left out 3 links at splices" in notes_of(found)
 
 
 def test_an_earlier_design_is_matched_by_position(phase_one):
