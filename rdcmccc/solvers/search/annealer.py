@@ -16,6 +16,7 @@ from rdcmccc.solvers.search.edits import MOST_STEPS
 from rdcmccc.solvers.search.expand import expand_routes
 from rdcmccc.solvers.search.graph import CandidateGraph
 from rdcmccc.solvers.search.network import SLOT, STATE, WorkingNetwork
+from rdcmccc.solvers.search.reconnect import VISIT
 from rdcmccc.solvers.search.shortest import CLAIM, FINDER_COUNTERS, JUNCTION, LEVEL, QUEUED, PathFinder
 from rdcmccc.solvers.search.snapshot import SIZE, Snapshot
 
@@ -31,6 +32,7 @@ class CoolingParams(NamedTuple):
     thorough_tries: int = 200  # routes tried for a late demand in `flipped`, which is seldom called
     sparse_path_percent: int = 85  # along corridors a single link joins nothing, so most moves change whole paths
     detour_path_percent: int = 25  # some do wherever a path can be cheaper than the link between its ends
+    reconnect_percent: int = 50
     hurried_pmus: int = 200  # past this, time is too short for path moves where each path would be a single link
 
 
@@ -67,6 +69,10 @@ class Annealer:
         state["cycle"], state["site_disjoint"] = instance.cycle, instance.site_disjoint
         state["has_sharers"] = instance.sharers.any()
         state["gateway"], state["other_gateway"] = instance.gateways or (CENTER, CENTER)
+        state["pmu_count"] = instance.pmu_count
+        reconnects = instance.sparse and routes == 2 and not instance.plain
+        state["reconnect_percent"] = _PARAMS.reconnect_percent if reconnects else 0
+        self._visits = np.zeros(sites, VISIT)
         steps = np.zeros(2 * (chains + sites + MOST_STEPS), np.int32)
         slots = np.zeros(graph.sites["slot_count"].sum(), SLOT)
         self._net = WorkingNetwork(
@@ -83,7 +89,7 @@ class Annealer:
             np.zeros(chains, np.int32),
             np.zeros(2 * chains, LABEL),
         )
-        junctions, heap = np.zeros(sites, JUNCTION), np.zeros(2 * chains + 2, QUEUED)
+        junctions, heap = np.zeros(sites, JUNCTION), np.zeros(max(2 * chains, len(graph.neighbours)) + 2, QUEUED)
         junctions["first_sharer"], junctions["stop_sharer"] = instance.sharers.T
         self._finder = PathFinder(_record(FINDER_COUNTERS), junctions, np.zeros(chains, CLAIM), heap, levels)
         self._best, self._scratch = (_blank(chains + sites, chains, store) for _ in range(2))
@@ -109,7 +115,7 @@ class Annealer:
                 boost = min(2 * boost, _PARAMS.most_boost)
             penalty *= boost
             moves = int(min(stage_moves, moves_allowed - done))
-            arrays = self._net, self._chains, self._finder, self._best
+            arrays = self._net, self._chains, self._finder, self._visits, self._best
             tried = anneal(*arrays, cooling.region, moves, temperature, penalty, self._path_percent, self._halt)
             done += tried
             if tried < moves:

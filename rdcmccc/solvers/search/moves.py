@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from rdcmccc.runtime.compiled import inline
 from rdcmccc.solvers.search.edits import any_slot, build, drop_any, join, nearby_site, neighbour, repair, used_neighbour
-from rdcmccc.solvers.search.network import NONE, WorkingNetwork, is_center, onward, pick, slot, step
+from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork, is_center, onward, pick, slot, step
 from rdcmccc.solvers.search.path_moves import exchange_paths
+from rdcmccc.solvers.search.reconnect import ruin_and_reconnect
 from rdcmccc.solvers.search.shortest import PathFinder
 
 
@@ -33,10 +34,12 @@ _PARAMS = MoveParams()
 
 
 @inline
-def propose(net: WorkingNetwork, finder: PathFinder, site: int, along_paths: bool) -> bool:
+def propose(net: WorkingNetwork, finder: PathFinder, visits: Records, site: int, along_paths: bool) -> bool:
     """Make a random move at a site that is in use."""
     kind = pick(net, 100)
-    if along_paths:
+    if along_paths and kind < net.state.reconnect_percent:
+        made = ruin_and_reconnect(net, finder, visits, site)
+    elif along_paths:
         made = exchange_paths(net, finder, site)
     elif kind < _PARAMS.relocate:
         made = relocate_segment(net, site)
