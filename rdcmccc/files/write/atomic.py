@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -11,6 +12,8 @@ from pathlib import Path
 from rdcmccc.errors import InputError
 
 AnyPath = str | os.PathLike[str]
+
+_RETRY_S = (0.05, 0.15, 0.4)
 
 
 def check_writable(path: AnyPath) -> None:
@@ -34,7 +37,18 @@ def write_together(files: Mapping[AnyPath, bytes]) -> None:
                 moves.append((path, drafts.enter_context(_draft(target, data)), target))
         for path, draft, target in moves:
             with _explained(path):
-                draft.replace(target)
+                _replace(draft, target)
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows refuses while another program has either file open, as a virus scanner has a new one for a moment."""
+    for pause_s in _RETRY_S:
+        try:
+            draft.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause_s)
+    draft.replace(target)
 
 
 def _target(path: AnyPath) -> Path:

@@ -58,3 +58,16 @@ def test_permissions_links_and_pipes_stay(earlier):
     os.mkfifo(pipe)
     with pytest.raises(InputError, match="not a regular file"):
         write_atomically(pipe, b"later")
+
+
+def test_a_file_that_is_held_open_for_a_moment_is_still_replaced(tmp_path, monkeypatch):
+    refusals, replace = [PermissionError(13, "Access is denied")], os.replace
+
+    def replace_unless_held(*paths):
+        if refusals:
+            raise refusals.pop()
+        replace(*paths)
+
+    monkeypatch.setattr(os, "replace", replace_unless_held)
+    write_atomically(tmp_path / "design", b"new")
+    assert not refusals and (tmp_path / "design").read_bytes() == b"new"
