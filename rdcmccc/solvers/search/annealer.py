@@ -32,7 +32,7 @@ class CoolingParams(NamedTuple):
     thorough_tries: int = 200  # routes tried for a late demand in `flipped`, which is seldom called
     sparse_path_percent: int = 85  # along corridors a single link joins nothing, so most moves change whole paths
     detour_path_percent: int = 25  # some do wherever a path can be cheaper than the link between its ends
-    reconnect_percent: int = 50
+    reconnect_percent: int = 50  # of path moves, where they apply; the rest are needed to make late routes quicker
     hurried_pmus: int = 200  # past this, time is too short for path moves where each path would be a single link
 
 
@@ -70,8 +70,7 @@ class Annealer:
         state["has_sharers"] = instance.sharers.any()
         state["gateway"], state["other_gateway"] = instance.gateways or (CENTER, CENTER)
         state["pmu_count"] = instance.pmu_count
-        reconnects = instance.sparse and routes == 2 and not instance.plain
-        state["reconnect_percent"] = _PARAMS.reconnect_percent if reconnects else 0
+        state["reconnect_percent"] = _PARAMS.reconnect_percent if graph.reconnects else 0
         self._visits = np.zeros(sites, VISIT)
         steps = np.zeros(2 * (chains + sites + MOST_STEPS), np.int32)
         slots = np.zeros(graph.sites["slot_count"].sum(), SLOT)

@@ -24,6 +24,7 @@ class NeighbourhoodParams(NamedTuple):
     fixed_share: float = 0.9  # of the price per link is left out of the scale: most moves keep the number of links
     dense_scale: float = 0.85  # these two make one range of temperatures suit both kinds of problem
     sparse_scale: float = 0.4
+    reconnect_scale: float = 0.15  # a move that mends what it breaks needs less heat to leave a local optimum
 
 
 _PARAMS = NeighbourhoodParams()
@@ -38,6 +39,7 @@ class CandidateGraph:
 
     def __init__(self, instance: Instance, start: Solution) -> None:
         self.instance, self.shortcuts = instance, Shortcuts(instance)
+        self.reconnects = instance.sparse and instance.route_count == 2 and not instance.plain  # see `reconnect`
         links = self.shortcuts.among(_choose_links(instance, start.ends))
         self._keys = instance.keys(*links.ends.T)
         self.links = np.zeros(len(links.ends), LINK)
@@ -101,7 +103,8 @@ class CandidateGraph:
         cost = self.links["cost"][self.neighbours["link"]]
         useful = np.flatnonzero((self.neighbours["site"] <= instance.pmu_count) & (cost > 0))
         if instance.sparse or not len(useful):  # here PMUs are joined by paths, not by links
-            return np.full(instance.site_count, _PARAMS.sparse_scale * (start_cost or 1) / instance.pmu_count)
+            share = _PARAMS.reconnect_scale if self.reconnects else _PARAMS.sparse_scale
+            return np.full(instance.site_count, share * (start_cost or 1) / instance.pmu_count)
         rank = np.arange(len(useful)) - _starts(np.bincount(owners[useful]))[owners[useful]]
         nearest = useful[rank < _PARAMS.scale_links]
         varying = cost[nearest] - _PARAMS.fixed_share * np.minimum(instance.price_per_link, cost[nearest])

@@ -89,7 +89,8 @@ class RoundPlanner:
         instance = graph.instance
         self._pmus = instance.pmu_count
         self._tiny = self._pmus <= _SIZE.tiny
-        self._moves_factor = max(1.0, len(graph.usable) / _SIZE.sites_per_pmu / self._pmus) if instance.sparse else 1.0
+        random_paths = instance.sparse and not graph.reconnects
+        self._moves_factor = max(1.0, len(graph.usable) / _SIZE.sites_per_pmu / self._pmus) if random_paths else 1.0
 
     @property
     def patience(self) -> float:

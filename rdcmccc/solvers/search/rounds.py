@@ -19,6 +19,7 @@ _MOST_NETWORKS = 12  # kept for reheating; with more, each would get too few tur
 _FIRST_MOVES_PER_S = 500_000.0  # a guess at one thread's speed, until a round has measured it
 _LEAST_ROUND_GAIN = 1e-10  # as a share of the cost; less is rounding
 _TIME_SHARE = 0.99  # of the time that is left goes to coolings, and the rest to taking in the last of them
+_LEAST_ROUND_S = 1e-3  # a coarse clock may measure none at all
 _POLL_S = 0.02  # how soon a round notices that the run is over
 _FIXED_BATCH = 8  # coolings in a round under a work limit, where the number of cores must not show in the result
 
@@ -95,7 +96,7 @@ class Search:
             left_s, used_s = min(_TIME_SHARE * run.remaining_s, 1e9), run.elapsed_s - self._began_s
             count, spent = threads, used_s / (used_s + left_s + 1e-9)
             round_ = self._planner.next_round(spent, left_s * self._moves_per_s)
-            deadline = time.perf_counter() + max(round_.moves / self._moves_per_s, 1e-3)
+            deadline = time.perf_counter() + max(round_.moves / self._moves_per_s, _LEAST_ROUND_S)
         return round_, [self._planner.cooling(round_, self._networks, spent, deadline) for _ in range(count)]
 
     def _cool(self, coolings: list[Cooling], threads: int) -> list[Snapshot | None]:
@@ -128,5 +129,6 @@ class Search:
         moves = sum(tried for _, tried in outcomes)
         self._moves += moves
         if moves:
-            self._moves_per_s = math.sqrt(self._moves_per_s * moves / threads / (time.perf_counter() - began))
+            took_s = max(time.perf_counter() - began, _LEAST_ROUND_S)
+            self._moves_per_s = math.sqrt(self._moves_per_s * moves / threads / took_s)
         return [found for found, _ in outcomes]

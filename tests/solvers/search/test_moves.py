@@ -24,15 +24,25 @@ from rdcmccc.solvers.search.moves import (
 )
 from rdcmccc.solvers.search.network import undo_steps
 from rdcmccc.solvers.search.path_moves import exchange_paths
+from rdcmccc.solvers.search.reconnect import ruin_and_reconnect
 from tests.solvers.problems import KINDS, loose_problem, mixed_problem
 
 pytestmark = pytest.mark.slow  # the moves are compiled once more, to be called one by one
 
-MOVES = ("relocate_segment", "insert_site", "split_off", "transfer_links", "insert_hub", "alternating_walk", "paths")
+MOVES = (
+    "relocate_segment",
+    "insert_site",
+    "split_off",
+    "transfer_links",
+    "insert_hub",
+    "alternating_walk",
+    "paths",
+    "reconnect",
+)
 
 
 @kernel
-def make(net, finder, kind, site, idle):
+def make(net, finder, visits, kind, site, idle):
     if kind == 0:
         made = relocate_segment(net, site)
     elif kind == 1:
@@ -47,6 +57,8 @@ def make(net, finder, kind, site, idle):
         made = alternating_walk(net, site)
     elif kind == 6:
         made = exchange_paths(net, finder, site)
+    elif kind == 7:
+        made = ruin_and_reconnect(net, finder, visits, site)
     else:
         undo_steps(net)
         return False
@@ -91,12 +103,12 @@ def in_slots(net):
 def test_the_stated_change_is_the_real_one_and_undoing_restores_all(move, annealers):
     rng, made_count = random.Random(move), 0
     for instance, annealer in annealers:
-        net, finder = annealer._net, annealer._finder
+        net, finder, visits = annealer._net, annealer._finder, annealer._visits
         links, sites, slots, cost = net.links.copy(), net.sites.copy(), in_slots(net), net.state["cost"]
         used = np.flatnonzero(sites["degree"]).tolist()
         idle = np.flatnonzero((sites["degree"] == 0) & (sites["neighbour_count"] > 0)).tolist() or [CENTER]
         for _ in range(30):
-            made = make(net, finder, MOVES.index(move), rng.choice(used), rng.choice(idle))
+            made = make(net, finder, visits, MOVES.index(move), rng.choice(used), rng.choice(idle))
             change = net.links["built"].astype(int) - links["built"]
             assert net.state["cost_change"] == pytest.approx(change @ links["cost"], abs=1e-12 * links["cost"].sum())
             assert net.state["link_change"] == change.sum()
@@ -105,10 +117,14 @@ def test_the_stated_change_is_the_real_one_and_undoing_restores_all(move, anneal
                 made_count += 1
                 degrees = nx.Graph(built(net)).degree
                 assert min(degrees[site] for site in (CENTER, *instance.pmus)) >= instance.route_count
+                if move == "reconnect":
+                    assert any(
+                        {CENTER, *instance.pmus} <= part for part in nx.k_edge_components(nx.Graph(built(net)), 2)
+                    )
                 assert net.links["built"][links["pinned"]].all()
                 excluded = links["excludes"][net.links["built"]]
                 assert not net.links["built"][excluded[excluded >= 0]].any()
-            make(net, finder, len(MOVES), 0, 0)
+            make(net, finder, visits, len(MOVES), 0, 0)
             assert np.array_equal(net.links, links) and np.array_equal(net.sites, sites) and in_slots(net) == slots
             assert net.state[["cost", "cost_change", "link_change", "step_count"]].tolist() == (cost, 0, 0, 0)
     assert made_count > 15

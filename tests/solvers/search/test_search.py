@@ -1,6 +1,7 @@
 import math
 import random
 import threading
+import time
 from dataclasses import replace
 
 import pytest
@@ -105,6 +106,14 @@ def test_it_is_never_worse_than_a_construction_or_its_start():
     assert solve(problem, "search", work_limit=1).cost <= quick
     start = solve(problem, "search", work_limit=300_000)
     assert solve(problem, "search", work_limit=10, seed=2, start=start).cost <= start.cost < quick
+
+
+def test_a_coarse_clock_does_no_harm(monkeypatch):
+    """On Windows two readings of a clock can be the same. Here most are."""
+    fine = time.perf_counter
+    monkeypatch.setattr(time, "perf_counter", lambda: fine() // 0.1 * 0.1)
+    design = solve(scattered(6, 4), "search", time_limit=1e9)
+    assert design.cost == pytest.approx(brute_force(design.problem))
 
 
 def test_a_small_problem_ends_by_itself():
