@@ -33,7 +33,7 @@ class Compare:
     first: Design | None = None
     second: Design | None = None
     time_limit_s: float = 5.0
-    task: AnalysisJob[Problem, tuple[Trial, ...] | None] | None = None
+    task: AnalysisJob[Problem, tuple[Trial, ...]] | None = None
     lone: bool = True  # there was no second design to choose
     awaited: bool = False  # the trial's best and worst are put on the map once, when it ends
 

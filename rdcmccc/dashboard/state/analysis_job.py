@@ -18,7 +18,7 @@ class AnalysisOutcome(Generic[Inputs, Result]):
     """What is saved of an analysis."""
 
     inputs: Inputs
-    result: Result
+    result: Result | None
     stopped: bool
     error: str | None
 
@@ -27,7 +27,7 @@ class AnalysisJob(Job, Generic[Inputs, Result]):
     """Runs `analysis(*args, **options)`, which takes `on_progress` and `stop`.
 
     `inputs` is whatever the page needs to tell later whether the result still answers its question. A field that
-    saves the job names both types, as in `AnalysisJob[Problem, Curve | None]`.
+    saves the job names both types, as in `AnalysisJob[Problem, Curve]`.
     """
 
     Outcome = AnalysisOutcome

@@ -213,4 +213,12 @@ def _hints(kind: Any, args: tuple[Any, ...]) -> dict[str, Any]:
     holder = SimpleNamespace(__annotations__={field.name: field.type for field in _saved_fields(kind).values()})
     given = dict(zip(getattr(kind, "__parameters__", ()), args, strict=True))
     hints = get_type_hints(holder, vars(sys.modules[kind.__module__]))
-    return {name: given[hint] if isinstance(hint, TypeVar) else hint for name, hint in hints.items()}
+    return {name: _filled(hint, given) for name, hint in hints.items()}
+
+
+def _filled(hint: Any, given: dict[TypeVar, Any]) -> Any:
+    """A type, with what is `given` in place of its variables."""
+    if isinstance(hint, TypeVar):
+        return given[hint]
+    variables = getattr(hint, "__parameters__", ()) if given else ()
+    return hint[tuple(map(given.__getitem__, variables))] if variables else hint
