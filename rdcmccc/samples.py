@@ -73,8 +73,8 @@ SAMPLES: Mapping[str, Sample] = MappingProxyType(
     {
         "phoenix": Sample(
             "Phoenix",
-            "The 132 real substations nearest central Phoenix. Routes start out passing only through PMU sites; "
-            "allowing relays can save a little fibre, but takes far longer to prove.",
+            "The 132 real substations nearest central Phoenix. Unlike with a file of yours, routes start out passing "
+            "only through PMU sites. Allowing relays can save a little fibre, but takes longer to prove.",
             _HIFLD,
             sites_file="phoenix.csv",
             control_center="AZ001",

@@ -100,14 +100,21 @@ def _check_host() -> None:
 
 def _tell_browser(projects: Projects, page: str) -> None:
     """Name the project in the address, so that a reload returns to it. `st.query_params` would spoil Back."""
-    if projects.home is None:
-        return
     address = json.dumps(f"?{session.PROJECT_PARAMETER}={projects.handle}")
     script = f"history.replaceState(history.state, '', {address}); // each change of page needs it: {page}"
-    if not gate.Gate.installed:
+    if not gate.Gate.installed and projects.home is not None:
         script += f"\ndocument.cookie = {json.dumps(gate.key_cookie(session.browser_key()))};"
     with st.container(key="script"):
         st.html(f"<script>{script}\n</script>", unsafe_allow_javascript=True)
+        _run_on_reconnecting()
+
+
+@st.fragment(run_every="1d")
+def _run_on_reconnecting() -> None:
+    """Only with a timed fragment does a page run again once its connection is back.
+
+    Without that, the first click or download would reach a new session that knows no widget yet, and be lost.
+    """
 
 
 def _show_notices(projects: Projects) -> None:

@@ -38,10 +38,11 @@ def test_all_is_there_after_a_reload_and_a_kill_but_not_for_another_browser(brow
         for each, delta in ((tab, "99"), (other, "88")):
             each.page.reload()
             expect(delta_box(each)).to_have_value(delta)
+        sent = [each.settle().page.evaluate("window.traffic.sent") for each in (tab, other)]
         server.process.kill()
     with Server(port=server.port, data=server.data) as server:
-        for each, delta in ((tab, "99"), (other, "88")):  # each connects again by itself, to its own project
-            expect(each.page.get_by_test_id("stApp")).to_have_attribute("data-test-connection-state", "CONNECTED")
+        for each, delta, before in zip((tab, other), ("99", "88"), sent, strict=True):
+            each.page.wait_for_function(f"window.traffic.sent > {before}")  # it connects again, to its own project
             assert rdcmccc.read_design(each.download("GeoJSON")) == design
             expect(delta_box(each)).to_have_value(delta)
         stranger = Tab(browser, server.url).open(f"projects?{tab.page.url.partition('?')[2]}")

@@ -17,6 +17,7 @@ from rdcmccc.dashboard.state.saved.store import Damaged, ProjectFolder, project_
 from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.errors import InputError
 from rdcmccc.model import wording
+from rdcmccc.runtime import log
 from rdcmccc.samples import SAMPLES
 
 FIRST_SAMPLE = "phoenix"
@@ -160,11 +161,12 @@ class Projects:
             except Overtaken as overtaken:
                 self._part_ways(project, overtaken.how)
                 project.save(self.home)
-        except OSError as error:
+        except Exception as error:  # whatever keeps work from being saved must not keep the user from working
             self._held.setdefault(project.id, project)
+            cause = f"{_cause(error)} ({self.home.parent})." if isinstance(error, OSError) else _internal(error)
             self.trouble = (
-                f"Your latest work is not saved: {_cause(error)} ({self.home.parent}). You can go on, and it is saved "
-                "as soon as it can be; until then keep this tab open, and download the designs that you need."
+                f"Your latest work is not saved: {cause} You can go on, and it is saved as soon as it can be; until "
+                "then keep this tab open, and download the designs that you need."
             )
 
     def _part_ways(self, project: Project, how: str) -> None:
@@ -197,8 +199,9 @@ class Projects:
         assert self.home is not None
         try:
             project = Project.open(ProjectFolder(self.home / item.id))
-        except Damaged as error:
-            text = _fault_text(Listed(item.id, item.about, fault=str(error)))
+        except Exception as error:  # or every new tab of this browser would fail on it
+            fault = str(error) if isinstance(error, Damaged) else _internal(error).rstrip(".")
+            text = _fault_text(Listed(item.id, item.about, fault=fault))
             self.notices += [] if text in self.notices else [text]
             raise InputError(text) from None
         self._tell_losses(project)
@@ -253,6 +256,10 @@ def _about(folder: ProjectFolder, _newest_record: str) -> tuple[About, str]:
 
 def _fault_text(item: Listed) -> str:
     return f"{item.about.name} cannot be opened, since {item.fault}. It is set aside; the Projects page can delete it."
+
+
+def _internal(error: Exception) -> str:
+    return f"there was an internal error. {log.failure('Saved work failed.', error)}"
 
 
 def _cause(error: OSError) -> str:

@@ -10,6 +10,7 @@ from contextlib import suppress
 from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.state.saved.codec import Encoder
 from rdcmccc.dashboard.state.saved.store import Damaged, Entries, ProjectFolder
+from rdcmccc.runtime import log
 
 JOB_ENTRY = "job-"  # followed by the job's id
 
@@ -50,6 +51,8 @@ def _keep_saving(folder: ProjectFolder, job: Job) -> None:
             with suppress(OSError):
                 return _save(folder, job, encoder)
             time.sleep(_RETRY_S)
+    except Exception as error:
+        log.failure("Saving a job failed.", error)
     finally:
         _followed.pop((folder, job.id), None)
 
