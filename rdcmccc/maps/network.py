@@ -20,6 +20,7 @@ MOST_PLAIN_SITES = 15_000  # past this, an even share of the sites with no role 
 _MOST_IN_LEGEND = 10
 _MOST_BADGES = 60
 _CROWDED = 400  # sites, past which markers shrink
+_CROWDED_PMUS = 100
 
 
 def site_layers(
@@ -43,19 +44,22 @@ def site_layers(
     plain = members["Site"]
     drawn = plain[:: 1 + len(plain) // (MOST_PLAIN_SITES + 1)]
     label = "Site" if len(drawn) == len(plain) else f"Site ({len(drawn):,} of {len(plain):,} drawn)"
-    scale = max(0.5, min(1.0, (_CROWDED / 2 / len(sites)) ** 0.25)) if len(sites) > _CROWDED else 1.0
 
     def role_layer(role: str, style: Style) -> Layer:
         return site_layer(members[role], style, role, tooltip=lambda site: f"{site.label}\n{role}")
 
-    site_style, relay, pmu = (replace(s, size=s.size * scale) for s in (styles.SITE, styles.RELAY, styles.PMU))
     return [
-        site_layer(drawn, site_style, label),
-        role_layer("Relay", relay),
-        role_layer("PMU", pmu),
+        site_layer(drawn, _shrunk(styles.SITE, len(sites) / _CROWDED), label),
+        role_layer("Relay", styles.RELAY),
+        role_layer("PMU", _shrunk(styles.PMU, len(sites) / _CROWDED / 4 + len(pmus) / _CROWDED_PMUS)),
         role_layer("Backup center", styles.BACKUP_CENTER),
         role_layer("Control center", styles.CONTROL_CENTER),
     ]
+
+
+def _shrunk(style: Style, crowding: float) -> Style:
+    """Smaller markers, down to half, once the `crowding` is above 1."""
+    return style if crowding <= 1 else replace(style, size=style.size * max(0.5, (2 * crowding) ** -0.25))
 
 
 def faint_layers(design: Design, label: str = "Link", *, clickable: bool = False) -> list[Layer]:

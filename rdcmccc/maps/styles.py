@@ -13,6 +13,7 @@ class Style:
     """`size` is a line's width or a marker's radius, in pixels. A "badge" shows its tooltip as its face.
 
     `names` says how the markers' names are written, and so which come first when there is no room for all.
+    `minor` markers shrink while many of them are in view.
     """
 
     color: str = INK
@@ -21,10 +22,11 @@ class Style:
     dashed: bool = False
     opacity: float = 1.0
     names: Literal["center", "pmu", "site"] = "site"
+    minor: bool = False
 
 
 SITE = Style(GREY, 3.2, opacity=0.8)
-RELAY = Style(INK, 3.5, "halo")
+RELAY = Style(INK, 3.5, "halo", minor=True)
 PMU = Style(INK, 5.5, names="pmu")
 CONTROL_CENTER = Style(INK, 8, "diamond", names="center")
 BACKUP_CENTER = Style(INK, 8, "open-diamond", names="center")
@@ -35,7 +37,7 @@ NO_GO = Style(ALERT, 1, opacity=0.6)
 AT_FAULT = Style(ALERT, 9, "halo")
 CUT_SITE = Style(ALERT, 8, "cross")
 CUT_LINK = Style(ALERT, 4.5)
-SPLICE = Style(VIOLET, 2, opacity=0.9)
+SPLICE = Style(VIOLET, 2.2, opacity=0.9, minor=True)
 LOOSE_END = Style(AMBER, 3, opacity=0.9)
 UNREACHED = Style(ALERT, 5, "halo", opacity=0.8)
 EXPOSED = Style(ALERT, 9, opacity=0.45)  # this and the other wide lines lie beneath the links, as a casing

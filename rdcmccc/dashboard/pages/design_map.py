@@ -87,8 +87,8 @@ def _layers(draft: Draft, design: Design | None, current: bool, extra: Sequence[
         earlier = design is not None and design.problem.sites.planar == sites.planar
         links = network.faint_layers(design, "Earlier design", clickable=True) if design and earlier else []
         markers = [
-            *network.site_layers(sites, draft.center, draft.pmus_or_none(), backup_center=draft.backup),
             *ground.reading_layers(sites, options.along),
+            *network.site_layers(sites, draft.center, draft.pmus_or_none(), backup_center=draft.backup),
         ]
     return [
         *_offering(ground.ground_layers(sites, options, clickable=True), "Forbid", "Require"),

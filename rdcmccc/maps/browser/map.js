@@ -3,6 +3,9 @@
 window.rdcmccc = (() => {
   const CLICK_REACH = 3; // pixels around a marker or line that still hit it
   const EVENTS_KEPT = 30; // each message repeats the latest events, since a busy server sees only the last message
+  const BORDER_ZOOM = 8; // closer than this, the coarse borders could be taken for lines, so they fade
+  const MOST_MINOR = 120; // minor markers of one layer in view, past which they shrink to specks
+  const BADGES_APART = [24, 56]; // pixels: between a few badges, and between many
   const frame = Math.random().toString(36).slice(2);
   const events = [];
   let map, middle, renderer, legend, shown, theme, names, finder;
@@ -71,7 +74,10 @@ window.rdcmccc = (() => {
       map.getContainer().addEventListener(event, () => (moved = true), { capture: true, passive: true });
     }
     const border = { color: "#8a929c", weight: 1, opacity: 0.55, fillOpacity: 0.04, interactive: false, renderer };
-    outlines.forEach((ring) => L.polygon(ring, border).addTo(map));
+    const borders = L.featureGroup(outlines.map((ring) => L.polygon(ring, border))).addTo(map);
+    const fadeBorders = () => borders.setStyle({ opacity: map.getZoom() > BORDER_ZOOM ? 0.18 : border.opacity });
+    fadeBorders();
+    map.on("zoomend", fadeBorders).on("moveend", thinOut);
     L.control.scale({ position: "bottomleft" }).addTo(map);
     if (towns.length) {
       map.attributionControl.addAttribution(rdcmccc.creditLink("Towns: GeoNames", "https://www.geonames.org/about.html"));
@@ -138,8 +144,8 @@ window.rdcmccc = (() => {
 
   function draw(group, layers) {
     shown?.group.clearLayers(); // streamlit-folium holds on to every group that it was ever given
-    shown = { group, layers };
     const marks = []; // what names must keep clear of, and what has a name
+    shown = { group, layers, marks };
     for (const layer of layers) {
       for (const [places, tooltip, pick, name] of layer.features) {
         if (layer.kind === "name") {
@@ -149,14 +155,33 @@ window.rdcmccc = (() => {
         const drawn = shape(layer, place(places), tooltip, Boolean(tooltip || pick.length));
         drawn.feature = { type: "Feature", properties: { pick, tooltip, label: layer.label, actions: layer.actions } };
         group.addLayer(drawn);
-        if (layer.kind === "marker") marks.push({ layer, name, tooltip, at: drawn.getLatLng() });
+        if (layer.kind === "marker") marks.push({ layer, name, tooltip, at: drawn.getLatLng(), drawn });
         if (layer.kind === "line") marks.push({ layer, course: drawn.getLatLngs() });
       }
     }
+    thinOut();
     drawLegend(layers);
     names.show(marks);
     finder.know(marks.filter((mark) => mark.name), layers.some((layer) => layer.kind === "name"));
     listen(group);
+  }
+
+  // Keep a crowded view readable: minor markers shrink, and a badge gives way to the centers and to earlier badges.
+  function thinOut() {
+    if (!shown) return;
+    const bounds = map.getBounds(), inView = shown.marks.filter((mark) => mark.drawn && bounds.contains(mark.at));
+    for (const layer of shown.layers.filter((each) => each.minor)) {
+      const crowded = inView.filter((mark) => mark.layer === layer).length > MOST_MINOR;
+      for (const mark of shown.marks) if (mark.layer === layer) mark.drawn.setRadius(crowded ? 0.6 : layer.size);
+    }
+    const badges = inView.filter((mark) => mark.layer.shape === "badge"), apart = BADGES_APART[Number(badges.length > 15)];
+    const taken = inView.filter((mark) => mark.layer.names === "center").map((mark) => map.project(mark.at));
+    for (const mark of badges) {
+      const point = map.project(mark.at);
+      mark.hidden = taken.some((other) => other.distanceTo(point) < apart);
+      mark.drawn.setOpacity(mark.hidden ? 0 : 1);
+      if (!mark.hidden) taken.push(point);
+    }
   }
 
   function drawLegend(layers) {

@@ -116,9 +116,9 @@ rdcmccc.paintNames = (map, towns, currentTheme) => {
   // Fill the grid with what is drawn, and return the named points in view: of each its largest marker and highest kind.
   function survey() {
     const bounds = map.getBounds(), order = Object.keys(KINDS), named = new Map();
-    for (const { layer, name, at, course } of marks) {
+    for (const { layer, name, at, course, hidden } of marks) {
       if (course && layer.size > 2) fillCourse(course);
-      if (layer.kind !== "marker" || !bounds.contains(at)) continue;
+      if (layer.kind !== "marker" || layer.minor || hidden || !bounds.contains(at)) continue;
       const point = map.latLngToContainerPoint(at), radius = layer.size * (layer.shape.endsWith("diamond") ? 1.3 : 1);
       const half = 0.8 * radius;
       fill(grid, point.x - half, point.y - half, point.x + half, point.y + half, layer.size > 4 || layer.names !== "site" ? TAKEN : FAINT);
