@@ -78,7 +78,7 @@ def ring_layers(design: Design, *, clickable: bool = False) -> list[Layer]:
     for ring in parts:
         color, label = ring_color(ring.number, ring.kind), "Spur" if ring.kind == "spur" else ring.name
         if ring.number in unnamed:
-            label = f"and {len(unnamed):,} more: point at a link for its {rings[0].kind}"
+            label = f"and {len(unnamed):,} more"
         layers += _by_kind(along, ring.links, Style(color, width), label, partial(_link_text, design, ring))
         if ring.kind != "spur" and 1 < len(rings) <= _MOST_BADGES:
             place = middle(design.points, max(ring.links, key=lambda link: link.length_km))  # where it hides no site

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import date
 from importlib import resources
 from typing import Any
@@ -30,7 +29,6 @@ MOST_LINKS_FOR_DOUBLES = 1000  # past this, trying every pair of links would hol
 
 _WORST = 10  # rows in a table of the worst cases
 _MOST_ROWS = 200
-_MOST_RINGS_IN_LEGEND = 8  # a legend cannot scroll on paper, and would hide the map; the cost table has every colour
 
 
 def report_html(
@@ -67,7 +65,7 @@ def report_html(
             trenches = tuple(trench for trench in found if not one_link(trench))  # those stand under exposure
             facts |= {"trenches": table(trench_rows(design, trenches), _MOST_ROWS // 4)}
             facts |= {"within_m": within_m, "end_zone_m": end_zone_m}
-    return _render(facts | {"map": _map(design, trenches, len(facts.get("colors", ())))})
+    return _render(facts | {"map": _map(design, trenches)})
 
 
 def write_report(
@@ -105,11 +103,8 @@ def write_report(
     write_atomically(path, text.encode("utf-8", "replace"))
 
 
-def _map(design: Design, trenches: Sequence[SharedTrench], ring_count: int) -> str:
+def _map(design: Design, trenches: Sequence[SharedTrench]) -> str:
     layers = [*network.design_layers(design), *overlays.trench_layers(design, trenches, numbered=False)]
-    if ring_count > _MOST_RINGS_IN_LEGEND:
-        of_rings = {layer.label for layer in network.ring_layers(design)}
-        layers = [replace(layer, label="") if layer.label in of_rings else layer for layer in layers]
     return map_html(design.problem.sites, layers, view=overlays.used_view(design))
 
 

@@ -55,7 +55,7 @@ def test_legend_stays_short_with_many_rings():
     problem = load_sample("arizona")
     design = solve(replace(problem, pmus=problem.pmus[:60], relays="none"), "paths")
     lines = lines_by_label(network.ring_layers(design))
-    assert len(lines) <= 17
+    assert len(lines) <= 11
     assert sum(map(len, lines.values())) == len(design.links)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from rdcmccc.analysis.assumptions import backup_limit
 from rdcmccc.analysis.breakdown import Breakdown, break_down, cost_title
 from rdcmccc.dashboard import widgets
 from rdcmccc.dashboard.pages import design_advice, design_map, proving
@@ -72,6 +73,8 @@ def show_beside_map(work: Workspace, design: Design, advice: Advice | None) -> N
                 design_advice.show_changes(advice)
                 design_advice.show_mends(design, advice)
         st.html(_ring_table(breakdown, advice is None))
+        if design.problem.backup_center is not None:
+            st.caption(backup_limit(design.problem))
     elif design.status == "infeasible":
         design_advice.show_remedies(design, advice)
         if advice is not None:
