@@ -13,10 +13,11 @@ from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.core.instance import CENTER, Instance
 from rdcmccc.solvers.trees.bound import layers as layered
 from rdcmccc.solvers.trees.bound.arcs import Arcs
-from rdcmccc.solvers.trees.bound.cuts import Cuts
+from rdcmccc.solvers.trees.bound.cuts import ENOUGH, Cuts
 from rdcmccc.solvers.trees.bound.layers import Layers
 from rdcmccc.solvers.trees.bound.lp import Prices, TreeLP
-from rdcmccc.solvers.trees.bound.separation import ENOUGH, flow_cuts, route_cuts
+from rdcmccc.solvers.trees.bound.flow_cuts import flow_cuts
+from rdcmccc.solvers.trees.bound.route_cuts import route_cuts
 from rdcmccc.solvers.trees.bound.target import Target
 from rdcmccc.solvers.trees.parents import routes_of
 
@@ -43,6 +44,8 @@ class BranchAndCut:
         self._instance, self._target, self.arcs = instance, target, arcs
         self._lp = TreeLP(layers, arcs.least_children, target.run.best_cost)
         self._rng = np.random.default_rng(1)
+        self._may_be_late = arcs.may_be_late
+        self.bound = 0.0  # that this LP gave, without branching
         self._gap = math.inf  # when columns were last closed
 
     @property
@@ -55,15 +58,15 @@ class BranchAndCut:
         self._drop_closed()
         self._lp.add_cuts(cuts)
 
-    def tighten(self) -> None:
+    def tighten(self, hurried: bool) -> None:
         """Raise the bound without branching, for as long as that pays."""
-        self._bound(self._target.bound, at_root=True)
+        self.bound = self._bound(0.0, at_root=True, hurried=hurried)
 
-    def branch(self) -> None:
-        """Always split the branch of the lowest bound, until none can hold a better tree."""
+    def branch(self, most: float = math.inf) -> None:
+        """Always split the branch of the lowest bound, until none can hold a better tree or `most` were tried."""
         target, numbers, none = self._target, itertools.count(1), np.empty(0, np.int64)
         waiting, unsettled = [Branch(target.bound, 0, none, none)], math.inf
-        while waiting and target.raise_bound(min(waiting[0].bound, unsettled)):
+        while waiting and target.raise_bound(min(waiting[0].bound, unsettled)) and (most := most - 1) >= 0:
             branch = heapq.heappop(waiting)
             if branch.bound > target.ceiling:
                 continue
@@ -78,7 +81,7 @@ class BranchAndCut:
         if not waiting:
             target.raise_bound(unsettled)
 
-    def _bound(self, bound: float, at_root: bool) -> float:
+    def _bound(self, bound: float, at_root: bool, hurried: bool = False) -> float:
         """Cut and price until nothing is left to add, or the LP is fractional and has stalled."""
         lp, target, values = self._lp, self._target, []
         while not target.over and lp.solve():
@@ -93,7 +96,10 @@ class BranchAndCut:
             priced_out = lp.value - prices.bound < _STALLED_GAIN * (target.ceiling - bound)
             values.append(bound)
             gain = bound - values[-1 - rounds] if len(values) > rounds else math.inf
-            if priced_out and gain < _STALLED_GAIN * (target.ceiling - bound) and self._halves():
+            needed = _STALLED_GAIN * (target.ceiling - bound)
+            if at_root and hurried:
+                needed = max(needed, target.bound - bound)
+            if priced_out and gain < needed and (hurried or self._halves()):
                 break
             if priced_out or at_root:
                 lp.drop_idle_cuts()
@@ -115,8 +121,9 @@ class BranchAndCut:
         for timed in sorted({False, layers.price.shape[1] > 1}):
             found = lp.add_cuts(flow_cuts(layers, arcs, spans, values, pmus, timed=timed), ENOUGH)
             added += found or lp.add_cuts(flow_cuts(layers, *support, pmus, timed=timed), ENOUGH)
-        if layers.limit and (not added or layers.width.max() > 1):
-            added += lp.add_cuts(route_cuts(layers, *support, pmus), ENOUGH)
+        if self._may_be_late and (not added or layers.width.max() > 1):
+            values[len(support[0]) :] = 0.0
+            added += lp.add_cuts(route_cuts(layers, arcs, spans, values, pmus, self._rng), ENOUGH)
         return added
 
     def _eliminate(self, prices: Prices) -> None:
@@ -160,9 +167,9 @@ class BranchAndCut:
 
 
 def _least(costs: Floats, count: int) -> tuple[Ints, Ints]:
-    """The arcs and the spans of this many open columns of least cost, and of all that have none."""
+    """The arcs and the spans of this many open columns of least cost, and of all that have none; by cost."""
     flat = costs.ravel()
     chosen = np.flatnonzero(np.isfinite(flat))
     if count < len(chosen):
         chosen = np.union1d(chosen[np.argpartition(flat[chosen], count)[:count]], np.flatnonzero(flat <= 0))
-    return np.divmod(chosen, costs.shape[1])
+    return np.divmod(chosen[np.argsort(flat[chosen], kind="stable")], costs.shape[1])

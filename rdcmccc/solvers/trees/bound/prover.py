@@ -18,7 +18,7 @@ from rdcmccc.solvers.trees.bound.target import Target, TreeRun
 _MOST_COLUMNS = 6_000_000
 _LEAST_SPANS, _MOST_SPANS = 16, 32
 _LEAST_ARCS = 24  # into each site
-_DELAY_MATTERS = 0.2  # the share of the gap that time must close, to be worth the larger LP
+_FIRST_BRANCHES = 200
 
 
 class Start(NamedTuple):
@@ -52,17 +52,14 @@ def _climb(instance: Instance, target: Target, arcs: Arcs) -> None:
     if target.over:
         return
     target.run.enter("searching and proving")
-    if timed is None or timed.bound < plain.bound + _DELAY_MATTERS * (target.ceiling - plain.bound):
-        layers = layered.layers_of(arcs, 1)
-        layers.price[~kept] = np.inf
-        solver = _tighten(instance, target, plain._replace(arcs=arcs, layers=layers))
-        if timed is not None and not target.over and (solver.cuts.levels < ALWAYS).any():
-            timed = _ascend_in_time(target, solver.arcs.timely())
-            timed = timed._replace(cuts=cut_lists.joined([solver.cuts, timed.cuts]))
-        else:
-            timed = None
+    layers = layered.layers_of(arcs, 1)
+    layers.price[~kept] = np.inf
+    solver = _tighten(instance, target, plain._replace(arcs=arcs, layers=layers), timed is not None)
     if timed is not None and not target.over:
-        solver = _tighten(instance, target, timed)
+        if solver.bound >= timed.bound and arcs.complete:
+            solver.branch(_FIRST_BRANCHES)
+        if not target.over:
+            solver = _tighten(instance, target, timed, False)
     if not target.over and solver.arcs.complete:
         solver.branch()
 
@@ -83,8 +80,8 @@ def _ascend(target: Target, arcs: Arcs, spans: int) -> Start:
     return Start(bound, arcs, layers, promise, cuts)
 
 
-def _tighten(instance: Instance, target: Target, start: Start) -> BranchAndCut:
+def _tighten(instance: Instance, target: Target, start: Start, hurried: bool) -> BranchAndCut:
     solver = BranchAndCut(instance, target, start.arcs, start.layers)
     solver.start(start.promise, start.cuts)
-    solver.tighten()
+    solver.tighten(hurried)
     return solver

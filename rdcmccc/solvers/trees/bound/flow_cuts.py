@@ -1,4 +1,4 @@
-"""Find the cuts that a fractional choice of columns breaks."""
+"""The cuts that maximum flows find in a fractional choice of columns."""
 
 from typing import NamedTuple
 
@@ -8,19 +8,17 @@ from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import hot, kernel
 from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.trees.bound import cuts as cut_lists
-from rdcmccc.solvers.trees.bound.cuts import Cuts, has_room, write
+from rdcmccc.solvers.trees.bound.cuts import ENOUGH, NO_ROOM, Cuts, has_room, write
 from rdcmccc.solvers.trees.bound.layers import ALWAYS, OUTSIDE, Layers
 
-ENOUGH = 1 - 1e-5  # a cut is broken if less than this enters it
 _NESTED = 3  # cuts for one PMU in one round
 _MOST_ENTRIES = 1_000_000
-_NO_ROOM = 1e-9
 
 
 class _Steps(NamedTuple):
     """Steps in order of their heads: those into node v are `first[v]` to `first[v + 1]`. Node 0 is the center.
 
-    A node is a `site` up to the time `until`. A step takes `delay`, and may leave its tail from `start` to `end`.
+    A node is a `site` up to the time `until`. Each step has a `mate` that takes its flow back.
     """
 
     first: Ints
@@ -28,9 +26,6 @@ class _Steps(NamedTuple):
     head: Ints
     mate: Ints
     room: Floats
-    start: Ints
-    end: Ints
-    delay: Ints
     site: Ints
     until: Ints
 
@@ -54,32 +49,15 @@ def flow_cuts(layers: Layers, arcs: Ints, spans: Ints, values: Floats, pmus: Int
     order = np.argsort(heads, kind="stable")
     mate = np.roll(np.argsort(order), len(order) // 2)[order]
     first = np.searchsorted(heads[order], np.arange(len(nodes) + 1))
-    steps = _Steps(first, tails[order], heads[order], mate, room[order], mate, mate, mate, site, until)
-    return _cuts(layers, steps, np.searchsorted(nodes, sinks), exact_times=False)
-
-
-def route_cuts(layers: Layers, arcs: Ints, spans: Ints, values: Floats, pmus: Ints) -> Cuts:
-    """Cuts with exact times, from using up timely routes one by one. For a tree it finds each PMU that is late."""
-    order = np.argsort(arcs)
-    arcs, spans = arcs[order], spans[order]
-    tail, head, sites = layers.tail[arcs], layers.head[arcs], np.arange(len(layers.earliest))
-    start = layers.earliest[tail] + spans * layers.width[tail]
-    end = np.minimum(start + layers.width[tail] - 1, layers.latest[tail])
-    first, until = np.searchsorted(head, np.arange(len(sites) + 1)), np.full_like(sites, layers.limit)
-    steps = _Steps(first, tail, head, tail, values[order], start, end, layers.delay[arcs], sites, until)
-    return _cuts(layers, steps, pmus, exact_times=True)
-
-
-def _cuts(layers: Layers, steps: _Steps, sinks: Ints, exact_times: bool) -> Cuts:
+    steps = _Steps(first, tails[order], heads[order], mate, room[order], site, until)
     count = len(layers.earliest)
-    found = cut_lists.blank(_NESTED * len(sinks), _MOST_ENTRIES + count)
-    scratch = np.zeros((4, max(count, len(steps.site))), np.int64)
-    search = _search_routes if exact_times else _search_flows
-    return found.head(search(steps, sinks, np.empty_like(steps.room), np.full(count, OUTSIDE), scratch, found))
+    found, scratch = cut_lists.blank(_NESTED * len(pmus), _MOST_ENTRIES + count), np.zeros((4, len(nodes)), np.int64)
+    sinks = np.searchsorted(nodes, sinks)
+    return found.head(_find(steps, sinks, np.empty_like(room), np.full(count, OUTSIDE), scratch, found))
 
 
 @kernel
-def _search_flows(steps: _Steps, sinks: Ints, room: Floats, level: Ints, scratch: Ints, found: Cuts) -> int:
+def _find(steps: _Steps, sinks: Ints, room: Floats, level: Ints, scratch: Ints, found: Cuts) -> int:
     """A maximum flow to each sink, sought from the sink. After each cut its steps are widened, to find the next."""
     reached, via, seen, members = scratch[0], scratch[1], scratch[2], scratch[3]
     made = search = 0
@@ -92,12 +70,12 @@ def _search_flows(steps: _Steps, sinks: Ints, room: Floats, level: Ints, scratch
             reached[0], seen[sink], done, count = sink, search, 0, 1
             while done < count and seen[0] != search:
                 for step in range(steps.first[reached[done]], steps.first[reached[done] + 1]):
-                    if room[step] > _NO_ROOM and seen[steps.tail[step]] != search:
+                    if room[step] > NO_ROOM and seen[steps.tail[step]] != search:
                         reached[count], via[steps.tail[step]], seen[steps.tail[step]] = steps.tail[step], step, search
                         count += 1
                 done += 1
             if seen[0] == search:
-                flow += _augment(steps, room, via, sink, True)
+                flow += _augment(steps, room, via, sink)
                 continue
             size = 0
             for node in reached[:count]:
@@ -115,42 +93,8 @@ def _search_flows(steps: _Steps, sinks: Ints, room: Floats, level: Ints, scratch
     return made
 
 
-@kernel
-def _search_routes(steps: _Steps, sinks: Ints, room: Floats, level: Ints, scratch: Ints, found: Cuts) -> int:
-    """A site's level is the latest time from which steps with room lead to the sink in time."""
-    waiting, via, is_waiting, members = scratch[0], scratch[1], scratch[2], scratch[3]
-    made = 0
-    for sink in sinks:
-        for step in range(len(room)):
-            room[step] = steps.room[step]
-        flow = 0.0
-        while flow < ENOUGH and has_room(found, made, len(level)):
-            waiting[0], members[0], level[sink], done, queued, size = sink, sink, steps.until[sink], 0, 1, 1
-            while done < queued:
-                site = waiting[done % len(level)]
-                done, is_waiting[site] = done + 1, 0
-                for step in range(steps.first[site], steps.first[site + 1]):
-                    tail, last = steps.tail[step], min(level[site] - steps.delay[step], steps.end[step])
-                    if room[step] > _NO_ROOM and last >= steps.start[step] and last > level[tail]:
-                        if level[tail] == OUTSIDE:
-                            members[size] = tail
-                            size += 1
-                        level[tail], via[tail] = last, step
-                        if not is_waiting[tail]:
-                            waiting[queued % len(level)], is_waiting[tail] = tail, 1
-                            queued += 1
-            if level[CENTER] == OUTSIDE:
-                write(found, made, members, size, level)
-                made, flow = made + 1, 1.0
-            else:
-                flow += _augment(steps, room, via, sink, False)
-            for site in members[:size]:
-                level[site] = OUTSIDE
-    return made
-
-
 @hot
-def _augment(steps: _Steps, room: Floats, via: Ints, sink: int, reversible: bool) -> float:
+def _augment(steps: _Steps, room: Floats, via: Ints, sink: int) -> float:
     """Send what fits along `via` from the center to the sink, and return how much that is."""
     amount, node = 1.0, 0
     while node != sink:
@@ -158,7 +102,6 @@ def _augment(steps: _Steps, room: Floats, via: Ints, sink: int, reversible: bool
     node = 0
     while node != sink:
         room[via[node]] -= amount
-        if reversible:
-            room[steps.mate[via[node]]] += amount
+        room[steps.mate[via[node]]] += amount
         node = steps.head[via[node]]
     return amount
