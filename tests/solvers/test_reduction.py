@@ -36,7 +36,7 @@ def test_ilp_equals_brute_force(seed):
 def test_verdict_and_least_deltas_equal_brute_force(seed, monkeypatch):
     if seed % 20 >= 10:
         monkeypatch.setattr(survey, "MOST_PAIRS", 0)
-        monkeypatch.setattr(survey, "_NEIGHBOURS", 1)
+        monkeypatch.setattr(survey, "NEIGHBOURS", 1)
     problem = mixed_problem(seed, feasible=False)
     needs = least_deltas(problem)
     late = {pmu: need for pmu, need in needs.items() if need > problem.delta * (1 + 1e-9)}

@@ -28,7 +28,7 @@ class TradeOffs:
     points: int = 10
     most_faults: int = 2
     time_limit_s: float = POINT_TIME_LIMIT_S
-    tasks: dict[str, AnalysisJob[Problem, Curve]] = field(default_factory=dict)  # by what is varied
+    tasks: dict[str, AnalysisJob[Problem, Curve | None]] = field(default_factory=dict)  # by what is varied
     picked: int | None = None
 
     def start(self, problem: Problem) -> None:

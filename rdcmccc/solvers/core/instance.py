@@ -67,6 +67,9 @@ class Instance:
         self.delay_unit, self.cost_unit = problem.delay_unit, problem.link_options.cost_unit
         self.price_per_link = problem.link_options.price_per_link
         self.plain, self.fixed_cost = reduction.plain, reduction.fixed_cost
+        self.whole_costs = not (
+            reduction.fixed_cost or reduction.bundles or reduction.pruned
+        )  # none set aside or split
         self.xy, self.space, self.listed = table.xy, table.space, table.listed
         self.sparse, self.geometric = candidates.sparse, candidates.geometric
         self.metric = candidates.metric and self.plain

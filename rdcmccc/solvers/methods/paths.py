@@ -34,7 +34,7 @@ def solve(run: Run) -> None:
         run.note("Not every PMU was routed in the time there was; allow more time, or use search.")
         return
     run.offer_or_explain(found, "its routes")
-    if not instance.plain:  # its costs are then not those of the links
+    if not instance.whole_costs:
         return
     a, b = np.array([hop for own in found.values() for route in own for hop in pairwise(route)]).T
     per_use = wording.cost_text(float(instance.measure(a, b)[0].sum()), instance.cost_unit)

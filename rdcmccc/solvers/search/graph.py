@@ -120,7 +120,7 @@ def _starts(counts: np.ndarray) -> Ints:
 
 def _is_pinned(instance: Instance, links: Links) -> np.ndarray:
     """The free links from two centers to the dummy behind them."""
-    return np.isin(links.ends, (CENTER, *instance.exits) if instance.gateways else ()).any(axis=1)
+    return np.asarray(np.isin(links.ends, (CENTER, *instance.exits) if instance.gateways else ()).any(axis=1))
 
 
 def _slot_counts(instance: Instance, start: Ints) -> Ints:

@@ -17,7 +17,7 @@ from tests.solvers.problems import candidate_graph, least_deltas, loose_problem,
 def any_survey(request, monkeypatch):
     if request.param == "thinned":
         monkeypatch.setattr(survey, "MOST_PAIRS", 0)
-        monkeypatch.setattr(survey, "_NEIGHBOURS", 1)
+        monkeypatch.setattr(survey, "NEIGHBOURS", 1)
 
 
 def assert_cut(problem, shortfall):
@@ -53,7 +53,7 @@ def test_thinning_the_links_changes_no_least_delta(seed, monkeypatch):
     problem = loose_problem(random.Random(seed), 30, ["existing", "no-go", "new builds", "span"][seed % 4])
     expected = least_delta(problem)
     monkeypatch.setattr(survey, "MOST_PAIRS", 0)
-    monkeypatch.setattr(survey, "_NEIGHBOURS", 2)
+    monkeypatch.setattr(survey, "NEIGHBOURS", 2)
     assert least_delta(problem) == pytest.approx(expected)
 
 

@@ -14,9 +14,9 @@ from rdcmccc.solvers.core.instance import CENTER, Instance
 from rdcmccc.solvers.trees.bound import layers as layered
 from rdcmccc.solvers.trees.bound.arcs import Arcs
 from rdcmccc.solvers.trees.bound.cuts import ENOUGH, Cuts
+from rdcmccc.solvers.trees.bound.flow_cuts import flow_cuts
 from rdcmccc.solvers.trees.bound.layers import Layers
 from rdcmccc.solvers.trees.bound.lp import Prices, TreeLP
-from rdcmccc.solvers.trees.bound.flow_cuts import flow_cuts
 from rdcmccc.solvers.trees.bound.route_cuts import route_cuts
 from rdcmccc.solvers.trees.bound.target import Target
 from rdcmccc.solvers.trees.parents import routes_of

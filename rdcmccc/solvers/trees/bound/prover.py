@@ -6,7 +6,6 @@ import numpy as np
 
 from rdcmccc.model.geometry import Floats
 from rdcmccc.solvers.core.instance import Instance
-from rdcmccc.solvers.trees.bound import cuts as cut_lists
 from rdcmccc.solvers.trees.bound import layers as layered
 from rdcmccc.solvers.trees.bound.arcs import Arcs, arcs_of
 from rdcmccc.solvers.trees.bound.ascent import ascend
