@@ -126,9 +126,16 @@ SAMPLES: Mapping[str, Sample] = MappingProxyType(
 
 
 def load_sample(name: str) -> Problem:
-    """Return the problem of a bundled sample: "phoenix", "tucson", "arizona", "corridors" or "lines".
+    """Load a bundled sample.
 
-    Raises InputError for any other name.
+    Args:
+        name: "phoenix", "tucson", "arizona", "corridors" or "lines".
+
+    Returns:
+        Its problem, ready to solve.
+
+    Raises:
+        InputError: There is no sample of that name.
 
     >>> problem = load_sample("tucson")
     >>> len(problem.sites), len(problem.pmus)

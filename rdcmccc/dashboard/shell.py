@@ -109,7 +109,7 @@ def _tell_browser(projects: Projects, page: str) -> None:
         _run_on_reconnecting()
 
 
-@st.fragment(run_every="1d")
+@st.fragment(run_every=86_400)
 def _run_on_reconnecting() -> None:
     """Only with a timed fragment does a page run again once its connection is back.
 

@@ -16,6 +16,7 @@ _HOLDING = """{
 
 def test_a_page_link_clicked_as_a_map_loads(tab):
     """A message from the map could cross the click, and ask for the old page again; so a map loads in silence."""
+    tab.features()
     waiting = []
     tab.page.route("**/component/**/main.*.js", lambda route: waiting.append(route))
 
@@ -25,7 +26,6 @@ def test_a_page_link_clicked_as_a_map_loads(tab):
             tab.page.wait_for_timeout(50)
         return waiting.pop()
 
-    tab.features()
     script = open_with_the_map_held("Sites")
     sent = tab.page.evaluate("traffic.sent")
     script.continue_()

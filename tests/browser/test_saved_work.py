@@ -43,7 +43,7 @@ def test_all_is_there_after_a_reload_and_a_kill_but_not_for_another_browser(brow
     with Server(port=server.port, data=server.data) as server:
         for each, delta, before in zip((tab, other), ("99", "88"), sent, strict=True):
             each.page.wait_for_function(f"window.traffic.sent > {before}")  # it connects again, to its own project
-            assert rdcmccc.read_design(each.download("GeoJSON")) == design
+            assert rdcmccc.read_design(each.settle().download("GeoJSON")) == design
             expect(delta_box(each)).to_have_value(delta)
         stranger = Tab(browser, server.url).open(f"projects?{tab.page.url.partition('?')[2]}")
         expect(stranger.page.get_by_role("textbox", name="Name")).to_have_value("Phoenix")

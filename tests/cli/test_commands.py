@@ -82,14 +82,14 @@ def test_export_writes_each_format(command):
     assert all(Path(name).read_bytes().startswith(start) for name, start in starts.items())
 
 
-def test_app_listens_on_this_machine_unless_told_otherwise(command, monkeypatch):
+def test_app_passes_its_flags_on(command, monkeypatch):
     calls = []
     monkeypatch.setattr(rdcmccc.dashboard.launch, "serve", lambda **settings: calls.append(settings) or 0)
     command("app")
-    command("app --port 9000 --address localhost --no-browser")
+    command("app --port 9000 --address localhost --no-browser --no-save --allow-host grid")
     assert calls == [
-        {"port": 8501, "address": "127.0.0.1", "open_browser": True},
-        {"port": 9000, "address": "localhost", "open_browser": False},
+        {"port": 8501, "address": None, "open_browser": True, "allow_hosts": [], "save": True},
+        {"port": 9000, "address": "localhost", "open_browser": False, "allow_hosts": ["grid"], "save": False},
     ]
 
 

@@ -23,7 +23,7 @@ from rdcmccc.samples import asset
 from streamlit.testing.v1 import AppTest
 
 app = AppTest.from_file(str(asset("app.py")), default_timeout=120).run()
-app.session_state["workspace"].design = rdcmccc.read_design("design.geojson")
+app.session_state["projects"].current.work.design = rdcmccc.read_design("design.geojson")
 for page in sorted(asset("pages").glob("*.py")):
     app.switch_page(f"pages/{page.name}").run()
     assert len(app.main) and not app.exception and not app.error, (page, app.exception, app.error)

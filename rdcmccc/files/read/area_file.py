@@ -26,8 +26,16 @@ class AreaFile:
 def read_areas(source: Source, *, crs: str | int | None = None, layer: str | None = None) -> tuple[Area, ...]:
     """Read polygons, for `LinkOptions.no_go`, from any format that `read_sites` takes.
 
-    `crs` serves a file that names none. Points and open lines are passed over. Raises InputError if the file has no
-    polygon, or a damaged one, since a link could then be built where it must not.
+    Args:
+        source: A path or an open binary file.
+        crs: The system of a file that names none.
+        layer: The sheet or layer, where there are several.
+
+    Returns:
+        The areas. Points and open lines are passed over.
+
+    Raises:
+        InputError: The file has no polygon, or a damaged one, since a link could then be built where it must not.
     """
     return inspect_areas(source, crs=crs, layer=layer).areas
 

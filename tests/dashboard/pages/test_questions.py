@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from rdcmccc import Problem, Sites, compare_methods, load_sample, rank_failures, run_drill, solve
-from rdcmccc.dashboard.pages import failures, study
+from rdcmccc.dashboard.pages import failures, study, trade_offs
 from rdcmccc.dashboard.state.analysis_job import AnalysisJob
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.files.export import export_bytes
@@ -28,7 +28,7 @@ def adopt(app, design):
 
 
 def open_tab(app, tab):
-    app.at.session_state["failures"].tab = tab
+    app.projects.current.page("failures", failures.Failures).tab = tab
     return app.run()
 
 
@@ -83,7 +83,7 @@ def test_a_typed_amount_takes_a_decimal_comma_and_refuses_nonsense(app):
 
 def test_a_curve_stays_current_when_its_own_point_is_opened(app):
     adopt(app.go("trade_offs"), RING).set("Cost against", "faults").press("Draw the curve")
-    app.at.session_state["trade_offs"].tasks["faults"].wait()
+    app.projects.current.page("trade_offs", trade_offs.TradeOffs).tasks["faults"].wait()
     assert "R = 2: proven infeasible" in app.run().text
     app.set("Point", 0).press("Use this design")
     assert (app.work.design.cost, app.problem.faults) == (7, 0)
@@ -109,7 +109,7 @@ def test_the_study_names_a_bad_setting_and_resumes(app):
     assert "at most 100%" in app.text and app.widget("Run the study").disabled
     app.set("PMU shares", "100").set("Deltas", "12")
     for words in ("3 of 3 cases finished: 3 proven optimal.", "3 cases came from the checkpoint."):
-        app.press("Run the study").at.session_state["study"].task.wait()
+        app.press("Run the study").projects.current.page("study", study.StudySettings).task.wait()
         assert words in app.run().text
 
 

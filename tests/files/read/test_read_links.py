@@ -251,7 +251,7 @@ def test_an_earlier_design_is_existing_fibre(phase_one):
 def test_an_earlier_design_gives_each_of_its_parallel_links_once():
     existing = [Corridor("007", "b", 12), Corridor("b", "007", 14, path=(B, MIDDLE, A)), Corridor("007", "b", 500)]
     options = LinkOptions(corridors=[Corridor("007", "b", 11)], existing=existing, parallel_links=True)
-    design = solve(Problem(SITES, "007", ["b"], delta_km=100, faults=2, link_options=options), method="paths")
+    design = solve(Problem(SITES, "007", ["b"], delta_km=100, faults=2, link_options=options), method="exact")
     found = read_links(upload(design_bytes(design)), SITES)
     assert sorted(link.length_km for link in found.corridors) == pytest.approx([11, 12, 14, 500])
     assert [MIDDLE in link.path for link in found.corridors if link.path] == [True]

@@ -116,7 +116,7 @@ def test_the_prover_equals_the_flow_ilp_however_coarse_its_spans(seed, monkeypat
 @pytest.mark.slow
 def test_branching_loses_no_tree(monkeypatch):
     branched, branch = [], branch_and_cut.BranchAndCut.branch
-    monkeypatch.setattr(branch_and_cut.BranchAndCut, "branch", lambda solver: branched.append(branch(solver)))
+    monkeypatch.setattr(branch_and_cut.BranchAndCut, "branch", lambda *args: branched.append(branch(*args)))
     for seed in range(SEEDS // 6):
         problem = hard_problem(seed)
         assert_proves(problem, by_flows(problem))
