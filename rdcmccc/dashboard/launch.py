@@ -6,8 +6,8 @@ import sys
 import threading
 import time
 import webbrowser
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, suppress
 
 from rdcmccc import samples
 from rdcmccc.errors import InputError
@@ -56,9 +56,17 @@ def serve(
     # Left to greet the user, Streamlit covers the page with a tip for developers, or asks the internet for our address.
     quiet = {"server.headless": True, "logger.hideWelcomeMessage": True}
     with suppress(KeyboardInterrupt):
-        app = st.App(script, middleware=[Middleware(Gate, hosts=hosts)])
+        app = st.App(script, lifespan=_lifespan, middleware=[Middleware(Gate, hosts=hosts)])
         app.run(config={"server.port": port, "server.address": listening, **quiet})
     return 0
+
+
+@asynccontextmanager
+async def _lifespan(_app: object) -> AsyncIterator[None]:
+    from rdcmccc.dashboard import map_widget
+
+    map_widget.serve_files()
+    yield
 
 
 def _greet(host: str, port: int, open_browser: bool) -> None:

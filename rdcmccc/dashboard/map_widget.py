@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
+import streamlit_folium
+from streamlit import runtime
 from streamlit_folium import st_folium
 
 from rdcmccc.maps import background
@@ -25,6 +27,11 @@ class _Heard:
     frame: str = ""
     number: int = 0
     wanted: str = ""
+
+
+def serve_files() -> None:
+    """Serve the map's files before any page has run. A tab that outlived the last server asks for them at once."""
+    runtime.get_instance().component_registry.register_component(streamlit_folium._component_func)
 
 
 def show_map(

@@ -45,6 +45,7 @@ def test_all_is_there_after_a_reload_and_a_kill_but_not_for_another_browser(brow
             each.page.wait_for_function(f"window.traffic.sent > {before}")  # it connects again, to its own project
             assert rdcmccc.read_design(each.settle().download("GeoJSON")) == design
             expect(delta_box(each)).to_have_value(delta)
+            assert each.clearest("PMU")
         stranger = Tab(browser, server.url).open(f"projects?{tab.page.url.partition('?')[2]}")
         expect(stranger.page.get_by_role("textbox", name="Name")).to_have_value("Phoenix")
         assert "Traceback" not in server.log
