@@ -20,6 +20,7 @@ from rdcmccc.solvers.proof.worker import ChildSolver, LocalHandle, RunHandle, Wo
 _AT_ONCE_S = 0.05  # for a first bound, before anything is compiled or loaded
 _BOUND_S, _BOUND_SHARE = 4.0, 0.3  # the prover keeps its core for this long, and for this share of the time limit
 _FAR_GAP, _FAR_PMUS = 0.04, 200
+_RISE, _RISE_S = 0.004, 6.0  # within a given limit, a bound that rises this much in this time is worth its core
 _FEW_PMUS = 60  # one core is ample for their search, so the prover keeps the other and goes on narrowing the gap
 
 
@@ -49,12 +50,14 @@ def search_and_prove(run: Run, *, insist: bool) -> None:
         searcher = engines.searcher(run) if can_search and compiled.ready(run, engines.search_kernels) else None
         run.enter("searching")
         worker = stack.enter_context(Worker(run, prover.work))
+        rise = _Rise(run)
         while not run.over:
             searching = searcher is not None and not searcher.settled
             if settling is not None and (settled := settling.reached(searching=searching, proving=worker.busy)):
                 break
             if searcher is not None and searching:
-                if not insist and _out_of_reach(run):
+                rising = settling is None and rise.goes_on()
+                if not insist and not rising and _out_of_reach(run):
                     worker.dismiss()
                 if not worker.busy and run.stage != "searching":
                     run.enter("searching")
@@ -67,6 +70,20 @@ def search_and_prove(run: Run, *, insist: bool) -> None:
         settling.explain(settled)
     if insist and prover.finished and not run.proven:
         run.note("This problem is too large for branch and cut; the design is the search's, with a lower bound.")
+
+
+class _Rise:
+    """Watches the bound."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._bound, self._since_s = run, 0.0, run.elapsed_s
+
+    def goes_on(self) -> bool:
+        """Whether it has risen by a good share of late."""
+        bound, now = self._run.lower_bound or 0.0, self._run.elapsed_s
+        if bound > self._bound * (1 + _RISE):
+            self._bound, self._since_s = bound, now
+        return now < self._since_s + _RISE_S
 
 
 def _out_of_reach(run: Run) -> bool:

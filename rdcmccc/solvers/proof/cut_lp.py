@@ -14,17 +14,20 @@ from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.solvers.proof import cuts
 from rdcmccc.solvers.proof.cuts import AnyCut, DelayCuts, LPPoint
-from rdcmccc.solvers.proof.parity_cuts import parity_cuts
+from rdcmccc.solvers.proof.ear_cuts import EarCuts
+from rdcmccc.solvers.proof.parity_cuts import parity_cuts, parity_matters
 from rdcmccc.solvers.proof.program import Program
 from rdcmccc.solvers.proof.worker import RunHandle
 
 _NEIGHBOURS = 6
 _FAVOURED = 20_000  # the columns of least reduced cost, among which delay cuts are made minimal
-_IDLE_ROUNDS = 4  # a row that has been slack this long is dropped
+_IDLE_ROUNDS = 4  # a row that has been idle this long is dropped
 _SCALED_COST = 1e3  # of the best design per PMU, since HiGHS's tolerances are absolute
 _PRICING_ROUNDS = 5  # while rounds are quick, as they are without delay cuts
 _COLUMNS_PER_ROUND = 100_000  # pricing this many takes about as long as a quick round
-_ROUND_CUTS = 25
+_ROUND_CUTS = 25  # delay cuts, which are sought in a round that finds fewer of other kinds
+_DELAY_ROUNDS = 5  # and once in so many rounds
+_MOST_CUTS = 150  # of all kinds; with more, the LP slows more than the bound rises
 _PATIENCE_ROUNDS, _PATIENCE_S = 10, 4.0
 _MARGIN = 0.02  # by which a cut must be broken, once delay cuts are in play
 _FIRST_CREEP, _LAST_CREEP = 0.1, 1e-3
@@ -34,6 +37,7 @@ _OPTIONS: dict[str, str | int] = {
     "threads": 1,
     "simplex_dual_edge_weight_strategy": 1,  # Devex, which needs no fresh weights after each new row
 }
+_PARITY_OPTIONS = {"simplex_dual_edge_weight_strategy": 2}  # steepest edge pays where rounds take many pivots
 
 
 class Relaxation(NamedTuple):
@@ -62,14 +66,15 @@ class CutLP:
     def __init__(self, program: Program, handle: RunHandle) -> None:
         self._program, self._handle = program, handle
         self._rng = np.random.default_rng(1)
+        self._ear_cuts = EarCuts(program, self._rng)
         self._scale = _SCALED_COST * program.instance.pmu_count / (handle.best_cost or 1.0)
         self._highs = highspy.Highs()
         self._highs.silent()
-        for option, value in _OPTIONS.items():
+        for option, value in (_OPTIONS | (_PARITY_OPTIONS if parity_matters(program) else {})).items():
             self._highs.setOptionValue(option, value)
         self._columns = np.empty(0, dtype=np.int64)
         self._cuts: list[AnyCut] = []
-        self._idle = np.empty(0, dtype=np.int64)
+        self._idle = np.empty((0, 2), dtype=np.int64)  # for each row, the rounds that it has been slack, and unpriced
         self._value, self._duals = 0.0, np.empty(0)
         self._reduced = program.columns.cost
         self._creep = _FIRST_CREEP if program.site_count > program.instance.pmu_count + 1 else 0.0
@@ -78,31 +83,36 @@ class CutLP:
         self._add_rows(cuts.degree_cuts(program))
         self._lasting = len(self._cuts)
 
-    def tighten(self, depth: int = 0, least_gain: float = 0.0) -> None:
+    def tighten(self, depth: int = 0, least_gain: float = 0.0, most_rounds: float = math.inf) -> None:
         """Add cuts and columns until there are none, or the last few rounds closed less than this share of the gap.
 
         `depth` is how hard delay cuts are looked for; at 0, only side cuts are.
         """
         values: dict[float, float] = {}  # of the LP, by the time
-        pricing_rounds = max(_PRICING_ROUNDS, len(self._reduced) // _COLUMNS_PER_ROUND)
+        wide = len(self._reduced) // _COLUMNS_PER_ROUND
+        pricing_rounds = 1 + (wide > 0) if depth else max(_PRICING_ROUNDS, wide)
         delay_cuts = self._delay_cuts() if depth else None
         while not self._handle.over and self.best.bound < self._handle.best_cost * (1 - 1e-7):
             if (x := self._solve()) is None:
                 return
             values[time.perf_counter()] = self._value
-            gap = self._handle.best_cost - self._value
-            stalled = depth and _recent_gain(values) < least_gain * gap
-            found = [] if stalled or gap <= 0 else self._separate(x, delay_cuts, depth)
-            if not found or depth or len(values) % pricing_rounds == 0:
+            gap, last = self._handle.best_cost - self._value, len(values) >= most_rounds
+            if last or gap <= 0 or (depth and _recent_gain(values) < least_gain * gap):
+                found = []
+            elif delay_cuts is None:
+                found = self._side_cuts(x)
+            else:
+                found = self._all_cuts(x, delay_cuts, depth, len(values) % _DELAY_ROUNDS == 0)
+            if not found or len(values) % pricing_rounds == 0:
                 priced = self._price()
-                if not found and not len(priced):
+                if last or (not found and not len(priced)):
                     return
-                self._drop_idle_rows()
+                self._drop_idle_rows(unpriced_too=bool(depth and found))  # else the LP could go in circles
                 self._add_columns(priced)
                 delay_cuts = self._delay_cuts() if depth else None
             self._add_rows(found)
 
-    def _separate(self, x: Floats, delay_cuts: DelayCuts | None, depth: int) -> list[AnyCut]:
+    def _side_cuts(self, x: Floats) -> list[AnyCut]:
         """Among relays, the least cuts of x itself are many and shallow. A creep on every column finds deep ones."""
         program = self._program
         while self._creep > _LAST_CREEP:
@@ -111,13 +121,22 @@ class CutLP:
             if deep := cuts.side_cuts(program, LPPoint.of(program, padded), 1e-4, self._rng):
                 return [*deep]
             self._creep /= 2
-        point = LPPoint.of(program, x)
-        found: list[AnyCut] = [*cuts.side_cuts(program, point, _MARGIN if depth else 1e-4, self._rng)]
-        if depth:
-            found += parity_cuts(program, point, _MARGIN)
-        if delay_cuts is not None and len(found) < _ROUND_CUTS:
+        return [*cuts.side_cuts(program, LPPoint.of(program, x), 1e-4, self._rng)]
+
+    def _all_cuts(self, x: Floats, delay_cuts: DelayCuts, depth: int, delay_due: bool) -> list[AnyCut]:
+        """Of many, those that x lies furthest beyond."""
+        program, point = self._program, LPPoint.of(self._program, x)
+        found: list[AnyCut] = [*cuts.side_cuts(program, point, _MARGIN, self._rng)]
+        found += parity_cuts(program, point, _MARGIN) + self._ear_cuts.cuts(point.columns, point.x, _MARGIN)
+        if delay_due or len(found) < _ROUND_CUTS:
             found += delay_cuts.find(point, _MARGIN, _ROUND_CUTS, depth, lambda: self._handle.over)
-        return found
+        if len(found) <= _MOST_CUTS:
+            return found
+        own, rows = x[self._columns], (cut.row(self._graph, program.home) for cut in found)
+        beyond = [
+            (cut.demand - own[at] @ by) / math.sqrt(1 + by @ by) for cut, (at, by) in zip(found, rows, strict=True)
+        ]
+        return [found[at] for at in np.unique(np.negative(beyond), return_index=True)[1][:_MOST_CUTS]]
 
     def _delay_cuts(self) -> DelayCuts:
         reduced = self._reduced
@@ -162,10 +181,10 @@ class CutLP:
         demands, count = np.array([cut.demand for cut in found]), len(found)
         self._highs.addRows(count, demands, np.full(count, math.inf), len(places), starts[:-1], places, weights)
         self._cuts += found
-        self._idle = np.concatenate([self._idle, np.zeros(count, dtype=np.int64)])
+        self._idle = np.concatenate([self._idle, np.zeros((count, 2), dtype=np.int64)])
 
-    def _drop_idle_rows(self) -> None:
-        idle = self._idle >= _IDLE_ROUNDS
+    def _drop_idle_rows(self, unpriced_too: bool) -> None:
+        idle = self._idle[:, int(unpriced_too)] >= _IDLE_ROUNDS
         idle[: self._lasting] = False
         self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
         self._cuts = [cut for cut, dropped in zip(self._cuts, idle.tolist(), strict=True) if not dropped]
@@ -183,7 +202,7 @@ class CutLP:
         self._value = self._highs.getObjectiveValue() / self._scale
         self._duals = np.array(solution.row_dual).clip(0) / self._scale
         slack = np.array(solution.row_value) > np.array([cut.demand for cut in self._cuts]) + 1e-6
-        self._idle = np.where(slack, self._idle + 1, 0)
+        self._idle = np.where(np.column_stack([slack, self._duals == 0]), self._idle + 1, 0)
         x = np.zeros(len(self._reduced))
         x[self._columns] = solution.col_value
         return x

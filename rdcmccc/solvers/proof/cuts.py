@@ -10,7 +10,7 @@ import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.core.instance import CENTER
-from rdcmccc.solvers.proof import graph, kernels, partitions, rings, walks
+from rdcmccc.solvers.proof import ear_cuts, graph, kernels, partitions, rings, walks
 from rdcmccc.solvers.proof.graph import ColumnGraph
 from rdcmccc.solvers.proof.partitions import PartitionCut
 from rdcmccc.solvers.proof.program import Program
@@ -177,4 +177,6 @@ def warm_up() -> None:
     rings.long_ring(rings.Parts(np.zeros((2, 2)), np.ones(2), np.ones(2)), np.ones((2, 2)), 1.0)
     rings.thin_out(np.ones((2, 2)), np.ones(2, dtype=bool), pmus, 1.0)
     PartitionCut(np.arange(2), np.ones((2, 2)), 1.0).row(network, home)
+    ear_cuts.fewest_routes(pmus)
+    ear_cuts.merge_parts(np.zeros((1, 1)), pmus, np.ones((1, 1)), 1.0, np.zeros((1, 1), dtype=np.int64), x)
     partitions.odd_trees(np.zeros((2, 2)), 3, 1.0, *np.zeros((2, 2, 2), dtype=np.int64))

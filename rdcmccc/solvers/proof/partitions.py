@@ -11,6 +11,7 @@ import numpy as np
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import hot, kernel
 from rdcmccc.solvers.proof.graph import ColumnGraph
+from rdcmccc.solvers.proof.program import Program
 
 _MOST_LOSS = 0.6  # a tree stops growing once it is this much less broken than it has been
 _OUTSIDE = -2
@@ -28,6 +29,24 @@ class PartitionCut(NamedTuple):
 
     def row(self, columns: ColumnGraph, home: Floats) -> tuple[Ints, Floats]:
         return between(columns, self.part, self.table)
+
+
+def served_groups(program: Program, columns: Ints, x: Floats) -> tuple[Ints, Floats]:
+    """For each site, the PMU or center that it goes with: by the most used link, or else the nearest.
+
+    Also the use of the links between each two such groups. `columns` are those in use, the most used first.
+    """
+    served = program.instance.pmu_count + 1
+    group = np.where(np.arange(program.site_count) < served, np.arange(program.site_count), -1)
+    ends = program.columns.ends[columns]
+    while (reaching := np.flatnonzero((group[ends] < 0).sum(axis=1) == 1)).size:
+        reaching = reaching[x[reaching] >= x[reaching[0]] / 2][::-1]  # the most used is written last
+        inside = group[ends[reaching]].argmax(axis=1)
+        group[ends[reaching, 1 - inside]] = group[ends[reaching, inside]]
+    group, ties = np.where(group < 0, program.nearest_served, group), np.zeros((served, served))
+    np.add.at(ties, tuple(group[ends.T]), x)
+    np.fill_diagonal(ties, 0.0)
+    return group, ties + ties.T
 
 
 @kernel

@@ -7,6 +7,7 @@ import numpy as np
 from rdcmccc.model.geometry import Floats
 from rdcmccc.solvers.proof import cuts
 from rdcmccc.solvers.proof.cuts import AnyCut, DelayCuts, LPPoint, Row
+from rdcmccc.solvers.proof.ear_cuts import EarCuts
 from rdcmccc.solvers.proof.parity_cuts import parity_cuts
 from rdcmccc.solvers.proof.program import Program
 from rdcmccc.solvers.proof.ring_cuts import RingCuts
@@ -21,7 +22,7 @@ class Separator:
         self._program, self._width, self._counted = program, len(program.origin), counted
         self._rng = np.random.default_rng(1)
         self._delay_cuts = DelayCuts(program, np.arange(self._width), self._rng)
-        self._ring_cuts = RingCuts(program, self._rng)
+        self._ring_cuts, self._ear_cuts = RingCuts(program, self._rng), EarCuts(program, self._rng)
 
     def broken(self, values: Floats, margin: float) -> list[Row]:
         """Rows of the first kind that has any, the kinds that are quickest to find first."""
@@ -29,6 +30,7 @@ class Separator:
         searches: list[Callable[[], list[Row]]] = [
             lambda: self.rows(cuts.side_cuts(self._program, point, margin, self._rng)),
             lambda: self.rows(parity_cuts(self._program, point, margin)),
+            lambda: self.rows(self._ear_cuts.cuts(point.columns, point.x, margin)),
             lambda: self._ring_rows(point, values, margin / 2),
             lambda: self.rows(self._delay_cuts.find(point, margin, _MOST_DELAY_CUTS)),
         ]

@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from rdcmccc.runtime.compiled import inline
+import numpy as np
+
+from rdcmccc.runtime.compiled import hot, inline
 from rdcmccc.solvers.search.network import (
     NONE,
     Records,
@@ -42,6 +44,24 @@ def build(net: WorkingNetwork, link: int) -> bool:
 @inline
 def join(net: WorkingNetwork, a: int, b: int) -> bool:
     return build(net, link_between(net, a, b))
+
+
+@hot
+def join_again(net: WorkingNetwork, a: int, b: int) -> bool:
+    """Join two sites. With R of 2 or more, two that are joined already get a second way, by the best idle relay."""
+    direct = link_between(net, a, b)
+    if direct == NONE or not net.links[direct].built or net.state.route_count < 3:
+        return build(net, direct)
+    least, there, on = np.inf, NONE, NONE
+    first = net.sites[a].first_neighbour
+    for at in range(first, first + net.sites[a].neighbour_count):
+        via = net.neighbours[at]
+        if net.links[via.link].cost >= least:
+            break
+        link = link_between(net, via.site, b) if net.sites[via.site].degree == 0 else NONE
+        if link != NONE and net.links[via.link].cost + net.links[link].cost < least:
+            least, there, on = net.links[via.link].cost + net.links[link].cost, via.link, link
+    return build(net, there) and build(net, on)
 
 
 @inline
@@ -109,6 +129,6 @@ def repair(net: WorkingNetwork) -> bool:
             return False
         if not net.sites[site].is_pmu and not is_center(net, site):
             prune(net, site)
-        elif short > 1 or (short == 1 and not join(net, site, used_neighbour(net, site))):
+        elif short > 1 or (short == 1 and not join_again(net, site, used_neighbour(net, site))):
             return False
     return True

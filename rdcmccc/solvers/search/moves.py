@@ -3,7 +3,18 @@
 from typing import NamedTuple
 
 from rdcmccc.runtime.compiled import inline
-from rdcmccc.solvers.search.edits import any_slot, build, drop_any, join, nearby_site, neighbour, repair, used_neighbour
+from rdcmccc.solvers.search.edits import (
+    any_slot,
+    build,
+    drop_any,
+    join,
+    join_again,
+    nearby_site,
+    neighbour,
+    prune,
+    repair,
+    used_neighbour,
+)
 from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork, is_center, onward, pick, slot, step
 from rdcmccc.solvers.search.path_moves import exchange_paths
 from rdcmccc.solvers.search.reconnect import ruin_and_reconnect
@@ -131,11 +142,13 @@ def alternating_walk(net: WorkingNetwork, start: int) -> bool:
             can_close = left == 0 and net.sites[start].degree < max(2, net.state.route_count)
             closing = can_close and pick(net, _PARAMS.leave_open_odds) > 0
             far = start if closing else used_neighbour(net, site)
-            if not join(net, site, far):
+            if not join_again(net, site, far):
                 return False
         elif net.sites[site].degree == 0:
             return False
         else:
             far = drop_any(net, nearby_site(net, site) if pick(net, _PARAMS.drop_nearby_odds) == 0 else site)
+            if net.state.route_count > 2:  # a second way goes as one link
+                far = prune(net, far)
         site, adding = far, not adding
     return True

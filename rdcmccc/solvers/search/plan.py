@@ -59,6 +59,8 @@ class TemperatureParams(NamedTuple):
     penalty_growth: int = 15  # over a cooling, so that it ends on time
     tries: int = 3  # routes tried for a late demand; more cost more time than the moves that they save
     tiny_tries: int = 12
+    slow_share: float = 0.5  # with R of 2 or more a large network has too few moves to mend what the full heat breaks
+    slow_tries: int = 1
 
 
 class PatienceParams(NamedTuple):
@@ -89,6 +91,7 @@ class RoundPlanner:
         instance = graph.instance
         self._pmus = instance.pmu_count
         self._tiny = self._pmus <= _SIZE.tiny
+        self._slow = instance.route_count > 2 and self._pmus > _SIZE.small and not instance.sparse
         random_paths = instance.sparse and not graph.reconnects
         self._moves_factor = max(1.0, len(graph.usable) / _SIZE.sites_per_pmu / self._pmus) if random_paths else 1.0
 
@@ -138,6 +141,8 @@ class RoundPlanner:
         penalty *= self._graph.cost_per_delay
         seed = int(self._random.integers(2**63))
         region, tries = self._region(round_.pmus), _TEMPERATURE.tiny_tries if self._tiny else _TEMPERATURE.tries
+        if self._slow:
+            hot, cold, tries = hot * _TEMPERATURE.slow_share, cold * _TEMPERATURE.slow_share, _TEMPERATURE.slow_tries
         penalties = penalty, _TEMPERATURE.penalty_growth * penalty
         return Cooling(start, region, round_.moves, (hot, cold), penalties, tries, seed, deadline)
 

@@ -7,7 +7,7 @@ import pytest
 
 from rdcmccc import Problem, Sites, least_delta
 from rdcmccc.solvers import prepare
-from rdcmccc.solvers.proof import branch_and_price, parity_cuts, program, ring_cuts, sizes
+from rdcmccc.solvers.proof import branch_and_price, ear_cuts, parity_cuts, program, ring_cuts, sizes
 from rdcmccc.solvers.proof.branch_and_price import BranchAndPrice
 from rdcmccc.solvers.proof.cut_lp import CutLP, cutoff
 from tests.solvers.problems import brute_force, small_problem, with_delta
@@ -35,6 +35,7 @@ def without_new_reasoning(problem, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(sizes, "_PRICED_PMUS", 0)
         patch.setattr(parity_cuts, "_MOST_PMUS", 0)
+        patch.setattr(ear_cuts, "_MOST_PMUS", 0)
         patch.setattr(ring_cuts, "_MOST_PMUS", 0)
         return by_cuts(problem)
 
