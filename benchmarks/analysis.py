@@ -16,13 +16,10 @@ from rdcmccc.report import report_html
 Value = TypeVar("Value")
 
 
-def timed(what: str, work: Callable[[], Value], target_s: float | None = None) -> Value:
+def timed(what: str, work: Callable[[], Value]) -> Value:
     began = time.perf_counter()
     result = work()
-    print(
-        f"| {what} | {time.perf_counter() - began:.2f} s | {'' if target_s is None else f'{target_s:g} s'} |",
-        flush=True,
-    )
+    print(f"| {what} | {time.perf_counter() - began:.2f} s |", flush=True)
     return result
 
 
@@ -31,15 +28,15 @@ def time_analyses() -> None:
     problem = rdcmccc.Problem(sites, "0", sites.ids, delta_km=600)
     design = rdcmccc.solve(problem, time_limit=10)  # this also compiles the solvers, off the clock
     size = f"{len(design.problem.pmus)} PMUs and {len(design.links)} links"
-    print("| Analysis | Time | Target |\n|---|---|---|")
-    timed(f"All single failures of links and sites, {size}", lambda: rdcmccc.rank_failures(design), 5)
+    print("| Analysis | Time |\n|---|---|")
+    timed(f"All single failures of links and sites, {size}", lambda: rdcmccc.rank_failures(design))
     timed("All double failures of links and sites", lambda: rdcmccc.rank_failures(design, at_once=2))
     timed("One drill", lambda: rdcmccc.run_drill(design, links=design.links[:2]))
     timed("Rings and margins", lambda: rdcmccc.break_down(design).pmu_rows())
     timed("Shared trenches", lambda: rdcmccc.find_shared_trenches(design))
     timed("The report", lambda: report_html(design))
     phoenix = rdcmccc.load_sample("phoenix")
-    curve = timed("Cost against delta, ten points, Phoenix", lambda: rdcmccc.cost_against_delta(phoenix), 30)
+    curve = timed("Cost against delta, ten points, Phoenix", lambda: rdcmccc.cost_against_delta(phoenix))
     gaps = [math.inf if row["Gap (%)"] is None else row["Gap (%)"] for row in curve.rows()]
     proven = sum(design.status == "optimal" for design in curve.designs)
     print(f"\nOf the curve's {len(gaps)} points, {proven} are proven; the widest gap is {max(gaps):g}%.")
@@ -55,8 +52,8 @@ def time_study(jobs: int) -> None:
         (name, rdcmccc.load_sample(name.lower()), shares)
         for name, shares in (("Phoenix", PAPER_SHARES), ("Tucson", PAPER_TUCSON_SHARES))
     ]
-    print("\n| Analysis | Time | Target |\n|---|---|---|")
-    for name, study in timed(f"The paper's study, 120 cases, {jobs} at once", both_towns, 900).items():
+    print("\n| Analysis | Time |\n|---|---|")
+    for name, study in timed(f"The paper's study, 120 cases, {jobs} at once", both_towns).items():
         print(f"\n{name}. {study.summary()}\n\n{study.markdown()}")
 
 

@@ -95,17 +95,17 @@ def stop_times(tab: Tab) -> list[float]:
 
 def main() -> None:
     compile_now()
-    print("| Action | Median (s) | Worst (s) | Target (s) |\n|---|---|---|---|")
+    print("| Action | Median (s) | Worst (s) |\n|---|---|---|")
     with Server() as server, chromium() as browser:
         tab = Tab(browser, server.url, guarded=False).open()
-        for action, measure, target_s in (
-            ("A click on the Phoenix map shows its effect", click_times, 1),
-            ("A design is shown after a link is forbidden", forbid_times, 2),
-            ("10,000 sites are uploaded, read and drawn", lambda tab: draw_times(tab, 10_000), 3),
-            ("Stop shows the best design", stop_times, 1),
+        for action, measure in (
+            ("A click on the Phoenix map shows its effect", click_times),
+            ("A design is shown after a link is forbidden", forbid_times),
+            ("10,000 sites are uploaded, read and drawn", lambda tab: draw_times(tab, 10_000)),
+            ("Stop shows the best design", stop_times),
         ):
             times = measure(tab)
-            print(f"| {action} | {statistics.median(times):.2f} | {max(times):.2f} | {target_s} |", flush=True)
+            print(f"| {action} | {statistics.median(times):.2f} | {max(times):.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,6 @@ MAX_ROW_CHARACTERS = 50_000_000  # in one line of a table, or one value of JSON 
 MAX_STYLES = 500_000  # elements in a workbook's styles, or in its list of sheets and names
 MAX_NESTING = 64  # levels of JSON or XML
 MAX_ROWS_ABOVE_HEADER = 100
-MAX_LINE_KM = 3_000_000  # of drawn lines in a file that is read as rights of way; docs/rights-of-way.md has these three
+MAX_LINE_KM = 3_000_000  # of drawn lines in a file that is read as rights of way
 MAX_LINE_CORNERS = 10_000_000
 MAX_NEAR_SEGMENTS = 100  # that lie near one segment of a line, on average

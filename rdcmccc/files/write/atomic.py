@@ -18,8 +18,16 @@ _RETRY_S = (0.05, 0.15, 0.4)
 
 def check_writable(path: AnyPath) -> None:
     """Raise InputError if `path` cannot be written. Call it before long work whose result goes there."""
-    with _explained(path), _draft(_target(path), b""):
-        pass
+    with _explained(path), _draft(target := _target(path), b""):
+        # Only opening the file itself shows that Windows refuses its name, or that a spreadsheet holds it.
+        if target.exists():
+            try:
+                target.open("r+b").close()
+            except PermissionError:
+                raise OSError(errno.EACCES, "access is denied (is it open in another program?)") from None
+        else:
+            target.touch(exist_ok=False)
+            target.unlink()
 
 
 def write_atomically(path: AnyPath, data: bytes) -> None:

@@ -1,9 +1,8 @@
 import gc
-import os
-import signal
 import socket
 import time
 
+import psutil
 import pytest
 
 import rdcmccc
@@ -37,11 +36,7 @@ def await_(condition):
 
 
 def alive(pid):
-    try:
-        os.kill(pid, 0)
-    except ProcessLookupError:
-        return False
-    return True
+    return pid in psutil.pids()
 
 
 def test_a_job_reports_items_progress_and_its_result():
@@ -69,7 +64,7 @@ def test_a_forgotten_job_ends_its_process():
 def test_a_crash_keeps_the_best_design_and_bound():
     solve = Solve.of_problem(rdcmccc.load_sample("arizona"), SolverDraft(time_limit_s=600))
     await_(lambda: solve.status.result and solve.status.items[-1].lower_bound)
-    os.kill(solve.pid, signal.SIGKILL)
+    psutil.Process(solve.pid).kill()
     assert "ended unexpectedly" in solve.wait().error
     design = solve.design()
     assert design.found

@@ -39,9 +39,25 @@ def test_checking_changes_nothing(earlier):
     assert [path.read_bytes() for path in earlier.parent.iterdir()] == [b"earlier"]
 
 
+def test_a_file_that_another_program_holds_is_found_before_the_work(earlier, monkeypatch):
+    def open_unless_held(path, *args, opening=type(earlier).open):
+        if path.name == earlier.name:
+            raise PermissionError(13, "Permission denied")
+        return opening(path, *args)
+
+    monkeypatch.setattr(type(earlier), "open", open_unless_held)
+    with pytest.raises(InputError, match="open in another program"):
+        check_writable(earlier)
+
+
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [(".", "it is a folder"), ("design.geojson/x", "no folder"), ("x" * 300, "too long"), ("a\0b", "null")],
+    [
+        (".", "it is a folder"),
+        ("design.geojson/x", "no folder"),
+        ("x" * 300, "" if os.name == "nt" else "too long"),
+        ("a\0b", "null"),
+    ],
 )
 def test_an_unwritable_path_names_its_cause(name, cause, earlier):
     with pytest.raises(InputError, match=f"Cannot write .*{cause}"):
