@@ -96,7 +96,17 @@ def set_up(dev: bool) -> None:
         sys.exit(
             "The packages could not be installed; pip's reason is above. With no internet, see docs/command-line.md."
         )
+    name_checkout_in_ascii()
     stamp.write_text(wanted)
+
+
+def name_checkout_in_ascii() -> None:
+    """pip names the checkout in a UTF-8 file, which Python 3.11 on Windows reads in the local code page."""
+    if str(ROOT).isascii():
+        return
+    for folder in ("Lib", "lib/python*"):
+        for pointer in VENV.glob(f"{folder}/site-packages/*rdcmccc*.pth"):
+            pointer.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n", encoding="ascii")
 
 
 def pip_with_tested_versions(command: str, *words: str | Path) -> bool:

@@ -1,5 +1,6 @@
 """The set-up script's decisions. .ci/run shows that what it starts works."""
 
+import site
 import subprocess
 import sys
 import tomllib
@@ -40,6 +41,21 @@ def test_it_installs_once_and_again_only_for_more(calls):
     (run.ROOT / "requirements.txt").write_text("one more")
     run.set_up(dev=False)
     assert installs(calls) == [".", ".[dev]", "."]
+
+
+@pytest.mark.parametrize("packages", ["Lib/site-packages", "lib/python3.11/site-packages"])
+def test_a_checkout_with_accents_is_found_in_any_code_page(calls, tmp_path, monkeypatch, packages):
+    checkout, pointer = tmp_path / "Área d'été", tmp_path / packages / "_rdcmccc.pth"
+    for folder in (checkout, pointer.parent):
+        folder.mkdir(parents=True)
+    for name in ("pyproject.toml", "requirements.txt", "constraints.txt"):
+        (checkout / name).touch()
+    pointer.write_text(str(checkout), encoding="utf-8")
+    monkeypatch.setattr(run, "ROOT", checkout)
+    monkeypatch.setattr(sys, "path", [])
+    run.set_up(dev=False)
+    site.addsitedir(str(pointer.parent))
+    assert pointer.read_bytes().isascii() and str(checkout) in sys.path
 
 
 def test_a_failed_install_is_tried_again(calls, monkeypatch):
