@@ -1,5 +1,6 @@
 """Start the dashboard's server."""
 
+import logging
 import os
 import socket
 import sys
@@ -63,8 +64,12 @@ def serve(
 
 @asynccontextmanager
 async def _lifespan(_app: object) -> AsyncIterator[None]:
+    # Loading a component outside a page draws a warning from Streamlit that would only puzzle the user.
+    warner = logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context")
+    warner.disabled = True
     from rdcmccc.dashboard import map_widget
 
+    warner.disabled = False
     map_widget.serve_files()
     yield
 

@@ -48,7 +48,7 @@ def test_all_is_there_after_a_reload_and_a_kill_but_not_for_another_browser(brow
             assert each.clearest("PMU")
         stranger = Tab(browser, server.url).open(f"projects?{tab.page.url.partition('?')[2]}")
         expect(stranger.page.get_by_role("textbox", name="Name")).to_have_value("Phoenix")
-        assert "Traceback" not in server.log
+        assert "Traceback" not in server.log and "warning" not in server.log
     for each in (tab, stranger):
         each.close()
 

@@ -55,6 +55,10 @@ def show(work: Workspace) -> None:
         _choose_rules(draft)
         _choose_stop(draft)
     choice_inputs.show(work)
+
+
+def offer_relays(draft: Draft) -> None:
+    """Say so where a sample runs on an easier setting than an upload would."""
     if (sample := SAMPLES.get(draft.sample or "")) and sample.relays == draft.rules.relays == "none":
         st.caption("This sample starts with no relays, which is quicker to prove. A file of yours starts with them.")
         allow = partial(setattr, draft.rules, "relays", "all")

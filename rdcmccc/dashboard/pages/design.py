@@ -68,6 +68,8 @@ def show() -> None:
                 result.show_beside_map(work, design, advice)
         else:
             _show_brief(draft, problem)
+        if solve is None:
+            problem_inputs.offer_relays(draft)
     if design is not None and work.solve is None:
         result.show_details(work, design)
     if problem is not None:

@@ -21,6 +21,12 @@ def test_solving_gives_the_library_design_and_marks_it_once_inputs_change(app):
     assert "Out of date" not in app.set("Delay bound", "70").set("Faults R", 1).text
 
 
+def test_the_first_sample_says_that_it_has_no_relays_until_they_are_allowed(app):
+    assert "starts with no relays" in app.text
+    assert "starts with no relays" not in app.press("Allow relays").text
+    assert app.problem.relays == "all"
+
+
 def test_every_control_has_a_label_and_help(own):
     own.solve()
     for page in ("design", "sites", "network"):
