@@ -30,6 +30,7 @@ _POOL_CUTS = 15  # taken from the pool in a round
 _MARGIN = 0.1  # by which a cut must be broken
 _ROOT_SEARCHES, _SEARCHES = 40, 3  # for new cuts, at a node
 _MOST_ROUNDS = 500  # at a node; only rounding could take it there
+_REFRESHES = 3  # of a node's tableau; a node that is given up caps the bound for good
 _SPARE_COLUMNS = 60  # kept in the tableau beside those in use
 _PROBES, _PROBE_PIVOTS = 12, 25  # the variables tried for each branching, and how far each side is followed
 _UNTRIED_GAIN = 60.0  # what a variable is hoped to add to the bound until it is probed
@@ -99,14 +100,19 @@ class BranchAndPrice:
 
     def _tighten(self, bound: float, searches: int) -> float:
         """Cut and price the node that is set up. Returns its bound, or infinity if it is not to be split."""
-        lp = self._lp
+        lp, refreshes = self._lp, 0
         for turn in range(_MOST_ROUNDS):
             solved = lp.solve(self._cutoff + _PAST_CUTOFF)
             priced, wanted = lp.price(self._cutoff)
             if (bound := max(bound, priced)) >= self._cutoff:
                 return math.inf
-            if self._handle.over or not (solved or len(wanted)):
+            lost = not (solved or len(wanted))
+            if self._handle.over or (lost and refreshes == _REFRESHES):
                 break
+            if lost:
+                refreshes += 1
+                lp.refresh()
+                continue
             if not solved:
                 lp.extend(wanted, lp.fork_rows(np.zeros(self._width), wanted))
                 continue

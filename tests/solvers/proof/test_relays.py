@@ -1,5 +1,6 @@
 """Branch and price, second ways and parity cuts lose no design."""
 
+import itertools
 import random
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from rdcmccc.solvers import prepare
 from rdcmccc.solvers.proof import branch_and_price, ear_cuts, parity_cuts, program, ring_cuts, sizes
 from rdcmccc.solvers.proof.branch_and_price import BranchAndPrice
 from rdcmccc.solvers.proof.cut_lp import CutLP, cutoff
+from rdcmccc.solvers.proof.dense.node_lp import NodeLP
 from tests.solvers.problems import brute_force, small_problem, with_delta
 from tests.solvers.proof.bare_run import SEEDS, BareRun, assert_cuts_find, by_cuts
 
@@ -68,6 +70,22 @@ def test_a_pool_that_forgets_its_rows_loses_no_design(monkeypatch):
     optimum = without_new_reasoning(problem, monkeypatch)
     monkeypatch.setattr(branch_and_price, "_POOL_ROWS", 64)
     assert priced_bound(problem, optimum * 1.2) <= optimum * (1 + 1e-9)
+
+
+def test_a_tableau_spoilt_by_rounding_is_built_anew_and_the_proof_goes_on(monkeypatch):
+    problem = town(4, 8, 7)
+    optimum = without_new_reasoning(problem, monkeypatch)
+    solve, calls = NodeLP.solve, itertools.count()
+
+    def spoil_once(lp, cutoff):
+        solved = solve(lp, cutoff)
+        if solved and not len(lp.price(cutoff)[1]) and next(calls) == 0:
+            lp._tableau.matrix[:] = 0.0
+            return False
+        return solved
+
+    monkeypatch.setattr(NodeLP, "solve", spoil_once)
+    assert priced_bound(problem, optimum * 1.2) == pytest.approx(optimum, rel=1e-6)
 
 
 @pytest.mark.parametrize("faults", [2, 4])

@@ -59,6 +59,13 @@ class NodeLP:
         self._set_bounds(state)
         self.extend(state.columns, state.rows)
 
+    def refresh(self) -> None:
+        """Build the same program anew, without the rounding errors that the tableau has gathered."""
+        self.load(self._snapshot())
+
+    def _snapshot(self) -> NodeState:
+        return NodeState(*self._present(), np.packbits(self._upper[: self._width] > 0), self._limits)
+
     def _set_bounds(self, state: NodeState) -> None:
         width = self._width
         self._lower[:width], self._lower[width:] = 0.0, self._pool.demand
@@ -90,7 +97,7 @@ class NodeLP:
     def mark(self) -> NodeState:
         """Remember the tableau, for `go_back` with what this returns."""
         simplex.copy(self._tableau, self._marked)
-        return NodeState(*self._present(), np.packbits(self._upper[: self._width] > 0), self._limits)
+        return self._snapshot()
 
     def go_back(self, mark: NodeState) -> None:
         simplex.copy(self._marked, self._tableau)
