@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import importlib
+import math
 import time
 
 from rdcmccc.runtime import compiled
@@ -21,6 +22,7 @@ _AT_ONCE_S = 0.05  # for a first bound, before anything is compiled or loaded
 _BOUND_S, _BOUND_SHARE = 4.0, 0.3  # the prover keeps its core for this long, and for this share of the time limit
 _FAR_GAP, _FAR_PMUS = 0.04, 200
 _RISE, _RISE_S = 0.004, 6.0  # within a given limit, a bound that rises this much in this time is worth its core
+_STALE_S, _STALE_FACTOR = 5.0, 4  # a search is stale after this long, and this many times the time of its last gain
 _FEW_PMUS = 60  # one core is ample for their search, so the prover keeps the other and goes on narrowing the gap
 
 
@@ -50,9 +52,13 @@ def search_and_prove(run: Run, *, insist: bool) -> None:
         searcher = engines.searcher(run) if can_search and compiled.ready(run, engines.search_kernels) else None
         run.enter("searching")
         worker = stack.enter_context(Worker(run, prover.work))
-        rise = _Rise(run)
+        rise, lender = _Rise(run), _Lender(run, engines)
         while not run.over:
             searching = searcher is not None and not searcher.settled
+            if settling is None and not worker.loan.lent:
+                worker.loan.lent = lender.can_spare(searching=searching) and worker.loan.wanted
+            taken = worker.busy * (1 + worker.loan.lent)
+            searching = searching and not (worker.loan.lent and taken >= core_count())
             if settling is not None and (settled := settling.reached(searching=searching, proving=worker.busy)):
                 break
             if searcher is not None and searching:
@@ -61,7 +67,7 @@ def search_and_prove(run: Run, *, insist: bool) -> None:
                     worker.dismiss()
                 if not worker.busy and run.stage != "searching":
                     run.enter("searching")
-                searcher.step(max(1, core_count() - worker.busy))
+                searcher.step(max(1, core_count() - taken))
             elif worker.busy:
                 worker.wait()
             else:
@@ -84,6 +90,23 @@ class _Rise:
         if bound > self._bound * (1 + _RISE):
             self._bound, self._since_s = bound, now
         return now < self._since_s + _RISE_S
+
+
+class _Lender:
+    """Judges when a second core would do more for the proof than for the search."""
+
+    def __init__(self, run: Run, engines: Engines) -> None:
+        self._run, self._cost, self._gain_s = run, math.inf, 0.0
+        self._possible = core_count() > 1 and all(map(compiled.is_compiled, engines.proof_kernels))
+
+    def can_spare(self, *, searching: bool) -> bool:
+        run = self._run
+        assert run.best is not None
+        if run.best.cost < self._cost:
+            self._cost, self._gain_s = run.best.cost, run.elapsed_s
+        stale = run.elapsed_s > max(_STALE_S, _STALE_FACTOR * self._gain_s)
+        near = (run.lower_bound or 0.0) >= self._cost * (1 - _FAR_GAP)
+        return self._possible and run.remaining_s > _STALE_S and (not searching or (stale and near))
 
 
 def _out_of_reach(run: Run) -> bool:

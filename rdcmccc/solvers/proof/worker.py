@@ -7,6 +7,7 @@ import math
 import queue
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 from rdcmccc.errors import SolverError
@@ -31,15 +32,27 @@ class RunHandle(Protocol):
 
     def enter(self, stage: str) -> None: ...
 
+    def borrow_core(self) -> bool:
+        """Ask for a second core, and say whether it has been lent. Ask again later if not."""
+
 
 SolverTask = Callable[[RunHandle, Instance], None]
+_BORROW, _LENT = "borrow_core", "lent"
+
+
+@dataclass
+class CoreLoan:
+    """Whether a task could use a second core, and whether it has been given one."""
+
+    wanted: bool = False
+    lent: bool = False
 
 
 class LocalHandle:
     """The run itself, for a task in this process, which must look at `over` often."""
 
-    def __init__(self, run: Run, dismissed: Callable[[], bool] = bool) -> None:
-        self._run, self._dismissed = run, dismissed
+    def __init__(self, run: Run, dismissed: Callable[[], bool] = bool, loan: CoreLoan | None = None) -> None:
+        self._run, self._dismissed, self._loan = run, dismissed, loan or CoreLoan()
         self.offer, self.raise_bound, self.enter = run.offer, run.raise_bound, run.enter
 
     @property
@@ -50,6 +63,10 @@ class LocalHandle:
     def over(self) -> bool:
         return self._run.over or self._dismissed()
 
+    def borrow_core(self) -> bool:
+        self._loan.wanted = True
+        return self._loan.lent
+
 
 class _ChildHandle:
     """The run, by messages. It is never over: the process is simply ended."""
@@ -58,14 +75,27 @@ class _ChildHandle:
 
     def __init__(self, parent: Parent, instance: Instance, best_cost: float) -> None:
         self._parent, self._instance, self._best_cost = parent, instance, best_cost
-        self._bound = 0.0
+        self._bound, self._loan = 0.0, CoreLoan()
+
+    def _read_inbox(self) -> None:
+        with contextlib.suppress(queue.Empty):
+            while True:
+                if (news := self._parent.inbox.get_nowait()) == _LENT:
+                    self._loan.lent = True
+                else:
+                    self._best_cost = min(self._best_cost, news)
 
     @property
     def best_cost(self) -> float:
-        with contextlib.suppress(queue.Empty):
-            while True:
-                self._best_cost = min(self._best_cost, self._parent.inbox.get_nowait())
+        self._read_inbox()
         return self._best_cost
+
+    def borrow_core(self) -> bool:
+        if not self._loan.wanted:
+            self._loan.wanted = True
+            self._parent.send((_BORROW, None))
+        self._read_inbox()
+        return self._loan.lent
 
     def offer(self, routes: Routes) -> None:
         solution = self._instance.solution(routes)
@@ -89,18 +119,29 @@ def _serve(parent: Parent, task: SolverTask, instance: Instance, best_cost: floa
 class ChildSolver:
     """A task in a child process. Use it in a `with`."""
 
-    def __init__(self, handle: LocalHandle, task: SolverTask, instance: Instance) -> None:
-        self._told = handle.best_cost
+    def __init__(self, handle: RunHandle, task: SolverTask, instance: Instance) -> None:
+        self._told, self._asking = handle.best_cost, False
         self._child = Child(_serve, task, instance, self._told)
 
     def relay(self, handle: LocalHandle) -> None:
         """Pass messages both ways until the task ends or the run is over. Raises SolverError if it crashed."""
-        while not self._child.done and not handle.over:
-            for name, value in self._child.receive(0.02):
+        while not handle.over and self.exchange(handle, 0.02):
+            pass
+
+    def exchange(self, handle: RunHandle, timeout_s: float) -> bool:
+        """Pass messages both ways once, waiting this long for one. Returns whether the task goes on."""
+        for name, value in self._child.receive(timeout_s):
+            if name == _BORROW:
+                self._asking = True
+            else:
                 getattr(handle, name)(value)
-            if (cost := handle.best_cost) < self._told:
-                self._told = cost
-                self._child.send(cost)
+        if (cost := handle.best_cost) < self._told:
+            self._told = cost
+            self._child.send(cost)
+        if self._asking and handle.borrow_core():
+            self._asking = False
+            self._child.send(_LENT)
+        return not self._child.done
 
     def __enter__(self) -> ChildSolver:
         return self
@@ -122,6 +163,7 @@ class Worker:
     def __init__(self, run: Run, job: Callable[[LocalHandle], None]) -> None:
         self._run, self._dismissed, self._finished = run, threading.Event(), threading.Event()
         self._error: BaseException | None = None
+        self.loan = CoreLoan()
         threading.Thread(target=self._work, args=(job,), daemon=True).start()
 
     @property
@@ -136,7 +178,7 @@ class Worker:
 
     def _work(self, job: Callable[[LocalHandle], None]) -> None:
         try:
-            job(LocalHandle(self._run, self._dismissed.is_set))
+            job(LocalHandle(self._run, self._dismissed.is_set, self.loan))
         except SolverError as error:
             note_failure(self._run, error)
         except KeyboardInterrupt:  # from the caller's own progress function

@@ -40,7 +40,9 @@ def test_checking_changes_nothing(earlier):
 
 
 def test_a_file_that_another_program_holds_is_found_before_the_work(earlier, monkeypatch):
-    def open_unless_held(path, *args, opening=type(earlier).open):
+    opening = type(earlier).open
+
+    def open_unless_held(path, *args):
         if path.name == earlier.name:
             raise PermissionError(13, "Permission denied")
         return opening(path, *args)

@@ -48,6 +48,22 @@ def test_a_proof_that_is_due_soon_is_waited_for_but_a_distant_one_is_not():
     assert stop_time(lambda _: 100, lambda now: 94 + now / 100) < 5
 
 
+@pytest.mark.parametrize(
+    ("cores", "last_gain_s", "bound", "searching", "lent_s"),
+    [(2, 1, 98, True, 6), (2, 4, 98, True, 17), (2, 1, 90, True, None), (2, 1, 90, False, 1), (1, 1, 98, False, None)],
+)
+def test_the_prover_gets_a_second_core_only_from_a_search_that_has_no_use_for_it(
+    cores, last_gain_s, bound, searching, lent_s, monkeypatch
+):
+    monkeypatch.setattr(schedule, "core_count", lambda: cores)
+    run = SimpleNamespace(lower_bound=bound)
+    lender, spare = schedule._Lender(run, SimpleNamespace(proof_kernels=())), []
+    for now in range(1, 30):
+        run.elapsed_s, run.remaining_s, run.best = now, 30 - now, SimpleNamespace(cost=100 + max(0, last_gain_s - now))
+        spare += [now] * lender.can_spare(searching=searching)
+    assert min(spare, default=None) == lent_s
+
+
 @pytest.fixture
 def problem():
     sites = Sites.from_xy([(x * 7 % 23, x * 11 % 19) for x in range(15)])

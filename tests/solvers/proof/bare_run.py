@@ -42,6 +42,9 @@ class BareRun:
     def enter(self, stage):
         pass
 
+    def borrow_core(self):
+        return False
+
     def proven_cost(self):
         assert self.best_cost * (1 - 1e-6) <= self.bound <= self.best_cost * (1 + 1e-8)
         return self.best_cost
