@@ -48,7 +48,9 @@ class Settling:
 
     @property
     def _least_s(self) -> float:
-        return max(_LEAST_S, _LEAST_S_PER_PMU * self._run.instance.pmu_count)
+        instance = self._run.instance
+        faults = max(1, instance.route_count - 1)  # each further route makes a move slower
+        return max(_LEAST_S, _LEAST_S_PER_PMU * instance.pmu_count * faults)
 
     def _may_gain(self, now: float) -> bool:
         starved = time.process_time() - self._cpu_at_start_s < _LEAST_CPU_SHARE * self._least_s

@@ -41,6 +41,7 @@ class EffortParams(NamedTuple):
     rounds_per_fresh: int = 30  # later on, for a new shape now and then
     room_for_fresh: int = 10  # fresh coolings that the budget must still hold, to leave time for reheating the shape
     reheated_share: float = 0.5  # of the kept networks get turns; the dearer ones seldom catch up
+    reconnect_share: float = 0.05  # of the moves, along rights of way, where each rebuilds whole paths and is slow
 
 
 class TemperatureParams(NamedTuple):
@@ -92,8 +93,11 @@ class RoundPlanner:
         self._pmus = instance.pmu_count
         self._tiny = self._pmus <= _SIZE.tiny
         self._slow = instance.route_count > 2 and self._pmus > _SIZE.small and not instance.sparse
-        random_paths = instance.sparse and not graph.reconnects
-        self._moves_factor = max(1.0, len(graph.usable) / _SIZE.sites_per_pmu / self._pmus) if random_paths else 1.0
+        self._moves_factor = 1.0
+        if graph.reconnects and not self._tiny:
+            self._moves_factor = _EFFORT.reconnect_share
+        elif instance.sparse and not graph.reconnects:
+            self._moves_factor = max(1.0, len(graph.usable) / _SIZE.sites_per_pmu / self._pmus)
 
     @property
     def patience(self) -> float:
