@@ -62,6 +62,8 @@ class TemperatureParams(NamedTuple):
     tiny_tries: int = 12
     slow_share: float = 0.5  # with R of 2 or more a large network has too few moves to mend what the full heat breaks
     slow_tries: int = 1
+    reconnect_heat: float = 2.5  # along rights of way a typical link is a short piece of the paths that moves exchange
+    reconnect_penalty: float = 0.2  # and a new ring is blind to delay, so it is mostly late at first
 
 
 class PatienceParams(NamedTuple):
@@ -93,8 +95,9 @@ class RoundPlanner:
         self._pmus = instance.pmu_count
         self._tiny = self._pmus <= _SIZE.tiny
         self._slow = instance.route_count > 2 and self._pmus > _SIZE.small and not instance.sparse
+        self._reconnects = graph.reconnects and not self._tiny
         self._moves_factor = 1.0
-        if graph.reconnects and not self._tiny:
+        if self._reconnects:
             self._moves_factor = _EFFORT.reconnect_share
         elif instance.sparse and not graph.reconnects:
             self._moves_factor = max(1.0, len(graph.usable) / _SIZE.sites_per_pmu / self._pmus)
@@ -147,6 +150,8 @@ class RoundPlanner:
         region, tries = self._region(round_.pmus), _TEMPERATURE.tiny_tries if self._tiny else _TEMPERATURE.tries
         if self._slow:
             hot, cold, tries = hot * _TEMPERATURE.slow_share, cold * _TEMPERATURE.slow_share, _TEMPERATURE.slow_tries
+        if self._reconnects:
+            hot, penalty = hot * _TEMPERATURE.reconnect_heat, penalty * _TEMPERATURE.reconnect_penalty
         penalties = penalty, _TEMPERATURE.penalty_growth * penalty
         return Cooling(start, region, round_.moves, (hot, cold), penalties, tries, seed, deadline)
 
