@@ -9,6 +9,7 @@ from rdcmccc.solvers.core.run import STOPPED, Run
 CEILING_S = 26.0  # so that with reading and writing a whole command takes under 30 s
 
 _LEAST_S, _LEAST_S_PER_PMU = 2.0, 0.08  # about three coolings of everything, and the prover's first real bound
+_WIDE_GAP, _WIDE_FACTOR = 0.05, 2  # such a gap marks a tight problem, where gains come late: so much more least time
 _GAIN = 5e-4  # a design that is cheaper by a smaller share is no reason to wait for more
 _PATIENCE = 1.5  # wait for another gain this many times as long as the last one took, up to the least time
 _LEAST_CPU_SHARE = 0.7  # of that least time, the search must really have had a core
@@ -42,15 +43,13 @@ class Settling:
             self._bound_s = min(self._bound_s, now)
         self._times.append(now)
         self._gaps.append((run.best.cost - bound) / (cost or 1.0))
-        if now < self._least_s:
+        if now < self._least_s * (_WIDE_FACTOR if self._gaps[-1] > _WIDE_GAP else 1):
             return False
         return not (searching and self._may_gain(now)) and not (proving and self._may_prove(now))
 
     @property
     def _least_s(self) -> float:
-        instance = self._run.instance
-        faults = max(1, instance.route_count - 1)  # each further route makes a move slower
-        return max(_LEAST_S, _LEAST_S_PER_PMU * instance.pmu_count * faults)
+        return max(_LEAST_S, _LEAST_S_PER_PMU * self._run.instance.pmu_count)
 
     def _may_gain(self, now: float) -> bool:
         starved = time.process_time() - self._cpu_at_start_s < _LEAST_CPU_SHARE * self._least_s

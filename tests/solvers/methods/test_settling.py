@@ -9,9 +9,9 @@ from rdcmccc import Problem, Sites, solve
 from rdcmccc.solvers.methods import schedule, settling
 
 
-def stop_time(cost, bound, pmus=30, cpu_share=1, first_bound_s=0.5, routes=2):
+def stop_time(cost, bound, pmus=30, cpu_share=1, first_bound_s=0.5):
     """When a run with this cost and bound over time is judged settled; None if not by the ceiling."""
-    run = SimpleNamespace(instance=SimpleNamespace(pmu_count=pmus, route_count=routes, fixed_cost=0.0))
+    run = SimpleNamespace(instance=SimpleNamespace(pmu_count=pmus, fixed_cost=0.0))
     run.elapsed_s = 0.0
     clock = SimpleNamespace(process_time=lambda: cpu_share * run.elapsed_s)
     with mock.patch.object(settling, "time", clock):
@@ -31,7 +31,10 @@ def _watch(run, cost, bound):
 def test_a_run_that_stands_still_stops_soon_and_a_larger_one_later():
     small, large = (stop_time(lambda _: 100, lambda _: 96, pmus) for pmus in (30, 150))
     assert small < 5 and large > 10
-    assert stop_time(lambda _: 100, lambda _: 96, 150, routes=3) > 1.5 * large
+
+
+def test_a_wide_gap_earns_the_search_more_time():
+    assert stop_time(lambda _: 100, lambda _: 88) > 1.5 * stop_time(lambda _: 100, lambda _: 96)
 
 
 def test_on_a_busy_machine_the_search_and_the_prover_get_their_turn():
