@@ -10,6 +10,7 @@ from typing import Any
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from rdcmccc.runtime import kernel_cache, log
@@ -48,9 +49,10 @@ class _KernelFiles(NullCache):
         self._folder = kernel_cache.folder(self._source.parent)  # now, while the source is that which was imported
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
-        data = kernel_cache.load(self._path(sig, target_context.codegen()))
-        return None if data is None else CompileResult._rebuild(target_context, *pickle.loads(data))
+        if (data := kernel_cache.load(self._path(sig, target_context.codegen()))) is None:
+            return None
+        rtsys.initialize(target_context)  # all that compiled code needs; numba's own cache loads the whole compiler too
+        return CompileResult._rebuild(target_context, *pickle.loads(data))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:
