@@ -64,6 +64,7 @@ def forbid_times(tab: Tab) -> list[float]:
         tab.click_map(*link)
         button = tab.map.content_frame.get_by_role("button", name="Forbid")
         button.wait_for()
+        tab.page.wait_for_timeout(500)  # the map may glide to make room for the button
         began = time.perf_counter()
         button.click()
         tab.features(partial(_has_design_without, link))
