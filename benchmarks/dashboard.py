@@ -16,7 +16,7 @@ from rdcmccc.solvers.prepare import compile_now
 from tests.browser.driver import Server, Tab, chromium
 
 CLICKS = 10
-REPEATS = 3
+REPEATS = 5
 
 
 def seconds_until(tab: Tab, act: Callable[[], object], label: str, count: int) -> float:

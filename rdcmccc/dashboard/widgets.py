@@ -16,7 +16,7 @@ from rdcmccc.errors import InputError
 from rdcmccc.model import wording
 from rdcmccc.model.sites import Sites
 
-_REFRESH_S = 0.6
+_REFRESH_S, _EAGER_REFRESH_S = 0.6, 0.2
 _MOST_VALUES = 1000
 
 
@@ -112,13 +112,13 @@ def table(rows: Sequence[Mapping[str, Any]], *, decimals: int = 3, **options: An
     return st.dataframe(rows, hide_index=True, column_config=config, placeholder="", **options)
 
 
-def watch(job: Job, *, key: str, body: Callable[[], object] | None = None) -> None:
+def watch(job: Job, *, key: str, body: Callable[[], object] | None = None, eager: bool = False) -> None:
     """Show a running job's progress, a Stop button and `body`, all kept fresh. The page runs again at its end.
 
-    Call it only `if job.running`.
+    Call it only `if job.running`. With `eager` it looks more often, for a result that is due at any moment.
     """
 
-    @st.fragment(run_every=_REFRESH_S)
+    @st.fragment(run_every=_EAGER_REFRESH_S if eager else _REFRESH_S)
     def live() -> None:
         if not job.running:
             st.rerun()

@@ -112,7 +112,7 @@ def _watch(solve: Solve, followed: bool, drawn: Design | None) -> None:
         if best is not None and (drawn is None or best.cost != drawn.cost):
             st.rerun()
 
-    widgets.watch(solve, key="solve", body=body)
+    widgets.watch(solve, key="solve", body=body, eager=followed and drawn is None)
 
 
 def _show_brief(draft: Draft, problem: Problem | None) -> None:
