@@ -41,7 +41,7 @@ def _own_group() -> dict[str, Any]:
     """Settings under which Ctrl-C goes to the parent alone, which decides what to keep."""
     if sys.platform == "win32":
         return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
-    return {"start_new_session": True}
+    return {"process_group": 0}  # not a session, which Linux gives a full share of the CPU however nice it is
 
 
 class Parent:
@@ -123,6 +123,11 @@ class Child:
             self.done = True
             raise self._error
         return messages
+
+    @property
+    def alive(self) -> bool:
+        """Whether the process still runs."""
+        return self._process.poll() is None
 
     def close(self) -> None:
         """End the process, if it still runs."""

@@ -72,6 +72,7 @@ def show() -> None:
             problem_inputs.offer_relays(draft)
     if design is not None and work.solve is None:
         result.show_details(work, design)
+        Solve.expect()  # a link chosen on the map is solved for at once
     if problem is not None:
         st.caption(f"Projection: {plain(problem.plane)}.{'' if problem.sites.planar else ' Lengths are geodesic.'}")
 

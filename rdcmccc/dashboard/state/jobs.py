@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
+import importlib
 import os
+import pickle
 import secrets
 import threading
 import time
@@ -11,10 +14,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
-from rdcmccc.errors import RdcmcccError
+from rdcmccc.errors import RdcmcccError, SolverError
 from rdcmccc.runtime.child import Child, Parent
 
 GRACE_S = 0.35  # after Stop, the time that the work has to hand in its last result before its process is ended
+
+_spares: list[Child] = []  # at most one, for the whole server
+_spares_lock = threading.Lock()
 
 
 class Reporter:
@@ -61,7 +67,9 @@ class Job:
     def __init__(self, work: Callable[..., object], *args: object) -> None:
         self.id, self.status = secrets.token_hex(8), Status()
         self._began = time.perf_counter()
-        self._child = Child(_run, work, args)
+        task = pickle.dumps((work, args))  # the child unpacks it itself, so that only one of its threads imports
+        self._child = _take_spare() or Child(_run, ())
+        self._child.send(task)
         self.pid = self._child.pid
         weakref.finalize(self, self._child.close)
         threading.Thread(target=_collect, args=(self._child, self.status), daemon=True).start()
@@ -109,6 +117,22 @@ class Job:
                 self.status.over.wait()
 
 
+def keep_spare(*modules: str) -> None:
+    """Have a process wait for the next job, with these modules loaded. That takes longer than a quick job does."""
+    with _spares_lock, contextlib.suppress(SolverError):  # the job will try again, and say why it cannot
+        if not _spares:
+            _spares.append(Child(_run, modules))
+
+
+def _take_spare() -> Child | None:
+    with _spares_lock:
+        spare = _spares.pop() if _spares else None
+    if spare is not None and not spare.alive:
+        spare.close()
+        return None
+    return spare
+
+
 def _collect(child: Child, status: Status) -> None:
     try:
         with child:
@@ -126,10 +150,13 @@ def _collect(child: Child, status: Status) -> None:
         status.over.set()
 
 
-def _run(parent: Parent, work: Callable[..., object], args: tuple[object, ...]) -> None:
+def _run(parent: Parent, modules: tuple[str, ...]) -> None:
     reporter = Reporter(parent)
     if hasattr(os, "nice"):
         os.nice(5)  # a solve takes every core, and the page must still answer
+    for module in modules:
+        importlib.import_module(module)
+    work, args = pickle.loads(parent.inbox.get())
 
     def await_stop() -> None:
         parent.inbox.get()

@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
-from rdcmccc.dashboard.state.jobs import Job, Reporter
+from rdcmccc.dashboard.state.jobs import Job, Reporter, keep_spare
 from rdcmccc.dashboard.state.rules_draft import SolverDraft
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
@@ -54,6 +54,11 @@ class Solve(Job):
         super().__init__(_solve, partial(run, time_limit=time_limit_s))
         self.problem, self.method, self.time_limit_s = problem, method, time_limit_s
         self.start: Design | None = None  # what a proof goes on from
+
+    @staticmethod
+    def expect() -> None:
+        """Get ready for a solve, so that its first design comes sooner."""
+        keep_spare(__name__, "rdcmccc.solvers.methods.auto", "rdcmccc.solvers.feasibility.router")
 
     @classmethod
     def of_problem(cls, problem: Problem, solver: SolverDraft, last: Design | None = None) -> Solve:

@@ -1,5 +1,6 @@
 import gc
 import socket
+import sys
 import time
 
 import psutil
@@ -7,6 +8,7 @@ import pytest
 
 import rdcmccc
 from rdcmccc.dashboard.launch import serve
+from rdcmccc.dashboard.state import jobs
 from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.state.rules_draft import SolverDraft
 from rdcmccc.dashboard.state.solving import Solve
@@ -22,6 +24,10 @@ def count(reporter, last):
 def deaf(reporter):
     reporter.keep("so far")
     time.sleep(600)
+
+
+def loaded(_, module):
+    return module in sys.modules
 
 
 def refuse(_):
@@ -42,6 +48,17 @@ def alive(pid):
 def test_a_job_reports_items_progress_and_its_result():
     status = Job(count, 3).wait()
     assert (status.items, status.text, status.result, status.error) == ([0, 1, 2], "counted", 3, None)
+
+
+def test_a_spare_process_serves_one_job_and_a_dead_one_none(monkeypatch):
+    monkeypatch.setattr(jobs, "_spares", [])
+    jobs.keep_spare("wave")
+    jobs.keep_spare("wave")
+    assert [Job(loaded, "wave").wait().result for _ in range(2)] == [True, False]
+    jobs.keep_spare("wave")
+    psutil.Process(jobs._spares[0].pid).kill()
+    await_(lambda: not jobs._spares[0].alive)
+    assert Job(count, 3).wait().result == 3
 
 
 def test_an_error_of_the_work_becomes_a_sentence():
