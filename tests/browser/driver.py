@@ -47,7 +47,9 @@ class Server:
         command = [sys.executable, "-u", "-m", "rdcmccc", "app", "--no-browser", "--port", str(self.port), *flags]
         env = {**os.environ, "RDCMCCC_DATA_DIR": str(self.data)}
         with self._log.open("wb") as log:
-            self.process = subprocess.Popen(command, cwd=self._folder.name, stdout=log, stderr=log, env=env)
+            self.process = subprocess.Popen(  # in a session of its own, so that its solves do not yield to other tests
+                command, cwd=self._folder.name, stdout=log, stderr=log, env=env, start_new_session=True
+            )
         deadline = time.monotonic() + PATIENCE_MS / 1000
         while self.url not in self.log:
             if self.process.poll() is not None or time.monotonic() > deadline:

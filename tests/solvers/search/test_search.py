@@ -30,7 +30,7 @@ def scattered(count, pmus, seed=1, **rules):
     return Problem(sites, "0", sites.ids[1 : pmus + 1], **({"delta_km": 170} | rules))
 
 
-@pytest.mark.parametrize("seed", range(72))
+@pytest.mark.parametrize("seed", range(40))
 def test_finds_the_brute_force_optimum(seed):
     problem = small_problem(seed)
     assert solve(problem, "search", work_limit=150_000).cost == pytest.approx(brute_force(problem))

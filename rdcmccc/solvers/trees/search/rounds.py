@@ -26,7 +26,7 @@ _PATIENCE_MOVES = 10_000, 200  # with no gain, for each PMU and for each pair of
 _MOVE_WORK = 50  # moves that look at more sites than this use up patience faster
 
 
-class Cooling(NamedTuple):
+class TreeCooling(NamedTuple):
     seed: int
     moves: int
     temperature: float
@@ -100,7 +100,7 @@ class TreeSearch:
     def _cost_of(self, parents: Ints) -> float:
         return float(links_up(self._instance, parents)[0].sum())
 
-    def _coolings(self, threads: int) -> list[Cooling]:
+    def _coolings(self, threads: int) -> list[TreeCooling]:
         pmus, work_limit = self._instance.pmu_count, self._run.work_limit
         length = int(self._moves_per_pmu * pmus)
         self._moves_per_pmu = min(_GROWTH * self._moves_per_pmu, _MOST_MOVES)
@@ -108,9 +108,9 @@ class TreeSearch:
             threads = min(_FIXED_BATCH, work_limit - self._moves)
             length = min(length, (work_limit - self._moves) // threads)
         heats = _COOLEST * (_HOTTEST / _COOLEST) ** self._rng.random(threads) * min(1, length / pmus / _HOT_MOVES)
-        return [Cooling(int(self._rng.integers(1 << 62)), length, max(_LAST, heat)) for heat in heats.tolist()]
+        return [TreeCooling(int(self._rng.integers(1 << 62)), length, max(_LAST, heat)) for heat in heats.tolist()]
 
-    def _cool(self, cooling: Cooling) -> tuple[Ints, int, int]:
+    def _cool(self, cooling: TreeCooling) -> tuple[Ints, int, int]:
         """The best tree that was met, or the last if none beat the start; the moves tried; and their work."""
         run, forest, best = self._run, self._neighbours.forest(cooling.seed), self._parents.copy()
         moves.plant(forest, best)
