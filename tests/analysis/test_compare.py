@@ -34,6 +34,7 @@ def test_a_link_is_known_by_its_course_and_not_by_its_price():
     assert names(compare_designs(first, elsewhere))[0] == ["01"]
 
 
+@pytest.mark.slow
 def test_each_method_gives_a_design_or_its_reason():
     problem = small_problem(3, kind="corridors", faults=1)
     trials = compare_methods(problem, time_limit=1)

@@ -90,6 +90,7 @@ def test_ranking_agrees_with_networkx(seed, at_once):
     assert rank_failures(design, at_once=at_once, with_sites=with_sites, most=3).failures == ranking.failures[:3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(15))
 def test_the_drill_the_ranking_and_availability_bear_out_the_exposure(seed):
     design = towers_design(seed)

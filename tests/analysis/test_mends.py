@@ -88,6 +88,7 @@ def test_nothing_is_suggested_where_nothing_can_be_gained():
         suggest_links(solved(problem_of()), unserved=["nowhere"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", [{}, {"backup_center": "S09", "disjoint": "sites", "delta_km": 450}])
 def test_the_stated_km_are_what_solving_again_removes(rules):
     problem = replace(load_sample("lines"), **rules)

@@ -40,6 +40,7 @@ def solved(monkeypatch):
     return problems
 
 
+@pytest.mark.slow
 def test_cells_equal_brute_force_on_any_executor(monkeypatch):
     # A spawned worker runs the main script again, and Streamlit's tests leave the dashboard in its place.
     monkeypatch.setitem(sys.modules, "__main__", types.ModuleType("__main__"))
@@ -64,6 +65,7 @@ def test_unproven_and_infeasible_cells_say_so(solved):
     assert result.summary() == "4 of 4 cases finished: 0 proven optimal, 2 unproven, 2 infeasible."
 
 
+@pytest.mark.slow
 def test_it_resumes_from_a_checkpoint_torn_at_any_byte(solved, tmp_path):
     path = tmp_path / "study.jsonl"
     whole = study(checkpoint=path)

@@ -19,6 +19,7 @@ from tests.analysis.designs import along_design
 from tests.solvers.problems import brute_force, least_deltas, small_problem, with_delta
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_the_delta_curve_equals_brute_force_from_the_least_delta_to_where_it_stops_mattering(seed):
     problem = small_problem(seed, sites=6)
@@ -30,6 +31,7 @@ def test_the_delta_curve_equals_brute_force_from_the_least_delta_to_where_it_sto
         assert design.cost == pytest.approx(brute_force(design.problem))
 
 
+@pytest.mark.slow
 def test_the_curve_never_rises_even_where_the_method_does():
     problem = load_sample("phoenix")
     curve = cost_against_delta(problem, points=30, method="sweep")
@@ -64,6 +66,7 @@ def test_with_too_few_routes_there_is_no_curve():
     assert curve.designs == () and "too few disjoint routes" in curve.notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "bound"), [(0, "path"), (3, "path"), (9, "cycle")])
 def test_the_faults_curve_equals_brute_force(seed, bound):
     curve = cost_against_faults(small_problem(seed, sites=5, bound=bound, faults=1), method="ilp", time_limit=60)

@@ -44,6 +44,7 @@ def on_a_terminal(*words):
             os.close(screen)
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize(("stop", "method"), [(signal.SIGINT, "auto"), (signal.SIGTERM, "search")])
 def test_a_signal_keeps_the_best_design_that_the_bar_showed(stop, method):
@@ -80,6 +81,7 @@ def test_sites_are_utf_8_whatever_the_terminal(folder):
     assert "東京" in done.stdout.decode("utf-8")
 
 
+@pytest.mark.slow
 def test_a_plain_solve_loads_no_heavy_library():
     words = [*ARIZONA, "--method", "sweep", "--out", "design.geojson"]
     done = subprocess.run([sys.executable, "-X", "importtime", *COMMAND[1:], *words], capture_output=True, text=True)

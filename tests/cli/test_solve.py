@@ -14,6 +14,7 @@ def write_shapes(name, kind, *coordinates):
     Path(name).write_text(json.dumps({"type": "FeatureCollection", "features": features}))
 
 
+@pytest.mark.slow
 def test_a_solve_writes_its_design_and_sums_it_up(solve):
     done = solve("--links links.csv --method ilp")
     assert (done.code, done.design.cost) == (0, 52)
@@ -66,6 +67,7 @@ def test_a_control_center_south_of_the_equator_is_no_flag(solve):
     assert (center.lat, center.lon, problem.pmus) == (-33.87, 151.21, ("a", "b"))
 
 
+@pytest.mark.slow
 def test_every_link_option_has_a_flag(solve):
     Path("ground.csv").write_text("from,to\ncc,c\n")
     write_shapes("park.geojson", "Polygon", [[[-111.5, 33], [-111.4, 33], [-111.4, 33.1], [-111.5, 33]]])
@@ -110,6 +112,7 @@ def test_a_sheet_of_links_can_be_named(solve):
     assert solve("--links grid.xlsx#New").design.cost == 6
 
 
+@pytest.mark.slow
 def test_an_earlier_design_serves_as_existing_fibre(solve):
     solve("--links links.csv --method ilp")
     Path("design.geojson").rename("phase1.geojson")

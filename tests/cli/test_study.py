@@ -6,6 +6,7 @@ import pytest
 STUDY = "study sites.csv --cc Center --shares 50% --deltas 1,60mi --draws 2 --method ilp"
 
 
+@pytest.mark.slow
 def test_the_tables_are_printed_and_written_and_a_second_run_resumes(command):
     first = command(f"{STUDY} --out study.csv --jobs 2")
     assert first.code == 0 and "4 of 4 cases finished: 2 proven optimal, 2 infeasible." in first.err

@@ -28,6 +28,7 @@ def test_matrices_are_values_that_hold_tuples():
         matrices.arrays[0][0, 1] = 9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [12, 400])
 def test_plane_distances_are_laid_out_as_they_are(count):
     def distances(xy):

@@ -63,6 +63,7 @@ def test_the_examples_set_every_field_so_that_a_new_one_cannot_go_unsaved():
                 assert any(getattr(value, field.name) != field.default for value in values), field.name
 
 
+@pytest.mark.slow
 def test_seeded_designs_reopen_whole():
     for seed in range(300):
         design = designs.seeded(seed)
@@ -264,6 +265,7 @@ def slots(value):
         yield from slots(value[key])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_any_changed_value_gives_a_usable_design_or_our_own_error(example):
     whole = json.loads(design_bytes(getattr(designs, example)()))

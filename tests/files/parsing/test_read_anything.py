@@ -41,6 +41,7 @@ def read_every_way(data, crs=None):
 STARTS = [b"", b"PK\x03\x04", b"\x1f\x8b", b"\xff\xfe", b"\xd0\xcf\x11\xe0", b"<kml>", b'{"', b"lat,lon\n", b"sep="]
 
 
+@pytest.mark.slow
 @seeded(200)
 @given(st.sampled_from(STARTS), st.binary(max_size=200))
 def test_any_bytes(start, rest):
@@ -88,6 +89,7 @@ CELLS = st.one_of(
 CRS = st.sampled_from([None, None, 26912, 4269])
 
 
+@pytest.mark.slow
 @seeded(250)
 @given(
     st.lists(st.sampled_from(TITLES), max_size=3),
@@ -115,6 +117,7 @@ COORDINATES = st.recursive(POINTS | st.tuples(LEAVES, LEAVES), lambda inner: st.
 FEATURES = st.builds(saving.feature, st.sampled_from(KINDS), COORDINATES | JSON, name=LEAVES, cost=LEAVES)
 
 
+@pytest.mark.slow
 @seeded(200)
 @given(st.lists(FEATURES, max_size=3), JSON, CRS)
 def test_any_json(features, other, crs):
@@ -122,6 +125,7 @@ def test_any_json(features, other, crs):
     read_every_way(json.dumps(other).encode(), crs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", fuzzing.TARGETS)
 def test_mutated_input(name):
     for seed in range(60 if name in ("delimited_text", "shape_cells") else 300):
@@ -135,6 +139,7 @@ WORDS = (
 )
 
 
+@pytest.mark.slow
 @seeded(150)
 @given(
     st.dictionaries(WORDS, st.tuples(WORDS, st.floats(2, 89), st.floats(-179, -2)), min_size=1, max_size=6),

@@ -153,6 +153,7 @@ def test_a_title_gives_no_sign_to_projected_values():
     assert_is_sample(read_sites(upload(text), crs=26912, columns={"lon": "w", "lat": "s"}))
 
 
+@pytest.mark.slow
 def test_each_row_is_read_in_its_own_utm_zone():
     places = {29: (-8.4, 43.4), 30: (-3.7, 40.4), 31: (2.2, 41.4)}
     rows = [[*projected(*place, f"EPSG:258{zone}"), zone] for zone, place in places.items()]

@@ -102,6 +102,7 @@ def test_kml_balloons_show_names_as_text():
     assert {url.text for url in root.iter(f"{KML}styleUrl")} <= styles
 
 
+@pytest.mark.slow
 def test_seeded_designs_export_in_every_format():
     for seed in range(25):
         design = designs.seeded(seed)

@@ -67,6 +67,7 @@ def beads(weights):
     return Problem(sites, "0", [sites[-1].id], delta_km=1, link_options=LinkOptions(corridors=corridors))
 
 
+@pytest.mark.slow
 def test_routes_are_balanced_where_the_least_total_is_not_enough():
     problem = beads([8, 7, 6, 5, 4, 1])
     assert least_delta(problem) == 16

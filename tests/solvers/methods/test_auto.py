@@ -48,6 +48,7 @@ def when_proving(action):
     return lambda progress: progress.stage in ("searching and proving", "solving the integer program") and action()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", [{"faults": 0}, {"bound": "cycle"}, {"faults": 2, "disjoint": "sites"}])
 def test_ilp_proves_what_brute_force_finds(rules):
     problem = small_problem(0, sites=6, **rules)
@@ -60,6 +61,7 @@ def test_ilp_names_a_method_for_what_is_too_large():
         solve(town(100, 500), "ilp")
 
 
+@pytest.mark.slow
 def test_a_proof_in_a_child_process_reports_a_closing_gap(provers):
     seen = []
     design = solve(town(20, 300), time_limit=600, on_progress=seen.append)
@@ -72,6 +74,7 @@ def test_a_proof_in_a_child_process_reports_a_closing_gap(provers):
     assert_gone(provers)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", HARD)
 def test_stop_keeps_the_design_claims_no_proof_and_leaves_no_process(method, provers):
     stop = threading.Event()
@@ -81,6 +84,7 @@ def test_stop_keeps_the_design_claims_no_proof_and_leaves_no_process(method, pro
     assert_gone(provers)
 
 
+@pytest.mark.slow
 def test_a_crash_of_the_ilp_becomes_a_note(provers):
     design = solve(HARD["ilp"], "ilp", time_limit=600, on_progress=when_proving(lambda: provers[0]._process.kill()))
     assert design.status == "feasible"
@@ -91,6 +95,7 @@ def _crash(handle, instance):
     os._exit(139)
 
 
+@pytest.mark.slow
 def test_after_a_crash_of_the_prover_the_search_goes_on(monkeypatch):
     monkeypatch.setattr("rdcmccc.solvers.methods.schedule._prove", _crash)
     monkeypatch.setattr(sizes, "_TINY_SITES", 0)
@@ -112,6 +117,7 @@ def test_an_error_in_the_callers_progress_function_reaches_the_caller():
         solve(town(10, 120), time_limit=600, on_progress=when_proving(lambda: 1 / 0))
 
 
+@pytest.mark.slow
 def test_solves_side_by_side_do_not_touch_each_other():
     problems = [town(9, 130, seed) for seed in range(4)]
     alone = [solve(problem, time_limit=600).cost for problem in problems]

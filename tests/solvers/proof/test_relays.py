@@ -67,6 +67,7 @@ def test_branch_and_price_equals_branch_and_cut(seed, monkeypatch):
     assert_cuts_find(problem, optimum)
 
 
+@pytest.mark.slow
 def test_a_pool_that_forgets_its_rows_loses_no_design(monkeypatch):
     problem = town(4, 8, 7)
     optimum = without_new_reasoning(problem, monkeypatch)
@@ -74,6 +75,7 @@ def test_a_pool_that_forgets_its_rows_loses_no_design(monkeypatch):
     assert priced_bound(problem, optimum * 1.2) <= optimum * (1 + 1e-9)
 
 
+@pytest.mark.slow
 def test_a_tableau_spoilt_by_rounding_is_built_anew_and_the_proof_goes_on(monkeypatch):
     problem = town(4, 8, 7)
     optimum = without_new_reasoning(problem, monkeypatch)

@@ -50,6 +50,7 @@ def test_slow_existing_fibre_is_used_wherever_it_saves():
     assert solve(replace(problem, link_options=LinkOptions(existing=ring)), "search", work_limit=400_000).cost == 0
 
 
+@pytest.mark.slow
 def test_a_large_matrix_does_as_well_as_its_points():
     problem = scattered(600, 599, delta_km=1e6)
     xy = [(site.lon, site.lat) for site in problem.sites]
@@ -82,6 +83,7 @@ def test_regions_and_thinned_links_give_valid_gains(rules):
     assert design.cost < 0.9 * solve(problem, "paths").cost
 
 
+@pytest.mark.slow
 def test_observation_1_two_rings_beat_the_best_tour():
     line = [(x / 6, 0) for x in (0, *range(-5, 0), *range(1, 6))]
     circle = [(math.cos(turn * math.pi / 4), math.sin(turn * math.pi / 4)) for turn in range(8)]
@@ -91,6 +93,7 @@ def test_observation_1_two_rings_beat_the_best_tour():
     assert 8.31 < solve(problem, "christofides").cost < 1.5 * 8.33
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", [scattered(40, 25), scattered(90, 80)], ids=["whole", "regions"])
 def test_a_work_limit_gives_one_design_on_any_number_of_cores(problem, monkeypatch):
     designs = []
@@ -108,6 +111,7 @@ def test_it_is_never_worse_than_a_construction_or_its_start():
     assert solve(problem, "search", work_limit=10, seed=2, start=start).cost <= start.cost < quick
 
 
+@pytest.mark.slow
 def test_a_coarse_clock_does_no_harm(monkeypatch):
     """On Windows two readings of a clock can be the same. Here most are."""
     fine = time.perf_counter
@@ -116,6 +120,7 @@ def test_a_coarse_clock_does_no_harm(monkeypatch):
     assert design.cost == pytest.approx(brute_force(design.problem))
 
 
+@pytest.mark.slow
 def test_a_small_problem_ends_by_itself():
     assert solve(scattered(6, 4), "search", time_limit=1e9).found
 

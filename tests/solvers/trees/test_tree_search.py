@@ -105,6 +105,7 @@ def test_the_search_finds_the_optimum_of_small_problems(seed):
     assert solve(problem, "search", work_limit=5_000).cost == pytest.approx(brute_force(problem))
 
 
+@pytest.mark.slow
 def test_a_work_limit_gives_the_same_tree_on_any_number_of_cores(monkeypatch):
     sites = Sites.from_xy(np.random.default_rng(1).uniform(0, 100, (300, 2)))
     problem, designs = Problem(sites, "0", sites.ids[:200], delta_ms=1.2, faults=0), []
