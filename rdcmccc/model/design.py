@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
 from rdcmccc.model import wording
+from rdcmccc.model.chain import parted_by_one_cut
 from rdcmccc.model.exposure import Exposure, measure_exposure
+from rdcmccc.model.frozen import FrozenMap
 from rdcmccc.model.links import Link
+from rdcmccc.model.needs import Need
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Site, Sites
 
@@ -20,34 +23,12 @@ Role = Literal["control_center", "backup_center", "pmu", "relay", "splice", "unu
 Route = tuple[str, ...]
 
 
-class _Routes(Mapping[str, tuple[Route, ...]]):
-    """A read-only mapping that, unlike MappingProxyType, can be hashed and sent to another process."""
-
-    def __init__(self, routes: Mapping[str, Sequence[Sequence[str]]]) -> None:
-        self._routes = {pmu: tuple(map(tuple, own)) for pmu, own in routes.items()}
-
-    def __getitem__(self, pmu: str) -> tuple[Route, ...]:
-        return self._routes[pmu]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._routes)
-
-    def __len__(self) -> int:
-        return len(self._routes)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._routes.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._routes)
-
-
 @dataclass(frozen=True)
 class Shortfall:
     """Why one PMU cannot be served.
 
     Args:
-        pmu: The PMU's id.
+        pmu: The PMU's id, or the backup center's where it is the tie that cannot be had.
         least_delta: A delta that works for it; None if it has too few disjoint routes at any delta.
         exact: Whether no smaller delta works.
         cut_links: The links that it hangs on, where it has too few routes. With no `cut_sites` either, it is cut off.
@@ -66,9 +47,9 @@ class Shortfall:
 
     def reason(self, problem: Problem) -> str:
         """The cause in words that follow the PMU's name."""
-        center = _center_text(problem, self.center)
+        center = _center_text(problem, self)
         if self.least_delta is not None:
-            needed = wording.delta_text(self.least_delta, problem.delay_unit)
+            needed = problem.units.least_delta(self.least_delta)
             reach = f" to reach {center}" if self.center else ""
             return f"needs a delta of {'' if self.exact else 'up to '}{needed}{reach}"
         if not (cut := _cut_text(self, problem)):
@@ -76,9 +57,13 @@ class Shortfall:
         return f"is short of routes, since {center} hangs on {cut}" if self.at_center else f"hangs on {cut}"
 
 
-def _center_text(problem: Problem, center: str | None) -> str:
-    if center is None:
-        return "the control center" if problem.backup_center is None else "the pair of centers"
+def _center_text(problem: Problem, shortfall: Shortfall) -> str:
+    if (center := shortfall.center) is None:
+        return "the pair of centers" if problem.centers_of(shortfall.pmu)[1:] else "the control center"
+    return _named_center(problem, center)
+
+
+def _named_center(problem: Problem, center: str) -> str:
     return f"the {'backup' if center == problem.backup_center else 'control'} center {problem.sites[center].label}"
 
 
@@ -93,12 +78,13 @@ class Design:
     """The links to build, and each PMU's routes as proof that they serve it.
 
     Args:
-        problem: What it answers.
+        problem: What it answers. If PMUs were eased or left out, this is the problem as solved; see `asked`.
         status: "optimal" (proven), "feasible", "infeasible" (proven; `shortfalls` says why) or "unknown" (this
             method found nothing in this time; `notes` says why). The last two have no links.
         method: The one of `METHODS` that made it.
         links: What to build. At most one joins two points, and each is paid for once.
-        routes: For each PMU, its routes as the ids of the sites and splices from it to a center.
+        routes: For each PMU, its routes as the ids of the sites and splices from it to a center. A tied
+            backup center has routes too.
         lower_bound: No design costs less; None if the method gives no bound.
         shortfalls: The PMUs that cannot be served.
         notes: What the user should know, in sentences.
@@ -108,6 +94,11 @@ class Design:
         solve_s: The time that it took.
         stopped: Whether the user ended it.
         splices: The ends of links that are no site.
+        eased: For each PMU that has fewer routes than were asked for, the R that was asked.
+        unserved: For each PMU that was left out, the reason, in words that follow its name.
+        asked_needs: The needs that were asked for those two kinds of PMU, so that they can be tried again.
+        repeatable: Whether the same problem and seed give the same links again. A time limit or Stop can spoil that.
+        ending: The one of the `notes` that says why the solve ended, if any does.
     """
 
     problem: Problem = field(repr=False)
@@ -125,15 +116,39 @@ class Design:
     solve_s: float = field(default=0.0, compare=False)
     stopped: bool = False
     splices: tuple[Site, ...] = field(default=(), repr=False)
+    eased: Mapping[str, int] = field(default_factory=dict, repr=False)
+    unserved: Mapping[str, str] = field(default_factory=dict, repr=False)
+    asked_needs: Mapping[str, Need] = field(default_factory=dict, repr=False)
+    repeatable: bool = True
+    ending: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         vars(self).update(
             links=tuple(self.links),
-            routes=_Routes(self.routes),
+            routes=FrozenMap({pmu: tuple(map(tuple, own)) for pmu, own in self.routes.items()}),
             shortfalls=tuple(self.shortfalls),
-            notes=tuple(self.notes),
+            notes=(*self.notes, *([self.ending] if self.ending and self.ending not in self.notes else [])),
             splices=tuple(self.splices),
+            eased=FrozenMap(self.eased),
+            unserved=FrozenMap(self.unserved),
+            asked_needs=FrozenMap(self.asked_needs),
         )
+
+    @cached_property
+    def asked(self) -> Problem:
+        """The problem as it was asked, before any PMU was eased or left out. Solve this one to try them again."""
+        problem = self.problem
+        if not self.eased and not self.unserved:
+            return problem
+        needs = {pmu: need for pmu, need in problem.needs.items() if pmu not in self.eased} | dict(self.asked_needs)
+        return replace(problem, pmus=[*problem.pmus, *self.unserved], needs=needs)
+
+    def for_request(self, asked: Problem, unserved: Mapping[str, str]) -> Design:
+        """This design as the answer to `asked`, from which its problem came by easing and by leaving out `unserved`."""
+        problem = self.problem
+        eased = {pmu: asked.faults_of(pmu) for pmu in problem.pmus if problem.faults_of(pmu) < asked.faults_of(pmu)}
+        needs = {pmu: need for pmu, need in asked.needs.items() if pmu in unserved or pmu in eased}
+        return replace(self, eased=eased, unserved=unserved, asked_needs=needs)
 
     @property
     def found(self) -> bool:
@@ -156,6 +171,16 @@ class Design:
         if not self.found or self.lower_bound is None:
             return None
         return max(0.0, 1 - self.lower_bound / self.cost) if self.cost else 0.0
+
+    @property
+    def excess(self) -> float | None:
+        """The share by which the cost can lie above the best possible: (cost - lower_bound) / lower_bound.
+
+        This is the figure that users read, and the one that `solve(gap=)` stops at. It is None with no useful bound.
+        """
+        if not self.found or self.lower_bound is None or (self.lower_bound <= 0 < self.cost):
+            return None
+        return max(0.0, self.cost / self.lower_bound - 1) if self.cost else 0.0
 
     @property
     def least_delta(self) -> float | None:
@@ -211,17 +236,44 @@ class Design:
             return "valid, with no proof of how close to the best possible"
         return wording.excess_text(self.cost, self.lower_bound)
 
+    @property
+    def served_text(self) -> str:
+        """The count against the PMUs asked for, such as "170 of 199 PMUs served, 1 with fewer routes than asked"."""
+        asked = wording.count_text(len(self.problem.pmus) + len(self.unserved), "PMU")
+        fewer = f", {len(self.eased):,} with fewer routes than asked" if self.eased else ""
+        return f"{len(self.problem.pmus) if self.found else 0:,} of {asked} served{fewer}"
+
+    @cached_property
+    def cut_from_a_center(self) -> Mapping[str, tuple[str, ...]]:
+        """For each of two centers, the PMUs that one cut between the centers can part from it, if there are any."""
+        return FrozenMap({} if self.problem.backup_center is None else parted_by_one_cut(self.problem, self.links))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences to show wherever the design is shown."""
+        problem = self.problem
+        if problem.tie_centers or not self.cut_from_a_center:
+            return ()
+        losses = ", and one can part ".join(
+            f"{_named_center(problem, center)} from {len(pmus):,} of the {len(problem.pmus):,} PMUs"
+            for center, pmus in self.cut_from_a_center.items()
+        )
+        return (f"The centers are not tied: one cut can part {losses}. To prevent that, tie them (--tie-centers).",)
+
     def summary(self) -> str:
         """A few lines for a person: the result, then the reasons and notes."""
         if self.found:
-            unit = self.problem.link_options.cost_unit
-            plain = unit == "km" and not self.problem.link_options.existing
-            fibre = "" if plain else f" ({self.length_km:,.3f} km of fibre)"
+            units = self.problem.units
+            plain = units.currency == "km" and math.isclose(self.cost, self.length_km)
+            fibre = "" if plain else f" ({units.length(self.length_km)} of fibre)"
             lines = [
-                f"{wording.cost_text(self.cost, unit)} in {wording.count_text(len(self.links), 'link')}{fibre} "
+                f"{units.cost(self.cost)} in {wording.count_text(len(self.links), 'link')}{fibre} "
                 f"for {wording.count_text(len(self.problem.pmus), 'PMU')}: {self.verdict}.",
-                f"Method {self.method}, {self.solve_s:.2f} s{', stopped early' if self.stopped else ''}.",
+                *([f"{self.served_text}."] if self.eased or self.unserved else []),
+                f"Method {self.method}, {self.solve_s:.2f} s{', stopped early' if self.stopped else ''}."
+                + ("" if self.repeatable else " The clock ended this solve, so another run may differ."),
                 *([self.exposure.text] if self.exposure else []),
+                *self.warnings,
             ]
         elif self.status == "infeasible":
             lines = self._shortfall_lines()
@@ -232,13 +284,9 @@ class Design:
     def _shortfall_lines(self, most: int = 10) -> list[str]:
         problem = self.problem
         worst_first = sorted(self.shortfalls, key=lambda shortfall: -(shortfall.least_delta or math.inf))
-        routes = wording.count_text(problem.faults + 1, "disjoint route" if problem.faults else "route")
-        lines = [
-            f"Infeasible: {wording.count_text(len(worst_first), 'PMU')} cannot have {routes} "
-            f"within {problem.delta:g} {problem.delay_unit}."
-        ]
+        lines = [f"Infeasible: {self._lack_text()}."]
         if cause := next((shortfall for shortfall in worst_first if shortfall.at_center), None):
-            center, cut = _center_text(problem, cause.center), _cut_text(cause, problem)
+            center, cut = _center_text(problem, cause), _cut_text(cause, problem)
             behind = ", or lies behind the other center, which no route may pass" if cause.center else ""
             lines.append(f"  The cause: {center} itself {f'hangs on {cut}' if cut else f'is cut off{behind}'}.")
             worst_first = [shortfall for shortfall in worst_first if replace(shortfall, pmu=cause.pmu) != cause]
@@ -248,7 +296,19 @@ class Design:
         if self.least_delta is None:
             return [*lines, "No delta works: allow more links or relays, lower R, or leave those PMUs out."]
         lead = "The least delta that works is" if worst_first[0].exact else "A delta that works is"
-        return [*lines, f"{lead} {wording.delta_text(self.least_delta, problem.delay_unit)}."]
+        return [*lines, f"{lead} {problem.units.least_delta(self.least_delta)}."]
+
+    def _lack_text(self) -> str:
+        problem, at_fault = self.problem, [shortfall.pmu for shortfall in self.shortfalls]
+        count = sum(source != problem.backup_center for source in at_fault)
+        who = [wording.count_text(count, "PMU")] if count else []
+        who += ["the tie between the centers"] * (len(at_fault) - count)
+        needs = {(problem.faults_of(source), problem.delta_of(source)) for source in at_fault}
+        if len(needs) != 1:
+            return f"{' and '.join(who) or 'some PMUs'} cannot have the routes that they need"
+        faults, delta = needs.pop()
+        routes = wording.count_text(faults + 1, "disjoint route" if faults else "route")
+        return f"{' and '.join(who)} cannot have {routes} within {problem.units.delta(delta)}"
 
     def __str__(self) -> str:
         return self.summary()

@@ -11,17 +11,20 @@ from rdcmccc.model import checks
 
 @dataclass(frozen=True)
 class Option:
-    """A number, a length in km, a switch or a text. Its `name` and `default` are those of the field that it describes.
+    """A number, a whole number, a length in km, a switch, a text, a choice or a site.
 
-    A number is at least `least`, or strictly `above` it. `unset` says what a default of None means, and `origin` where
-    a default comes from. `file_format` is the first format of the design file that holds the option.
+    Its `name` and `default` are those of the field that it describes. `choices` pairs each value of a choice with the
+    words for it. A number is at least `least`, or strictly `above` it. `unset` says what a default of None means, and
+    `origin` where a default comes from. `file_format` is the first format of the design file that holds the option,
+    or 0 if a reader of any format may pass over it.
     """
 
     label: str
     flag: str
     help: str
-    topic: Literal["links", "cost", "length", "delay", "lines"]
-    kind: Literal["number", "length", "switch", "text"] = "number"
+    topic: str
+    kind: Literal["number", "whole", "length", "switch", "text", "choice", "site"] = "number"
+    choices: tuple[tuple[str, str], ...] = ()
     unit: str = ""
     least: float = 0.0
     above: bool = False
@@ -39,14 +42,21 @@ class Option:
     def checked(self, value: object) -> Any:
         """The value in its plain type. Raises InputError if it is of another kind, or out of range."""
         what = f"The {self.label[0].lower()}{self.label[1:]}"
+        if value is None and self.default is None:
+            return None
         if self.kind == "switch":
             return bool(value)
+        if self.kind == "site":
+            return str(value)
+        if self.kind == "whole":
+            return checks.whole_number(value, what, least=int(self.least))
+        if self.kind == "choice":
+            checks.one_of(value, what, [choice for choice, _ in self.choices])
+            return value
         if self.kind == "text":
             if not isinstance(value, str):
                 raise InputError(f"{what} must be text, not {value!r}.")
             return value
-        if value is None and self.default is None:
-            return None
         return checks.number(value, what, least=self.least, above=self.above)
 
     def text(self, value: object) -> str:
@@ -55,7 +65,9 @@ class Option:
             return self.unset
         if self.kind == "switch":
             return "yes" if value else "no"
-        return str(value) if self.kind == "text" else f"{value:,.10g} {self.unit}".strip()
+        if self.kind == "choice":
+            return dict(self.choices)[str(value)]
+        return str(value) if self.kind in ("text", "site") else f"{value:,.10g} {self.unit}".strip()
 
 
 def described(*words: Any, **details: Any) -> dict[str, Option]:

@@ -9,8 +9,12 @@ _DECIMALS = {"Availability (%)": 7, "Downtime (s a year)": 3, "Lat": 5, "Lon": 5
 
 
 def cost_text(cost: float, unit: str) -> str:
-    """A cost with its unit, which is `LinkOptions.cost_unit`."""
-    decimals = 3 if unit == "km" else 0 if cost >= 10_000 else 2
+    """A cost with its unit, which is `LinkOptions.cost_unit`. Money is in whole units, but for small amounts.
+
+    >>> cost_text(35_318.984, "USD"), cost_text(0, "USD"), cost_text(2.5, ""), cost_text(12, "km")
+    ('35,319 USD', '0 USD', '2.50', '12.000 km')
+    """
+    decimals = 3 if unit in ("km", "mi") else 2 if abs(cost) < 100 and cost % 1 else 0
     return f"{cost:,.{decimals}f} {unit}".strip()
 
 
@@ -29,9 +33,9 @@ def given_text(value: float, unit: str = "") -> str:
     return f"{value:,.10g} {unit}".strip()
 
 
-def length_text(length_km: float) -> str:
+def length_text(length: float, unit: str = "km") -> str:
     """A length in a sentence or a tooltip: to 100 m, or to 10 m under 10 km."""
-    return f"{length_km:,.{2 if length_km < 10 else 1}f} km"
+    return f"{length:,.{2 if length < 10 else 1}f} {unit}"
 
 
 def delay_text(delay_km: float, delay_ms: float) -> str:
@@ -68,7 +72,7 @@ def column_decimals(title: str, cells: Iterable[object]) -> int:
         return 0
     if title in _DECIMALS:
         return _DECIMALS[title]
-    return 3 if title.endswith(("(km)", "(ms)")) else 0 if max(fractions) >= 10_000 else 2
+    return 3 if title.endswith(("(km)", "(mi)", "(ms)")) else 0 if max(fractions) >= 1_000 else 2
 
 
 def count_text(count: int, noun: str) -> str:

@@ -16,18 +16,18 @@ if TYPE_CHECKING:
 class Sharing:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self.qualifier = " that is no spur" if problem.spurs_shared else ""
-        self._cut_off: dict[Ends | str, set[str]] = defaultdict(set)  # the points known to hang on a link or a site
+        # The points that are known to be parted from some centers by the loss of a link or a site.
+        self._cut_off: dict[tuple[Ends | str, tuple[str, ...]], set[str]] = defaultdict(set)
         self._held: dict[Ends, bool] = {}
 
     def allows_link(self, pmu: str, link: Link) -> bool:
         if not all(end in self._problem.points for end in link.ends):  # half of one of several cables
             return self._in_yards(link)
-        single = self._problem.spurs_shared and self._rules.most(link.ends) == 1
-        return pmu in self._cut_off[link.ends] or self._in_yards(link) or (single and self._hangs(pmu, link.ends))
+        single = self._problem.shares_spurs(pmu) and self._rules.most(link.ends) == 1
+        return self._in_yards(link) or (single and self._hangs(pmu, link.ends))
 
     def allows_site(self, pmu: str, site: str) -> bool:
-        return site not in self._problem.equipped or (self._problem.spurs_shared and self._hangs(pmu, site))
+        return site not in self._problem.equipped or (self._problem.shares_spurs(pmu) and self._hangs(pmu, site))
 
     def _in_yards(self, link: Link) -> bool:
         if self._problem.link_options.along is None or not (link.path or link.kind == "straight"):
@@ -39,18 +39,19 @@ class Sharing:
         return self._held[link.ends]
 
     def _hangs(self, pmu: str, gone: Ends | str) -> bool:
-        if pmu in self._cut_off[gone]:
+        centers = self._problem.centers_of(pmu)
+        if pmu in self._cut_off[gone, centers]:
             return True
         reached, waiting = {pmu}, [pmu]
         while waiting:
             point = waiting.pop()
             for other in self._neighbours(point, reached):
                 if gone not in (other, frozenset((point, other))) and other not in reached:
-                    if other in self._problem.centers:
+                    if other in centers:
                         return False
                     reached.add(other)
                     waiting.append(other)
-        self._cut_off[gone] |= reached
+        self._cut_off[gone, centers] |= reached
         return True
 
     def _neighbours(self, point: str, reached: set[str]) -> Iterator[str]:
