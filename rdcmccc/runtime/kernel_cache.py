@@ -2,14 +2,13 @@
 
 Numba's own cache will not do. It misses a change to a kernel that is called from another file, compiles again when
 only a file's date has changed, and loads a damaged file. Here each package of kernels has a folder named after their
-source, and each file has a checksum, so that a damaged or half-written one simply counts as missing.
+source and the processor, and each file has a checksum, so that a damaged or half-written one simply counts as missing.
 """
 
 import contextlib
 import hashlib
 import importlib.util
 import os
-import re
 import sys
 import tempfile
 import zlib
@@ -19,9 +18,8 @@ from pathlib import Path
 
 import platformdirs
 
-_ROOT = Path(__file__).parents[2]
-_DECLARES_KERNELS = b"runtime.compiled import"
-_IMPORT = re.compile(rb"^from (rdcmccc[\w.]*) import", re.MULTILINE)
+from rdcmccc.runtime import kernel_sources
+
 _PROBE_BYTES = 6_000_000  # more than the kernels of any package take
 
 _used: set[Path] = set()  # the files of the kernels that this process has run
@@ -105,24 +103,22 @@ def obstacle(place: Path) -> str | None:
 
 
 def _digest(package: Path) -> str:
-    digest = hashlib.sha256(sys.version.encode())
+    digest = hashlib.sha256(f"{sys.version} {_processor()}".encode())
     for library in ("numba", "llvmlite"):
         spec = importlib.util.find_spec(library)
         assert spec is not None and spec.origin is not None
         digest.update(Path(spec.origin).with_name("_version.py").read_bytes())
-    for source in _sources(package):
-        digest.update(source.read_bytes())
+    for text in kernel_sources.texts(package):
+        digest.update(text)
     return digest.hexdigest()[:16]
 
 
-def _sources(package: Path) -> list[Path]:
-    """The files that a package's kernels are made of: their own, and those of types or kernels that they import."""
-    found = [source for source in sorted(package.glob("*.py")) if _DECLARES_KERNELS in source.read_bytes()]
-    for source in found:  # the list grows as it is read
-        for module in _IMPORT.findall(source.read_bytes()):
-            imported = _ROOT.joinpath(*module.decode().split(".")).with_suffix(".py")
-            if imported in found or not imported.is_file():
-                continue
-            if imported.parent == source.parent or _DECLARES_KERNELS in imported.read_bytes():
-                found.append(imported)
-    return [Path(__file__).with_name("jit.py"), *found]
+def _processor() -> str:
+    """What numba compiles for: this processor, unless its own settings name another."""
+    from llvmlite import binding  # only now, since most commands need no kernel
+
+    settings = [os.environ.get(f"NUMBA_{name}") for name in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX")]
+    features = ""
+    with contextlib.suppress(RuntimeError):  # LLVM cannot list them on every system
+        features = binding.get_host_cpu_features().flatten()
+    return f"{binding.get_process_triple()} {binding.get_host_cpu_name()} {features} {settings}"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from rdcmccc.runtime import kernel_cache
+from rdcmccc.runtime import kernel_cache, kernel_sources
 
 PACKAGE = """
 from rdcmccc.runtime.compiled import kernel
@@ -90,6 +90,55 @@ def test_the_folder_follows_the_text_of_the_kernels_and_not_their_date(source):
     assert find(source.parent) == first
     source.write_text(PACKAGE.replace("2 *", "3 *"))
     assert find(source.parent) != first
+
+
+ELSEWHERE = {
+    "far.py": "BASE = 2\nOTHER = 7\n",
+    "near.py": (
+        "from rdcmccc.far import BASE\nFACTOR = BASE + 1\nUNUSED = 5\n"
+        "class Pair(NamedTuple):\n    left: int\n    def total(self): return 11\n"
+    ),
+    "whole.py": "LIMIT = 13\n",
+    "shared.py": "from rdcmccc.runtime.compiled import hot\n@hot\ndef step(): return 17\n",
+}
+IMPORTS = """
+from rdcmccc import whole
+from rdcmccc.near import (
+    FACTOR as TIMES,
+    Pair,
+)
+from rdcmccc.shared import step
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "matters"),
+    [
+        *((old, True) for old in ("= 2", "+ 1", ": int", "= 13", " 17")),
+        *((old, False) for old in ("= 7", "= 5", " 11")),
+    ],
+)
+def test_the_folder_follows_what_kernels_import_and_nothing_else(source, monkeypatch, tmp_path, old, matters):
+    monkeypatch.setattr(kernel_sources, "_ROOT", tmp_path)
+    source.write_text(IMPORTS + PACKAGE)
+    (tmp_path / "rdcmccc").mkdir()
+    folders = set()
+    for new in (old, old + "0"):
+        for name, text in ELSEWHERE.items():
+            (tmp_path / "rdcmccc" / name).write_text(text.replace(old, new))
+        folders.add(kernel_cache.folder.__wrapped__(source.parent))
+    assert len(folders) == 1 + matters
+
+
+def test_kernels_for_another_processor_count_as_missing(source, monkeypatch):
+    monkeypatch.setattr(kernel_cache, "folder", kernel_cache.folder.__wrapped__)
+    kernel_cache.write_manifest(source)
+    assert kernel_cache.is_complete(source)
+    with monkeypatch.context() as patch:
+        patch.setenv("NUMBA_CPU_NAME", "generic")
+        assert not kernel_cache.is_complete(source)
+    monkeypatch.setattr("llvmlite.binding.get_host_cpu_name", lambda: "another")
+    assert not kernel_cache.is_complete(source)
 
 
 def test_a_folder_that_is_blocked_or_full_gives_way_to_the_next(source, monkeypatch, tmp_path):

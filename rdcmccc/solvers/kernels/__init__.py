@@ -1,0 +1,1 @@
+"""Compiled parts that the kernels of several engines share."""
