@@ -32,13 +32,19 @@ class Links(NamedTuple):
 class Solution(NamedTuple):
     """Routes for every PMU, the links that they use as sorted rows (a, b) with a < b, and the cost of those.
 
-    `worst_delay` is the least delta under which all the routes are on time.
+    `worst_delay` is that of the slowest PMU. `delta_used` is the largest share of its own limit that any PMU uses, so
+    the routes are on time if it is at most 1.
     """
 
     routes: Routes
     ends: Ints
     cost: float
     worst_delay: float
+    delta_used: float
+
+    @property
+    def on_time(self) -> bool:
+        return self.delta_used <= 1 + 1e-12
 
 
 class Instance:
@@ -76,6 +82,15 @@ class Instance:
         self.measure, self.floor, self.has_straight = table.measure, table.floor, table.has_straight
         self.gateways, self.exits = reduction.gateways, reduction.exits
         self.sharers, self.bundles, self.forks = reduction.sharers, reduction.bundles, reduction.forks
+        self.alternatives = self.forks
+        self.route_counts, self.limits = np.zeros(self.site_count, np.int64), np.zeros(self.site_count)
+        self.route_counts[self.pmus], self.limits[self.pmus] = self.route_count, self.limit
+        self.most_routes, self.same_needs, self.tie = self.route_count, True, 0
+        self.kinds, self.barred = self.route_counts.clip(max=1), np.zeros(self.site_count, np.int64)
+        self.tie_shares = np.zeros(self.site_count, dtype=bool)
+        self.arrivals = np.column_stack([(self.route_counts - 1).clip(0)] * 2)
+        exits = np.reshape(self.exits, (2, -1)).tolist() if self.gateways else []
+        self.ways_home = [[[CENTER], *([site, CENTER] for site in own)] for own in exits]
 
     @property
     def pmus(self) -> range:
@@ -151,8 +166,11 @@ class Instance:
         ends = np.column_stack(np.divmod(keys, self.site_count))
         cost, delay = self.measure(ends[:, 0], ends[:, 1])
         starts = np.flatnonzero(np.r_[True, ~inside[:-1]][inside])
-        delays = np.add.reduceat(delay[np.searchsorted(keys, hops)], starts).reshape(len(routes), -1)
-        return Solution(routes, ends, float(cost.sum()), float((delays.sum(axis=1) if self.cycle else delays).max()))
+        delays = np.add.reduceat(delay[np.searchsorted(keys, hops)], starts)
+        firsts = np.cumsum([0, *map(len, routes.values())])[:-1]
+        delays = (np.add if self.cycle else np.maximum).reduceat(delays, firsts)
+        used = delays / self.limits[list(routes)]
+        return Solution(routes, ends, float(cost.sum()), float(delays.max()), float(used.max()))
 
     @cached_property
     def _bundled(self) -> tuple[Ints, Ints]:
@@ -160,9 +178,19 @@ class Instance:
         numbers = np.repeat(np.arange(len(self.bundles)), [len(bundle) for bundle in self.bundles])
         return self.keys(*np.concatenate(self.bundles).T), numbers
 
-    def closed(self, tails: Ints, heads: Ints) -> np.ndarray:
-        """For each step from a tail to its head, whether it would lead on through a center, which no route may."""
-        return np.isin(tails, self.gateways) & ~np.isin(heads, (CENTER, *self.exits))
+    def closed(self, tails: Ints, heads: Ints, pmu: int | None = None) -> np.ndarray:
+        """For each step from a tail to its head, whether this PMU may not take it, or else whether no PMU may."""
+        through = [site for site in self.gateways if site != self.tie or pmu not in (None, self.tie)]
+        homeward = np.isin(heads, (CENTER, *self.exits))
+        closed = np.isin(tails, through) & ~homeward
+        if pmu is not None:
+            closed |= (self.barred[heads] & self.kinds[pmu] != 0) | ((tails == pmu) & homeward & (pmu == self.tie))
+        return closed
+
+    def may_share(self, pmu: int) -> np.ndarray:
+        """For each site, whether this PMU's routes may share it although they are to share no site."""
+        first, stop = self.sharers.T
+        return ((first <= pmu) & (pmu < stop)) | (self.tie_shares & (pmu == self.tie))
 
     def keys(self, a: Ints, b: Ints) -> Ints:
         """One number for each pair of sites, in the order of sorted rows."""

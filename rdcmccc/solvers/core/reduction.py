@@ -40,7 +40,7 @@ class Reduction:
     def __init__(self, problem: Problem, *, prune: bool = True) -> None:
         self.problem, self.candidates = problem, Candidates(problem)
         self.fixed_cost = self.slack = 0.0
-        self.offers = dict(self.candidates.offers)
+        self.by_pair = self.offers = dict(self.candidates.offers)
         self.shared = {pair: offer.in_yards for pair, offer in self.offers.items() if offer.in_yards}
         self.hanging: dict[int, int] = {}  # each point of a pruned tree, and the point that it hangs from
         self.stand_ins: dict[int, int] = {}  # the root of each such tree, and its slowest PMU

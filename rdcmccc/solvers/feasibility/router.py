@@ -14,7 +14,7 @@ from rdcmccc.runtime import compiled
 from rdcmccc.solvers.core.instance import CENTER, Instance, Links
 from rdcmccc.solvers.feasibility import kernels, network
 from rdcmccc.solvers.feasibility.kernels import Flags
-from rdcmccc.solvers.feasibility.need import Need
+from rdcmccc.solvers.feasibility.routing import Routing
 
 _ROUNDING = 1e-12
 
@@ -76,7 +76,7 @@ class Router:
         """Keep routes off all other links from now on."""
         self._banned[: len(usable)] = ~usable
 
-    def first_try(self, pmu: int) -> Need:
+    def first_try(self, pmu: int) -> Routing:
         """The routes of least total delay. That settles the cycle bound, R = 0, and a lack of routes."""
         net = self._net
         self._turn_to(pmu)
@@ -87,16 +87,16 @@ class Router:
         delays = [float(net.delay[way].sum()) for way in ways]
         routes = [self._sites_on(pmu, way) for way in ways]
         if self._cycle:
-            return Need(routes, sum(delays), sum(delays))
-        return Need(routes, max(delays), min(max(delays), sum(delays) / self._count))
+            return Routing(routes, sum(delays), sum(delays))
+        return Routing(routes, max(delays), min(max(delays), sum(delays) / self._count))
 
-    def improve(self, pmu: int, need: Need, give_up: Callable[[], bool], limit: float | None = None) -> Need:
+    def improve(self, pmu: int, need: Routing, give_up: Callable[[], bool], limit: float | None = None) -> Routing:
         """Find routes within the limit or prove that there are none; with no limit, find the quickest of all.
 
         Each route takes its own quickest way. Where two share a part, either the first keeps off it, or all the
         others do. If `give_up` comes true first, the result is what was known by then.
         """
-        if need.exact or (limit is not None and need.settles(limit)):
+        if need.exact or (limit is not None and need.decides(limit)):
             return need
         self._turn_to(pmu)
         source = pmu + self._way_out
@@ -112,7 +112,7 @@ class Router:
             if branches := self._branches(source, ways, ceiling):
                 stack += branches
                 continue
-            need = Need([self._sites_on(pmu, way.arcs) for way in ways], slowest, min(need.least, slowest))
+            need = Routing([self._sites_on(pmu, way.arcs) for way in ways], slowest, min(need.least, slowest))
             if limit is not None or need.exact:
                 return need
             ceiling = slowest * (1 - _ROUNDING)
@@ -184,14 +184,14 @@ class Router:
         heads = self._net.head[arcs]
         return [pmu, *heads[heads < self._sites].tolist()]
 
-    def _cut(self, reached: Flags) -> Need:
+    def _cut(self, reached: Flags) -> Routing:
         net, ends = self._net, self._links.ends
         left = reached[self._way_out :]
         crossing = net.forward & reached[net.tail] & ~reached[net.head] & ~self._banned[net.part]
         parts = net.part[crossing & ~left[net.head % self._sites]].tolist()
         links = tuple((a, b) for a, b in ends[[part for part in parts if part < len(ends)]].tolist())
         sites = tuple(part - len(ends) for part in parts if part >= len(ends))
-        return Need([], math.inf, math.inf, links, sites, np.flatnonzero(left))
+        return Routing([], math.inf, math.inf, links, sites, np.flatnonzero(left))
 
 
 def _slowest(ways: Iterable[_Way]) -> float:

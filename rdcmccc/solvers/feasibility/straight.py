@@ -7,7 +7,7 @@ import numpy as np
 from rdcmccc.model.geometry import Ints
 from rdcmccc.solvers.core.instance import CENTER, Instance
 from rdcmccc.solvers.core.run import Run
-from rdcmccc.solvers.feasibility.need import Need
+from rdcmccc.solvers.feasibility.routing import Routing
 
 _BLOCK_PAIRS = 250_000
 
@@ -20,7 +20,7 @@ class StraightSurvey:
         self._home = self._instance.delays_from(CENTER)
         self._stop_count = self._instance.route_count - 1
 
-    def first_look(self) -> dict[int, Need] | None:
+    def first_look(self) -> dict[int, Routing] | None:
         """Good routes for every PMU, by the sites that lie nearest to its line to the center."""
         instance = self._instance
         if instance.site_count - 2 < self._stop_count:
@@ -32,7 +32,7 @@ class StraightSurvey:
         rows = zip(instance.pmus, stops.tolist(), slowest.tolist(), strict=True)
         return {pmu: self._need(pmu, own, delay, exact=not own) for pmu, own, delay in rows}
 
-    def improve(self, pmu: int, need: Need, *_: object) -> Need:
+    def improve(self, pmu: int, need: Routing, *_: object) -> Routing:
         """The quickest routes of all. Only the sites that a lower bound does not rule out are measured."""
         instance, sites = self._instance, np.arange(self._instance.site_count)
         ceiling = need.delay - self._home[pmu] if instance.cycle else need.delay
@@ -60,11 +60,11 @@ class StraightSurvey:
             return via.argmin(axis=1)[:, None]
         return np.argpartition(via, self._stop_count - 1, axis=1)[:, : self._stop_count]
 
-    def _need(self, pmu: int, stops: list[int], slowest: float, exact: bool) -> Need:
+    def _need(self, pmu: int, stops: list[int], slowest: float, exact: bool) -> Routing:
         direct = float(self._home[pmu])
         delay = direct + slowest if self._instance.cycle else max(direct, slowest)
-        return Need([[pmu, CENTER], *([pmu, stop, CENTER] for stop in stops)], delay, delay if exact else 0.0)
+        return Routing([[pmu, CENTER], *([pmu, stop, CENTER] for stop in stops)], delay, delay if exact else 0.0)
 
-    def _too_few(self, pmu: int) -> Need:
+    def _too_few(self, pmu: int) -> Routing:
         others = (site for site in range(self._instance.site_count) if site != pmu)
-        return Need([], math.inf, math.inf, tuple((pmu, site) for site in others))
+        return Routing([], math.inf, math.inf, tuple((pmu, site) for site in others))

@@ -11,8 +11,8 @@ from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime import compiled
 from rdcmccc.solvers.core.instance import CENTER, Links
 from rdcmccc.solvers.core.run import Run
-from rdcmccc.solvers.feasibility.need import Need
 from rdcmccc.solvers.feasibility.router import Router, warm_up
+from rdcmccc.solvers.feasibility.routing import Routing
 
 MOST_PAIRS = 100_000  # beyond this, straight links are looked at only where a PMU needs them
 NEIGHBOURS = 10
@@ -33,7 +33,7 @@ class Survey:
     def __init__(self, run: Run) -> None:
         self._run, self._instance = run, run.instance
 
-    def first_look(self) -> dict[int, Need] | None:
+    def first_look(self) -> dict[int, Routing] | None:
         """Good routes for each PMU, or the cut that it hangs on; None if the run ended first."""
         if not compiled.ready(self._run, warm_up):
             return None
@@ -47,14 +47,14 @@ class Survey:
             needs[pmu] = need
         return needs
 
-    def improve(self, pmu: int, need: Need, give_up: Callable[[], bool], limit: float | None = None) -> Need:
+    def improve(self, pmu: int, need: Routing, give_up: Callable[[], bool], limit: float | None = None) -> Routing:
         """See `Router.improve`."""
         return self._router.improve(pmu, need, give_up, limit)
 
     def _start(self) -> None:
         self._router = Router(self._instance, self._instance.all_links)
 
-    def _first_try(self, pmu: int) -> Need | None:
+    def _first_try(self, pmu: int) -> Routing | None:
         return self._router.first_try(pmu)
 
 
@@ -72,7 +72,7 @@ class ThinSurvey(Survey):
     def _add(self, pairs: Ints) -> None:
         self._use(self._instance.links(np.concatenate([self._links.ends, pairs])))
 
-    def _first_try(self, pmu: int) -> Need | None:
+    def _first_try(self, pmu: int) -> Routing | None:
         while (need := self._router.first_try(pmu)).side is not None:
             key = np.r_[need.side, -1, need.cut_sites].tobytes()
             if key in self._true_sides:
@@ -102,14 +102,14 @@ class ThinSurvey(Survey):
             found = links.ends[np.argsort(links.delay)[: 2 * NEIGHBOURS]]
         return found
 
-    def improve(self, pmu: int, need: Need, give_up: Callable[[], bool], limit: float | None = None) -> Need:
+    def improve(self, pmu: int, need: Routing, give_up: Callable[[], bool], limit: float | None = None) -> Routing:
         """Route over every link that can lie on a route as quick as is asked for."""
         home = self._delays_home()
         if home is None:
             return need
         least = max(need.least, home[pmu] * (2 if self._instance.cycle else 1) * (1 - 1e-13))
         need = _quicker(need, self._router.first_try(pmu))._replace(least=least)
-        if need.exact or (limit is not None and need.settles(limit)):
+        if need.exact or (limit is not None and need.decides(limit)):
             return need
         sought = need.delay if limit is None else limit
         reach = (sought - home[pmu] if self._instance.cycle else sought) * (1 + 1e-12)
@@ -165,5 +165,5 @@ class ThinSurvey(Survey):
         return self._instance.links(np.concatenate(pairs))
 
 
-def _quicker(one: Need, other: Need) -> Need:
+def _quicker(one: Routing, other: Routing) -> Routing:
     return other if other.delay < one.delay else one

@@ -12,7 +12,7 @@ from rdcmccc.model import wording
 from rdcmccc.model.geometry import Ints
 from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.core.run import Run
-from rdcmccc.solvers.feasibility.need import Need
+from rdcmccc.solvers.feasibility.routing import Routing
 from rdcmccc.solvers.feasibility.straight import StraightSurvey
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class Obstacle(NamedTuple):
     slowest_route: Sequence[int] = ()
 
 
-def settle(run: Run) -> list[Obstacle]:
+def decide(run: Run) -> list[Obstacle]:
     """Return the PMUs that provably cannot be served. If all can, set `run.fallback`; if time runs out, do neither."""
     survey, limit = _survey(run), run.instance.limit
     needs = survey.first_look()
@@ -81,7 +81,7 @@ def _survey(run: Run) -> StraightSurvey | Survey:
     return survey_of(run)
 
 
-def _slowest_first(needs: dict[int, Need]) -> list[int]:
+def _slowest_first(needs: dict[int, Routing]) -> list[int]:
     return sorted(needs, key=lambda pmu: -needs[pmu].delay)
 
 
@@ -91,12 +91,12 @@ def _within(run: Run, seconds: float) -> Callable[[], bool]:
     return lambda: time.monotonic() > end or run.over
 
 
-def _decide(run: Run, survey: StraightSurvey | Survey, needs: dict[int, Need]) -> None:
+def _decide(run: Run, survey: StraightSurvey | Survey, needs: dict[int, Routing]) -> None:
     """Settle for each PMU whether it can be on time. Once one cannot, the others get only so long."""
     limit, slice_s = run.instance.limit, _FIRST_SLICE_S
     doomed = any(need.least > limit for need in needs.values())
     enough = _within(run, _DIAGNOSIS_S if doomed else math.inf)
-    while doubtful := [pmu for pmu in _slowest_first(needs) if not needs[pmu].settles(limit)]:
+    while doubtful := [pmu for pmu in _slowest_first(needs) if not needs[pmu].decides(limit)]:
         for pmu in doubtful:
             if enough():
                 return
@@ -106,23 +106,26 @@ def _decide(run: Run, survey: StraightSurvey | Survey, needs: dict[int, Need]) -
         slice_s *= 2
 
 
-def _diagnose(run: Run, survey: StraightSurvey | Survey, needs: dict[int, Need]) -> list[Obstacle]:
+def _diagnose(run: Run, survey: StraightSurvey | Survey, needs: dict[int, Routing]) -> list[Obstacle]:
     limit, enough = run.instance.limit, _within(run, _DIAGNOSIS_S)
     late = {pmu: need for pmu, need in needs.items() if need.least > limit}
     for pmu in _slowest_first(late):
         if not late[pmu].exact and not enough():
             late[pmu] = survey.improve(pmu, late[pmu], enough)
-    if doubtful := [need.delay for need in needs.values() if not need.settles(limit)]:
+    if doubtful := [need.delay for need in needs.values() if not need.decides(limit)]:
         run.note(f"The time was too short to settle {wording.count_text(len(doubtful), 'more PMU')}.")
         worst = _slowest_first(late)[0]  # its figure is given as the delta that works, so it must cover those too
         late[worst] = late[worst]._replace(delay=max(late[worst].delay, *doubtful))
     return [_obstacle(run.instance, pmu, need) for pmu, need in late.items()]
 
 
-def _obstacle(instance: Instance, pmu: int, need: Need) -> Obstacle:
+def _obstacle(instance: Instance, pmu: int, need: Routing) -> Obstacle:
     if not need.routes:
         return Obstacle(pmu, None, need.exact, need.cut_links, need.cut_sites, need.side)
     slowest = (
         max(need.routes, key=lambda route: instance.solution({pmu: [route]}).worst_delay) if instance.gateways else ()
     )
     return Obstacle(pmu, need.delay, need.exact, slowest_route=slowest)
+
+
+settle = decide

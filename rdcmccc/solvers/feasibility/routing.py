@@ -1,0 +1,37 @@
+"""What is known of the delta that one PMU needs."""
+
+from collections.abc import Callable
+from itertools import count
+from typing import NamedTuple
+
+from rdcmccc.model.geometry import Ints
+
+
+class Routing(NamedTuple):
+    """The PMU has `routes` that need a delta of `delay`, and none that need less than `least`.
+
+    Where it has too few routes, `delay` is infinite, and the cut parts it from the center along with its `side`.
+    """
+
+    routes: list[list[int]]
+    delay: float
+    least: float
+    cut_links: tuple[tuple[int, int], ...] = ()
+    cut_sites: tuple[int, ...] = ()
+    side: Ints | None = None
+
+    @property
+    def exact(self) -> bool:
+        return self.least >= self.delay * (1 - 1e-12)
+
+    def decides(self, limit: float) -> bool:
+        """Whether it is known if the PMU can be served within this limit."""
+        return self.delay <= limit or self.least > limit
+
+    settles = decides
+
+
+def after(steps: float, or_when: Callable[[], bool] | None = None) -> Callable[[], bool]:
+    """A `give_up` that comes true once it has been asked so often. That counts work, so it repeats on any machine."""
+    asked = count(1)
+    return lambda: next(asked) > steps or (or_when is not None and or_when())
