@@ -4,20 +4,37 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from rdcmccc.model.geometry import Position
+import numpy as np
+
+from rdcmccc.model.geometry import Plane, Position
 from rdcmccc.model.links import Link
 from rdcmccc.model.sites import Sites
 
 Lines = list[list[Position]]
 
+_STEP_KM = 2.0  # a GIS joins points straight in degrees, which over this far strays by well under a metre
 
-def link_lines(link: Link, sites: Sites) -> Lines:
+
+def link_lines(link: Link, sites: Sites, plane: Plane | None = None) -> Lines:
     """The link's path, or else the straight line: one line, or several where it crosses the antimeridian.
 
-    `sites` must hold both ends, as `Design.points` does.
+    `sites` must hold both ends, as `Design.points` does. With the problem's `plane`, a long straight link gets points
+    along its true course, which is the one that was tested against the no-go areas.
     """
-    course = link.path or [(float(sites[end].lon), float(sites[end].lat)) for end in (link.start, link.end)]
-    return [list(course)] if sites.planar else cut_at_antimeridian(course)
+    course = link_course(link, sites, plane)
+    return [course] if sites.planar else cut_at_antimeridian(course)
+
+
+def link_course(link: Link, sites: Sites, plane: Plane | None = None) -> list[Position]:
+    """The positions of `link_lines`, in one line."""
+    if link.path:
+        return list(link.path)
+    start, end = ((float(sites[end].lon), float(sites[end].lat)) for end in (link.start, link.end))
+    if plane is None or plane.planar or link.kind != "straight":
+        return [start, end]
+    ends = plane.project([start, end])
+    xy = np.linspace(ends[0], ends[1], max(2, math.ceil(math.dist(*ends) / _STEP_KM) + 1))
+    return [start, *((lon, lat) for lon, lat in plane.unproject(xy)[1:-1].round(7).tolist()), end]
 
 
 def cut_at_antimeridian(course: Sequence[Position]) -> Lines:
