@@ -34,9 +34,12 @@ from .errors import UnsupportedError as UnsupportedError
 from .files.design_file import read_design as read_design
 from .files.export import write_design as write_design
 from .files.read.area_file import read_areas as read_areas
+from .files.read.area_file import read_hazards as read_hazards
 from .files.read.lines import read_lines as read_lines
 from .files.read.link_file import LinkFile as LinkFile
 from .files.read.link_file import read_links as read_links
+from .files.read.needs_file import needs_by_column as needs_by_column
+from .files.read.needs_file import read_needs as read_needs
 from .files.read.site_file import read_sites as read_sites
 from .model.design import Design as Design
 from .model.design import Shortfall as Shortfall
@@ -47,6 +50,7 @@ from .model.links import Area as Area
 from .model.links import Corridor as Corridor
 from .model.links import Link as Link
 from .model.links import Matrices as Matrices
+from .model.needs import Need as Need
 from .model.problem import Problem as Problem
 from .model.rights_of_way import LineDistances as LineDistances
 from .model.rights_of_way import RightsOfWay as RightsOfWay

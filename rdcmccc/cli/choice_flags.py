@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import os
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rdcmccc.cli import terminal
 from rdcmccc.errors import InputError
+from rdcmccc.files.parsing.source import is_file
 
 if TYPE_CHECKING:
     from rdcmccc.cli.link_flags import LinkFlags
@@ -52,7 +52,7 @@ def applied(problem: Problem, saved: Problem | None, links: LinkFlags) -> Proble
 def _pairs(text: str, flag: str, problem: Problem, links: LinkFlags) -> list[_Pair]:
     from rdcmccc.files.read.typed import parse_pair
 
-    if os.path.isfile(text):  # noqa: PTH113 (never raises)
+    if is_file(text):
         return [(link.start, link.end) for link in links.corridors([text], ends=problem.points)]
     try:
         return [parse_pair(text, problem.points)]

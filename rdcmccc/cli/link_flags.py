@@ -13,6 +13,7 @@ from rdcmccc.cli import option_flags, terminal
 from rdcmccc.cli.option_flags import NONE
 from rdcmccc.cli.site_flags import naming_flags
 from rdcmccc.errors import InputError
+from rdcmccc.files.parsing.source import is_file
 from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions, listed_links
 from rdcmccc.model.rights_of_way import LINE_DISTANCES, LineDistances, RightsOfWay
 
@@ -54,29 +55,25 @@ def add(parser: argparse.ArgumentParser) -> None:
 
 def files(args: argparse.Namespace) -> list[str]:
     """The paths of all the files that these flags name."""
-    return [_path_and_layer(text)[0] for text in _named(args.along, args.links, args.existing, args.grid, args.no_go)]
+    return [path_and_layer(text)[0] for text in named(args.along, args.links, args.existing, args.grid, args.no_go)]
 
 
 def refuse_idle(args: argparse.Namespace) -> None:
-    rows = _named(args.links, args.existing, args.grid) or any(
-        Path(text).is_file() for text in args.require + args.forbid
-    )
+    rows = named(args.links, args.existing, args.grid) or any(is_file(text) for text in args.require + args.forbid)
     for_rows = {"--snap-m": args.snap_m, "--links-column": args.links_column}
-    for_any = {"--links-encoding": args.links_encoding} | (
-        {} if _named(args.no_go) else {"--links-crs": args.links_crs}
-    )
-    for flag, value in (for_rows | ({} if _named(args.along) else for_any)).items():
+    for_any = {"--links-encoding": args.links_encoding} | ({} if named(args.no_go) else {"--links-crs": args.links_crs})
+    for flag, value in (for_rows | ({} if named(args.along) else for_any)).items():
         if value is not None and not rows:
             raise InputError(f"{flag} tells how to read a file of links, but none is given with --links or --existing.")
     for name in _FILTERED:
-        if getattr(args, f"{name}_where") and not _named(getattr(args, name)):
+        if getattr(args, f"{name}_where") and not named(getattr(args, name)):
             raise InputError(f"--{name}-where filters the rows of --{name}, but no such file is given.")
     for name in _MEASURED:
-        if getattr(args, f"{name}_unit") and not _named(getattr(args, name)):
+        if getattr(args, f"{name}_unit") and not named(getattr(args, name)):
             raise InputError(f"--{name}-unit is the unit of the lengths in --{name}, but no such file is given.")
-    for name in option_flags.given(args, LINE_DISTANCES) if not _named(args.along) else ():
+    for name in option_flags.given(args, LINE_DISTANCES) if not named(args.along) else ():
         raise InputError(f"{LINE_DISTANCES[name].flag} tells how to read drawn lines, but none are given with --along.")
-    if _named(args.along) and _named(args.links):
+    if named(args.along) and named(args.links):
         raise InputError("Give --along or --links, not both. With --grid, lines only place the PMUs.")
 
 
@@ -91,18 +88,18 @@ class LinkFlags:
     def options(self, saved: LinkOptions) -> LinkOptions:
         """The `saved` options, changed by each flag that is given."""
         args, fields = self.args, dict(vars(saved))
-        if args.links == [NONE] or _named(args.along):
+        if args.links == [NONE] or named(args.along):
             fields["corridors"] = None
-        if args.along == [NONE] or _named(args.links):
+        if args.along == [NONE] or named(args.links):
             fields["along"] = None
         existing = args.existing
-        if _named(args.along):
+        if named(args.along):
             if existing is None and saved.along is not None and saved.along.existing:
                 raise InputError("The saved design has existing fibre on its lines; give --existing again, or `none`.")
             fields["along"], existing = self._rights_of_way()
         elif fields["along"] is not None:
             self._check_saved_lines(fields["along"])
-        if _named(args.links):
+        if named(args.links):
             fields["corridors"] = self.corridors(args.links, "links")
         if existing is not None:
             fields["existing"] = self.corridors(existing, "existing")
@@ -114,19 +111,19 @@ class LinkFlags:
         fields["parallel_links"] &= fields["corridors"] is not None or bool(fields["existing"])
         fields.update(option_flags.given(args, LINK_OPTIONS))
         if args.no_go is not None:
-            fields["no_go"] = [area for text in _named(args.no_go) for area in self._areas(text)]
+            fields["no_go"] = [area for text in named(args.no_go) for area in self._areas(text)]
         return LinkOptions(**fields)
 
     def _rights_of_way(self) -> tuple[RightsOfWay, list[str] | None]:
         """The lines of --along with the drawn fibre of --existing laid on them, and the other files of --existing."""
         from rdcmccc.files.read.lines import holds_lines, read_lines
 
-        args, lines, fibre, tables = self.args, [*map(_path_and_layer, _named(self.args.along))], [], []
+        args, lines, fibre, tables = self.args, [*map(path_and_layer, named(self.args.along))], [], []
         with naming_flags(
             _FLAGS | {"where": "--along-where or --existing-where" if args.existing_where else "--along-where"}
         ):
-            for text in _named(args.existing):
-                path, layer = _path_and_layer(text)
+            for text in named(args.existing):
+                path, layer = path_and_layer(text)
                 if holds_lines(path, layer=layer, encoding=args.links_encoding):
                     fibre.append((path, layer))
                 else:
@@ -153,7 +150,7 @@ class LinkFlags:
         splices = {splice.id for splice in along.splices}
         if any(end not in self.sites and end not in splices for end in along.reached):
             raise InputError("The saved rights of way call at sites outside this study area; give --along again.")
-        if self.args.existing is not None and (along.existing or _named(self.args.existing)):
+        if self.args.existing is not None and (along.existing or named(self.args.existing)):
             raise InputError("Existing fibre is laid on the lines as they are read; give --along again with it.")
 
     def corridors(self, texts: Sequence[str], name: str | None = None, ends: Sites | None = None) -> list[Corridor]:
@@ -167,7 +164,7 @@ class LinkFlags:
         choices |= {"length_unit": name and getattr(args, f"{name}_unit"), "where": self._where(name)}
         if args.snap_m is not None:
             choices["snap_m"] = parse_number(args.snap_m, "--snap-m")
-        for path, layer in map(_path_and_layer, _named(texts)):
+        for path, layer in map(path_and_layer, named(texts)):
             with naming_flags(_FLAGS | ({"where": f"--{name}-where", "length_unit": f"--{name}-unit"} if name else {})):
                 found = read_links(path, ends or self.sites, layer=layer, all_sites=ends or self.all_sites, **choices)
             terminal.say_all(f"{Path(path).name}: {note}" for note in found.notes)
@@ -196,7 +193,7 @@ class LinkFlags:
     def _areas(self, text: str) -> tuple[Area, ...]:
         from rdcmccc.files.read.area_file import inspect_areas
 
-        path, layer = _path_and_layer(text)
+        path, layer = path_and_layer(text)
         with naming_flags(_FLAGS):
             found = inspect_areas(path, crs=self._crs, layer=layer)
         terminal.say_all(f"{Path(path).name}: {note}" for note in found.notes)
@@ -230,10 +227,10 @@ def idle_notes(args: argparse.Namespace, options: LinkOptions, delay_unit: str) 
     return [note for note, applies in notes.items() if applies]
 
 
-def _named(*flags: Sequence[str] | None) -> list[str]:
+def named(*flags: Sequence[str] | None) -> list[str]:
     return [text for texts in flags for text in texts or () if text != NONE]
 
 
-def _path_and_layer(text: str) -> tuple[str, str | None]:
+def path_and_layer(text: str) -> tuple[str, str | None]:
     path, _, layer = text.rpartition("#")
-    return (path, layer) if path and not Path(text).exists() and Path(path).expanduser().is_file() else (text, None)
+    return (path, layer) if path and not is_file(text) and is_file(path) else (text, None)

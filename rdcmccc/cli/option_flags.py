@@ -9,21 +9,24 @@ from rdcmccc.model.option import Option
 NONE = "none"  # as a flag's value, it takes back what a saved design has
 
 _METAVARS = {"km": "LENGTH", "m": "METRES", "ms": "MILLISECONDS", "µs": "MICROSECONDS"}
+_METAVARS |= {"whole": "N", "text": "TEXT", "site": "SITE"}
 
 
 def add(group: argparse._ActionsContainer, options: Mapping[str, Option], *topics: str) -> None:
     for option in options.values():
         if option.topic not in topics:
             continue
-        text = option.help.replace("%", "%%")
+        usual = option.unset if option.default is None else option.default
+        usual = f"{usual:,g}" if isinstance(usual, float) else usual
+        text = f"{option.help} (default: {usual})" if usual else option.help
+        how: dict[str, Any] = {"metavar": _METAVARS.get(option.kind) or _METAVARS.get(option.unit, "NUMBER")}
         if option.kind == "switch":
-            group.add_argument(option.flag, dest=option.name, action=argparse.BooleanOptionalAction, help=text)
-        elif option.kind == "text":
-            group.add_argument(option.flag, dest=option.name, metavar="TEXT", help=text)
-        else:
-            default = option.unset if option.default is None else f"{option.default:g}"
-            metavar = _METAVARS.get(option.unit, "NUMBER")
-            group.add_argument(option.flag, dest=option.name, metavar=metavar, help=f"{text} (default: {default})")
+            how = {"action": argparse.BooleanOptionalAction}
+        elif option.kind == "choice":
+            how = {"choices": [choice for choice, _ in option.choices]}
+        elif option.kind == "whole":
+            how["type"] = int
+        group.add_argument(option.flag, dest=option.name, help=text.replace("%", "%%"), **how)
 
 
 def given(args: argparse.Namespace, options: Mapping[str, Option]) -> dict[str, Any]:
@@ -36,8 +39,8 @@ def given(args: argparse.Namespace, options: Mapping[str, Option]) -> dict[str, 
 def _value(option: Option, typed: Any) -> Any:
     from rdcmccc.files.read.typed import parse_length_km, parse_number
 
-    if option.kind in ("switch", "text"):
-        return typed
     if typed == NONE and option.default is None:
         return None
+    if option.kind not in ("number", "length"):
+        return typed
     return (parse_length_km if option.kind == "length" else parse_number)(typed, option.flag)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from rdcmccc.cli import terminal
 from rdcmccc.errors import InputError
+from rdcmccc.files.parsing.source import is_file
 from rdcmccc.files.write.atomic import check_writable
 
 if TYPE_CHECKING:
@@ -36,9 +37,9 @@ def check(paths: Sequence[str], inputs: Iterable[str]) -> None:
     from rdcmccc.files import export
 
     suffixes = (*export.SUFFIXES, _REPORT)
-    read = [Path(source) for source in inputs if Path(source).is_file()]
+    read = [Path(source).expanduser() for source in inputs if is_file(source)]
     for path in paths:
-        if Path(path).suffix.lower() not in suffixes and not Path(path).is_dir():
+        if Path(path).suffix.lower() not in suffixes and not os.path.isdir(path):  # noqa: PTH112
             raise InputError(f"Cannot tell a format from --out {path!r}; end it in one of {', '.join(suffixes)}.")
         for file in export.files_of(path):
             check_writable(file)

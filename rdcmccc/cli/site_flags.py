@@ -88,7 +88,7 @@ def naming_flags(flags: Mapping[str, str]) -> Iterator[None]:
 def narrow(sites: Sites, args: argparse.Namespace) -> Sites:
     kept = sites
     for condition in args.where or ():
-        column, values = _condition(sites, condition)
+        column, values = condition_of(sites, condition)
         kept = kept.where(column, values)
     if args.within is not None:
         kept = kept.within(*_box(args.within, sites.planar))
@@ -99,11 +99,11 @@ def narrow(sites: Sites, args: argparse.Namespace) -> Sites:
     return kept
 
 
-def _condition(sites: Sites, text: str) -> tuple[str, list[str]]:
+def condition_of(sites: Sites, text: str, flag: str = "--where") -> tuple[str, list[str]]:
     """The column and its values. A value that no site has is more likely a slip than a wish."""
     column, equals, listed = text.partition("=")
     if not equals:
-        raise InputError(f"--where takes a column and values, such as STATE=AZ,NM, not {text!r}.")
+        raise InputError(f"{flag} takes a column and values, such as STATE=AZ,NM, not {text!r}.")
     values = [listed] if len(sites.where(column, listed)) else listed.split(",")
     for value in values:
         if not len(sites.where(column, value)):

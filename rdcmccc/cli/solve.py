@@ -7,7 +7,7 @@ import threading
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from rdcmccc.cli import link_flags, outputs, problem_flags, terminal
+from rdcmccc.cli import link_flags, need_flags, outputs, problem_flags, terminal
 from rdcmccc.cli.terminal import Exit
 from rdcmccc.errors import InputError
 from rdcmccc.model import checks, wording
@@ -29,7 +29,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--keep-proving", action="store_true", help="go on from the design in FILE, and from its lower bound")
     flag("--work-limit", type=int, metavar="MOVES", help="for search: with one seed, the same design on any machine")
     flag("--seed", type=int, default=1, metavar="N", help="for the draw of PMUs and for the methods (default: 1)")
-    flag("--leave-out-infeasible", action="store_true", help="leave out PMUs that cannot be served; serve the rest")
     problem_flags.add(parser)
 
 
@@ -42,15 +41,15 @@ def run(args: argparse.Namespace) -> int:
     args.gap = None if args.gap is None else _share(args.gap)
     saved = problem_flags.saved_design(args)
     inputs = [*link_flags.files(args), *([] if saved else [args.file]), (args.pmus or "").removeprefix("@")]
-    inputs += [*args.require, *args.forbid]
+    inputs += [*args.require, *args.forbid, *need_flags.files(args)]
     outputs.check(args.out, inputs)
-    problem = problem_flags.read(args, saved.problem if saved else None)
+    problem = problem_flags.read(args, saved.asked if saved else None)
     outputs.check_fit(args.out, problem)
     if args.keep_proving:
         _check_unchanged(problem, saved, args)
     with terminal.stop_request() as stop:  # until the design is written, no signal may lose it
         design = _solve(problem, args, saved, stop)
-        while args.leave_out_infeasible and 0 < len(design.shortfalls) < len(design.problem.pmus):
+        while problem.leave_out_infeasible and 0 < len(design.shortfalls) < len(design.problem.pmus):
             design = _solve_the_rest(design, args, saved, stop)
         if not design.found:
             terminal.say(summary.failure_text(design))
@@ -71,7 +70,7 @@ def _share(percent: str) -> float:
 def _check_unchanged(problem: Problem, saved: Design | None, args: argparse.Namespace) -> None:
     if saved is None:
         raise InputError("--keep-proving goes on from a design; give its file as FILE.")
-    if problem != saved.problem:
+    if problem != saved.asked:
         raise InputError(
             "--keep-proving keeps the saved bound, which holds only for the saved problem; change nothing."
         )

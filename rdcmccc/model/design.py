@@ -99,6 +99,7 @@ class Design:
         asked_needs: The needs that were asked for those two kinds of PMU, so that they can be tried again.
         repeatable: Whether the same problem and seed give the same links again. A time limit or Stop can spoil that.
         ending: The one of the `notes` that says why the solve ended, if any does.
+        bound_holds: False where release 1 proved the bound on some of the links alone. No later solve relies on it.
     """
 
     problem: Problem = field(repr=False)
@@ -121,6 +122,7 @@ class Design:
     asked_needs: Mapping[str, Need] = field(default_factory=dict, repr=False)
     repeatable: bool = True
     ending: str = field(default="", repr=False)
+    bound_holds: bool = field(default=True, repr=False)
 
     def __post_init__(self) -> None:
         vars(self).update(

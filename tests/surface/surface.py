@@ -1,4 +1,4 @@
-"""The public surface, a line for each thing that a user's program may rely on. Run it to print the lines.
+"""The public surface, a line for each thing that a user's program may rely on. Run it to pin new lines.
 
 Adding a name, an optional argument or a flag adds lines and changes none. A break makes a line go.
 """
@@ -7,11 +7,14 @@ import argparse
 import dataclasses
 import inspect
 from functools import cached_property
+from pathlib import Path
 
 import rdcmccc
 from rdcmccc.cli import build_parser
 from rdcmccc.cli.terminal import Exit
 from rdcmccc.dashboard.shell import PAGES
+
+RELEASED = Path(__file__).with_name("released.txt")
 
 
 def lines():
@@ -64,5 +67,12 @@ def _flags():
             yield from (f"rdcmccc {command} {flag} {choice}" for choice in action.choices or ())
 
 
+def pin(file=RELEASED):
+    """Append the lines that are not pinned yet. None is ever taken out, so a break keeps failing its test."""
+    pinned = set(file.read_text("utf-8").splitlines())
+    with file.open("a", encoding="utf-8", newline="\n") as released:
+        released.writelines(f"{line}\n" for line in lines() if line not in pinned)
+
+
 if __name__ == "__main__":
-    print("\n".join(lines()))
+    pin()

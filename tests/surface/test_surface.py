@@ -2,14 +2,13 @@
 
 import inspect
 import re
-from pathlib import Path
 
 import pytest
 
 import rdcmccc
 from tests.surface import surface
 
-PINNED = set(Path(__file__).with_name("released.txt").read_text("utf-8").splitlines())
+PINNED = set(surface.RELEASED.read_text("utf-8").splitlines())
 
 
 def test_nothing_that_was_released_is_gone_or_changed():
@@ -17,8 +16,16 @@ def test_nothing_that_was_released_is_gone_or_changed():
 
 
 def test_nothing_becomes_public_unnoticed():
-    """If it is meant, run `python -m tests.surface.surface > tests/surface/released.txt`."""
+    """If it is meant, run `python -m tests.surface.surface`, which appends the new lines."""
     assert sorted(set(surface.lines()) - PINNED) == []
+
+
+def test_pinning_new_lines_keeps_those_of_names_that_are_gone(tmp_path):
+    file = tmp_path / "released.txt"
+    file.write_text("gone\nsolve\n")
+    surface.pin(file)
+    pinned = file.read_text("utf-8").splitlines()
+    assert pinned[:2] == ["gone", "solve"] and sorted(pinned[1:]) == surface.lines()
 
 
 @pytest.mark.parametrize("name", [name for name in rdcmccc.__all__ if inspect.isfunction(getattr(rdcmccc, name))])

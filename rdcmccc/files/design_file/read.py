@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from rdcmccc.errors import InputError
+from rdcmccc.files.design_file.migration import migrated
 from rdcmccc.files.design_file.node import Node
-from rdcmccc.files.design_file.read_problem import pairs_of, problem_from, site_id
+from rdcmccc.files.design_file.read_problem import needs_from, pairs_of, problem_from, site_id
 from rdcmccc.files.design_file.write_problem import FORMAT, format_of
 from rdcmccc.files.parsing.formats.geojson import parse_json
 from rdcmccc.files.parsing.source import Source, load
@@ -108,7 +109,15 @@ def _read(root: Node, file_format: int) -> tuple[Design, list[str]]:
         solve_s=facts["solve_s"].number(),
         stopped=facts["stopped"].flag(),
         splices=splices,
+        eased={pmu: facts["eased"][pmu].whole() for pmu in facts.get("eased", {}).members()},
+        unserved={pmu: facts["unserved"][pmu].text() for pmu in facts.get("unserved", {}).members()},
+        asked_needs=needs_from(facts.get("asked_needs", {}), problem.sites),
+        repeatable=facts.get("repeatable", True).flag(),
+        ending=facts.get("ending", "").text(),
+        bound_holds=facts.get("bound_holds", True).flag(),
     )
+    if "repeatable" not in facts.members():
+        design = migrated(design)
     misstated = _misstatements(design, features["site"], facts["cost"].or_none(Node.number))
     return design, [*(verify(design) if design.found else ()), *misdrawn, *misstated]
 

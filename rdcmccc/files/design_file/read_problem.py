@@ -1,6 +1,7 @@
 """From members of the design file to a problem. What a later format added is optional, so one reader serves all."""
 
 import math
+from collections.abc import Container, Mapping
 from itertools import chain
 from typing import Any
 
@@ -8,8 +9,9 @@ from rdcmccc.errors import InputError
 from rdcmccc.files.design_file.node import Node
 from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions, listed_links
 from rdcmccc.model.links import Area, Corridor, Matrices
+from rdcmccc.model.needs import Need
 from rdcmccc.model.option import Option
-from rdcmccc.model.problem import Problem
+from rdcmccc.model.problem import RULES, Problem
 from rdcmccc.model.rights_of_way import LINE_DISTANCES, LineDistances, RightsOfWay
 from rdcmccc.model.sites import Site, Sites
 
@@ -27,19 +29,28 @@ def problem_from(rules: Node, link_options: Node, sites: Sites) -> Problem:
         pmus,
         delta_km=rules["delta_km"].or_none(Node.number),
         delta_ms=rules["delta_ms"].or_none(Node.number),
-        faults=rules["faults"].whole(),
-        bound=rules["bound"].value,
-        disjoint=rules["disjoint"].value,
-        relays=rules["relays"].value,
         link_options=options,
-        backup_center=rules.get("backup_center").or_none(lambda center: site_id(center, sites)),
-        share_spurs=rules.get("share_spurs").or_none(Node.flag),
         require=pairs_of(rules.get("require", []), points),
         forbid=pairs_of(rules.get("forbid", []), points),
+        needs=needs_from(rules.get("needs", {}), sites),
+        **plain_values(rules, RULES, sites),
     )
 
 
-def site_id(node: Node, sites: Sites) -> str:
+def needs_from(needs: Node, sites: Sites) -> dict[str, Need]:
+    return {
+        site_id(Node(pmu, f"Each key of {needs.place}"), sites): Need(
+            needs[pmu].get("faults").or_none(Node.whole),
+            delta_km=needs[pmu].get("delta_km").or_none(Node.number),
+            delta_ms=needs[pmu].get("delta_ms").or_none(Node.number),
+            name=needs[pmu].get("class", "").text(),
+            weight=needs[pmu].get("weight", 1).number(),
+        )
+        for pmu in needs.members()
+    }
+
+
+def site_id(node: Node, sites: Container[str]) -> str:
     if node.text() not in sites:
         raise node.wrong("the id of a site")
     return node.text()
@@ -61,7 +72,7 @@ def _link_options(facts: Node) -> LinkOptions:
         no_go=[Area(area["outline"].positions(), tuple(map(Node.positions, area["holes"]))) for area in facts["no_go"]],
         matrices=facts["matrices"].or_none(lambda both: Matrices(_table(both["cost"]), _table(both["delay"]))),
         along=facts.get("along").or_none(_along),
-        **{name: _plain(facts, option) for name, option in LINK_OPTIONS.items()},
+        **plain_values(facts, LINK_OPTIONS),
     )
 
 
@@ -73,11 +84,20 @@ def _check_degrees(options: LinkOptions, place: str) -> None:
             raise InputError(f"{place} holds the position [{lon:g}, {lat:g}], which is no place on Earth.")
 
 
-def _plain(facts: Node, option: Option) -> Any:
-    member = facts[option.name] if option.file_format == 1 else facts.get(option.name, option.default)
-    if option.kind in ("switch", "text"):
-        return member.flag() if option.kind == "switch" else member.text()
-    return member.or_none(Node.number) if option.default is None else member.number()
+def plain_values(facts: Node, options: Mapping[str, Option], sites: Container[str] = ()) -> dict[str, Any]:
+    """The value of each plain option. One that format 1 lacks may be missing."""
+
+    def value(option: Option) -> Any:
+        member = facts[option.name] if option.file_format == 1 else facts.get(option.name, option.default)
+        if member.value is None and option.default is None:
+            return None
+        if option.kind == "choice":
+            return member.choice(tuple(choice for choice, _ in option.choices))
+        if option.kind == "site":
+            return site_id(member, sites)
+        return {"switch": member.flag, "text": member.text, "whole": member.whole}.get(option.kind, member.number)()
+
+    return {name: value(option) for name, option in options.items()}
 
 
 def _along(facts: Node) -> RightsOfWay:
@@ -86,7 +106,7 @@ def _along(facts: Node) -> RightsOfWay:
         tuple(_corridors(facts["stretches"])),
         tuple(_corridors(facts["existing"])),
         tuple(Site(name, *splices[name].position()[::-1]) for name in splices.members()),
-        LineDistances(**{name: _plain(facts["distances"], option) for name, option in LINE_DISTANCES.items()}),
+        LineDistances(**plain_values(facts["distances"], LINE_DISTANCES)),
         facts["loose_ends"].positions(),
         facts["notes"].texts(),
     )

@@ -9,6 +9,7 @@ from rdcmccc.files.design_file.write_problem import (
     finite,
     format_of,
     link_options_member,
+    needs_member,
     rules_member,
     where_given,
 )
@@ -120,7 +121,15 @@ def _facts(design: Design, properties: Sequence[str]) -> Json:
         "problem": rules_member(problem),
         "link_options": link_options_member(problem.link_options),
         "routes": dict(design.routes),
-    } | where_given(exposed_km=design.exposure and dict(design.exposure.km))
+        "repeatable": design.repeatable,
+        "ending": design.ending,
+    } | where_given(
+        exposed_km=design.exposure and dict(design.exposure.km),
+        bound_holds=design.bound_holds and None,
+        eased=dict(design.eased) or None,
+        unserved=dict(design.unserved) or None,
+        asked_needs=needs_member(design.asked_needs),
+    )
 
 
 def _shortfall(shortfall: Shortfall) -> Json:

@@ -1,15 +1,17 @@
 """A problem as members of the design file."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions
 from rdcmccc.model.links import Corridor
-from rdcmccc.model.problem import Problem
+from rdcmccc.model.needs import Need
+from rdcmccc.model.option import Option
+from rdcmccc.model.problem import RULES, Problem
 from rdcmccc.model.rights_of_way import LINE_DISTANCES, RightsOfWay
 
-FORMAT = 2  # the newest
+FORMAT = 3  # the newest
 
 Json = dict[str, Any]
 
@@ -17,9 +19,21 @@ Json = dict[str, Any]
 def format_of(problem: Problem) -> int:
     """The oldest format whose readers understand this problem."""
     options = problem.link_options
-    beyond_1 = options.along or problem.backup_center or problem.share_spurs or problem.require or problem.forbid
-    used = [option.file_format for name, option in LINK_OPTIONS.items() if getattr(options, name) != option.default]
-    return max([2 if beyond_1 else 1, *used])
+    used = [*_changed(problem, RULES), *_changed(options, LINK_OPTIONS)]
+    beyond_1 = options.along or problem.require or problem.forbid
+    return max([3 if problem.needs else 2 if beyond_1 else 1, *(option.file_format for option in used)])
+
+
+def _changed(values: object, options: Mapping[str, Option]) -> list[Option]:
+    return [option for name, option in options.items() if getattr(values, name) != option.default]
+
+
+def plain_members(values: object, options: Mapping[str, Option]) -> Json:
+    """The plain options of format 1, and those of the others that are not at their default."""
+    changed = _changed(values, options)
+    return {
+        name: getattr(values, name) for name, option in options.items() if option.file_format == 1 or option in changed
+    }
 
 
 def finite(number: float | None) -> float | None:
@@ -38,27 +52,22 @@ def rules_member(problem: Problem) -> Json:
         "pmus": problem.pmus,
         "delta_km": problem.delta_km,
         "delta_ms": problem.delta_ms,
-        "faults": problem.faults,
-        "bound": problem.bound,
-        "disjoint": problem.disjoint,
-        "relays": problem.relays,
-    } | where_given(
-        backup_center=problem.backup_center,
-        share_spurs=problem.share_spurs,
-        require=problem.require,
-        forbid=problem.forbid,
-    )
+        **plain_members(problem, RULES),
+    } | where_given(require=problem.require, forbid=problem.forbid, needs=needs_member(problem.needs))
+
+
+def needs_member(needs: Mapping[str, Need]) -> Json | None:
+    return {
+        pmu: where_given(faults=need.faults, delta_km=need.delta_km, delta_ms=need.delta_ms)
+        | {"class": need.name, "weight": need.weight}
+        for pmu, need in needs.items()
+    } or None
 
 
 def link_options_member(options: LinkOptions) -> Json:
-    plain = {
-        name: getattr(options, name)
-        for name, option in LINK_OPTIONS.items()
-        if option.file_format == 1 or getattr(options, name) != option.default
-    }
     matrices = options.matrices
     return {
-        **plain,
+        **plain_members(options, LINK_OPTIONS),
         "corridors": None if options.corridors is None else _corridors(options.corridors),
         "existing": _corridors(options.existing),
         "no_go": [{"outline": area.outline, "holes": area.holes} for area in options.no_go],

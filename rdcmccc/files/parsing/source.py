@@ -35,6 +35,11 @@ def load(source: Source) -> tuple[str, bytes]:
         raise InputError(f"{name} cannot be read: {getattr(error, 'strerror', None) or error}.") from None
 
 
+def is_file(text: str) -> bool:
+    """Whether a typed word names a file. Unlike `Path.is_file`, it raises nothing for one that is too long a name."""
+    return os.path.isfile(os.path.expanduser(text))  # noqa: PTH111, PTH113
+
+
 def local_path(source: Source) -> Path | None:
     """The path that was given, or None for an open file."""
     return Path(os.path.expanduser(source)) if isinstance(source, str | os.PathLike) else None  # noqa: PTH111

@@ -22,6 +22,7 @@ _MS_PER_UNIT = {
     **dict.fromkeys(["us", "μs", "microsecond", "microseconds"], 0.001),
     **dict.fromkeys(["s", "sec", "second", "seconds"], 1000.0),
 }
+DELTA_UNITS = (*numerals.KM_PER_UNIT, *_MS_PER_UNIT)
 _CENTER_ID = "control-center"
 _MOST_COMMAS_IN_A_NAME = 3
 _LONGEST_PAIR = 1000
@@ -55,9 +56,18 @@ def parse_delta(text: str) -> tuple[float, Literal["km", "ms"]]:
     >>> parse_delta("1,5 ms"), parse_delta("100")
     ((1.5, 'ms'), (100.0, 'km'))
     """
-    number, unit = _quantity(text, "Delta", [*numerals.KM_PER_UNIT, *_MS_PER_UNIT], "100 km, 62 mi or 5 ms")
+    number, unit = _quantity(text, "Delta", DELTA_UNITS, "100 km, 62 mi or 5 ms")
     checks.number(number, "Delta", above=True)
     return (number * _MS_PER_UNIT[unit], "ms") if unit in _MS_PER_UNIT else (number * numerals.KM_PER_UNIT[unit], "km")
+
+
+def is_in_miles(text: str) -> bool:
+    """Whether a typed length names miles as its unit.
+
+    >>> is_in_miles("62 mi"), is_in_miles("5ms")
+    (True, False)
+    """
+    return numerals.KM_PER_UNIT.get(plain(numerals.split_quantity(text)[2]).removesuffix("."), 0) > 1
 
 
 def _quantity(text: str, what: str, units: Sequence[str], examples: str) -> tuple[float, str]:
