@@ -11,8 +11,9 @@ from streamlit_folium import st_folium
 
 from rdcmccc.maps import background
 from rdcmccc.maps.base import Tools, base_map, feature_group
-from rdcmccc.maps.layers import Layer, Pick, name_layer
+from rdcmccc.maps.layers import Layer, Pick, name_layer, thinned
 from rdcmccc.maps.view import View
+from rdcmccc.model.geometry import Position
 from rdcmccc.model.sites import Sites
 
 _TALL = 560  # until style.css fits the map to the window
@@ -22,11 +23,12 @@ _EDGE = 1e-4  # so that a view holds the sites on its edge
 
 @dataclass
 class _Heard:
-    """How far the events of the map's present frame have been acted on, and the name that is being looked for."""
+    """How far the events of the map's present frame have been acted on, the name looked for, and what is in view."""
 
     frame: str = ""
     number: int = 0
     wanted: str = ""
+    view: View | None = None
 
 
 def serve_files() -> None:
@@ -42,6 +44,7 @@ def show_map(
     on_click: Callable[[Pick], object] | None = None,
     on_action: Callable[[str, Pick], object] | None = None,
     on_box: Callable[[View, bool], object] | None = None,
+    on_area: Callable[[list[Position]], object] | None = None,
     on_move: Callable[[View], object] | None = None,
     view: View | None = None,
     height: int | None = None,
@@ -52,9 +55,10 @@ def show_map(
         sites: Those that can be found by name, drawn or not.
         layers: What to draw.
         key: What tells this map from the others.
-        on_click: Is given (site id,), or a link's (start, end).
+        on_click: Is given (site id,), or the points along a link or a section.
         on_action: Is given the one of a layer's `actions` that was chosen, and what it was chosen on.
         on_box: Is given a box that was dragged, and whether to add the PMUs in it or to remove them.
+        on_area: Is given the corners of an area that was drawn.
         on_move: Is given what is in view.
         view: Where it starts; by default on all the sites.
         height: In pixels; by default it takes the rest of the window.
@@ -70,8 +74,12 @@ def show_map(
                 on_action(action, tuple(pick))
             case {"kind": "box", "box": [south, west, north, east], "add": add} if on_box:
                 on_box(View(south, west, north, east, sites.planar), add)
-            case {"kind": "move", "box": [south, west, north, east]} if on_move:
-                on_move(View(south, west, north, east, sites.planar))
+            case {"kind": "area", "corners": corners} if on_area:
+                on_area([(lon, lat) for lon, lat in corners])
+            case {"kind": "move", "box": [south, west, north, east]}:
+                heard.view = View(south, west, north, east, sites.planar)
+                if on_move:
+                    on_move(heard.view)
             case {"kind": "find", "text": text}:
                 heard.wanted = text
 
@@ -84,7 +92,10 @@ def show_map(
                 heard.number = event["number"]
                 act_on(event)
 
-    tools = Tools(live=True, box=on_box is not None, moves=on_move is not None, background=background.configured())
+    tools = Tools(
+        live=True, box=bool(on_box), area=bool(on_area), moves=bool(on_move), background=background.configured()
+    )
+    layers = [thinned(layer, heard.view) for layer in layers]
     with st.container(height=height or _TALL, border=False, key=f"map-{key}" if height else f"map-tall-{key}"):
         message = st_folium(
             base_map(view, tools),

@@ -2,6 +2,7 @@
 
 import json
 from contextvars import ContextVar
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,24 +22,28 @@ from rdcmccc.solvers.prepare import compile_in_background
 
 
 class Page(NamedTuple):
-    """`name` is the page's route, and the name of its script in pages/."""
+    """`name` is the page's route, and the name of its script in pages/. `group` is the step of the work."""
 
     name: str
     title: str
+    group: str
 
 
+_APART = "Research"  # a menu of its own, after the others
 PAGES = (
-    Page("design", "Design"),
-    Page("sites", "Sites"),
-    Page("network", "Network"),
-    Page("failures", "Failure drill"),
-    Page("trade_offs", "Trade-offs"),
-    Page("compare", "Compare"),
-    Page("study", "Study"),
-    Page("report", "Report"),
-    Page("projects", "Projects"),
-)  # fmt: skip
+    Page("sites", "Sites", "Data"),
+    Page("network", "Network", "Data"),
+    Page("design", "Design", "Design"),
+    Page("trade_offs", "Trade-offs", "Design"),
+    Page("compare", "Compare", "Design"),
+    Page("failures", "Failure drill", "Risks"),
+    Page("report", "Report", "Report"),
+    Page("projects", "Projects", "Projects"),
+    Page("study", "Study", _APART),
+    Page("methods", "Methods", _APART),
+)
 
+_FIRST = "design"
 _STYLE = Path(__file__).with_name("style.css")
 _NAME = "rdcmccc"
 _MARK = (
@@ -63,7 +68,8 @@ def run() -> None:
     compile_in_background()
     st.html(_STYLE)
     st.logo(_LOGO, size="small")
-    page = st.navigation([_page(page.name) for page in PAGES], position="top")
+    page = _show_navigation()
+    downloads.hold_files()
     st.set_page_config(page_title=f"{page.title} · {_NAME}")
     projects = session.projects()
     projects.current.work.collect_solve()
@@ -83,9 +89,19 @@ def run() -> None:
     finally:
         _routed.reset(token)
         projects.save()
-        downloads.keep_recent()
     if len(projects.notices) > told[0] or (projects.trouble and not told[1]):
         st.rerun()
+
+
+def _show_navigation() -> st.Page:
+    """Each of the planner's pages is one click away, and a line stands between one step of the work and the next."""
+    menus: dict[str, list[st.Page]] = {"": [], _APART: []}
+    for page in PAGES:
+        menus[_APART if page.group == _APART else ""].append(_page(page.name))
+    firsts = ("" if page.name == _FIRST else page.name for a, page in pairwise(PAGES) if a.group != page.group)
+    links = ",".join(f'[data-testid="stToolbar"] [data-testid="stTopNavLink"][href$="/{name}"]' for name in firsts)
+    st.html(f"<style>:is({links})::before {{ content: ''; }}</style>")
+    return st.navigation(menus, position="top")
 
 
 def _check_host() -> None:
@@ -160,12 +176,20 @@ def require_problem() -> Problem:
         st.stop()
 
 
-def require_design() -> Design:
-    """The current design, with a warning if it is out of date. If there is none, the page says so and ends here."""
-    design, work = session.current_design(), session.workspace()
+def require_design(*, or_verdict: bool = False) -> Design:
+    """The current design, with its warnings. If there is none, the page says so and ends here.
+
+    With `or_verdict`, a result with no links will do, such as the proof that the problem is infeasible.
+    """
+    work = session.workspace()
+    design = work.design if or_verdict else session.current_design()
     if design is None:
-        running = work.solve is not None
-        st.info("A solve is still running." if running else "There is no design yet. Solve one on the Design page.")
+        if work.solve is not None:
+            st.info("A solve is still running.")
+        elif work.design is not None:
+            st.info("The last solve gave no design. The Design page says why, and what you can do.")
+        else:
+            st.info("There is no design yet. Solve one on the Design page.")
         link_to("design", "Go to the Design page")
         st.stop()
     if changes := work.draft.changes_since(design):
@@ -179,4 +203,4 @@ def out_of_date_text(changes: list[str]) -> str:
 
 def _page(name: str) -> st.Page:
     page = next(page for page in PAGES if page.name == name)
-    return st.Page(samples.asset(f"pages/{name}.py"), title=page.title, default=page is PAGES[0])
+    return st.Page(samples.asset(f"pages/{name}.py"), title=page.title, default=name == _FIRST)

@@ -2,16 +2,32 @@
 
 import re
 
+from rdcmccc.model.link_options import LINK_OPTIONS
+from rdcmccc.model.problem import RULES
+from rdcmccc.model.rights_of_way import LINE_DISTANCES
+
+_OPTIONS = (*LINK_OPTIONS.values(), *RULES.values(), *LINE_DISTANCES.values())
+_INPUTS = {option.flag: f"“{option.label}”" for option in _OPTIONS} | {
+    "--along": "the grid's lines",
+    "--links": "a file of links",
+    "--existing": "the existing fibre",
+    "--time-limit": "“Time limit”",
+}
+_FLAG_IN_BRACKETS = re.compile(r" \(--[a-z][^()]*\)")
+_FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Links, emoji, icons and arrows are found after backslashes are read, so only an unseen character breaks them up.
 _FOUND_LATER = re.compile(r"(?<=:)(?=\S)|(?<=www)(?=\.)|(?<=@)|(?<=[-<>~])(?=[->=])", re.IGNORECASE)
 
 
 def plain(text: object) -> str:
-    r"""Markdown that shows exactly this text, line for line.
+    r"""Markdown that shows this text line for line, with the dashboard's inputs in place of the command line's flags.
 
     >>> print(plain("![map](pic.png) *East*"))
     \!\[map\]\(pic\.png\) \*East\*
+    >>> print(plain("Tie them (--tie-centers) or raise --join-m"))
+    Tie them or raise “Joining distance”
     """
-    lines = (_FOUND_LATER.sub("\u2060", line.strip()) for line in str(text).splitlines())
+    text = _FLAG.sub(lambda flag: _INPUTS.get(flag[0], flag[0]), _FLAG_IN_BRACKETS.sub("", str(text)))
+    lines = (_FOUND_LATER.sub("\u2060", line.strip()) for line in text.splitlines())
     return "  \n".join(_PUNCTUATION.sub(r"\\\g<0>", line) for line in lines)

@@ -13,14 +13,14 @@ from folium.template import Template
 from xstatic.pkg import leaflet
 
 from rdcmccc.maps import backdrop
-from rdcmccc.maps.layers import Layer
+from rdcmccc.maps.layers import Layer, thinned
 from rdcmccc.maps.view import View
 from rdcmccc.model.sites import Sites
 
 _ESCAPES = {ord(character): f"\\u{ord(character):04x}" for character in "<>&%#$`_"}
 _BOTTOM_TO_TOP = ("name", "area", "line", "marker")
 _OWN, _LEAFLET = Path(__file__).with_name("browser"), Path(leaflet.BASE_DIR)
-_SCRIPTS = tuple(_OWN / f"{name}.js" for name in ("map", "names", "find", "box", "background"))
+_SCRIPTS = tuple(_OWN / f"{name}.js" for name in ("map", "names", "find", "box", "area", "background"))
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,14 @@ class Tools:
     Args:
         live: It is in the dashboard, so it offers backgrounds and the whole screen.
         box: A box can be dragged to add or remove PMUs.
+        area: An area can be drawn.
         moves: It reports what is in view.
         background: The address of the tile server or WMS to start with.
     """
 
     live: bool = False
     box: bool = False
+    area: bool = False
     moves: bool = False
     background: str = ""
 
@@ -66,7 +68,7 @@ def feature_group(layers: Sequence[Layer]) -> folium.FeatureGroup:
 def map_html(sites: Sites, layers: Sequence[Layer], *, view: View | None = None) -> str:
     """A whole HTML page that opens offline. The map fills it, so it suits an iframe's `srcdoc`."""
     chart = base_map(view or View.around(sites, sites.planar))
-    feature_group(layers).add_to(chart)
+    feature_group([thinned(layer) for layer in layers]).add_to(chart)
     return chart.get_root().render()
 
 

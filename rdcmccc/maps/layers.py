@@ -3,20 +3,23 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import compress
 from typing import Literal, NamedTuple
 
 import numpy as np
 import shapely
 
 from rdcmccc.maps.styles import Style
+from rdcmccc.maps.view import View
 from rdcmccc.model.geometry import Position
 from rdcmccc.model.links import Area, Corridor, Link
 from rdcmccc.model.sites import Site, Sites
 
-Pick = tuple[str, ...]  # what a click gives back: (site id,) or (a link's start, its end)
+Pick = tuple[str, ...]  # what a click gives back: (site id,), or the points along a link or a section
 _DECIMALS = 5  # about a metre
 _UNSEEN_DEGREES = 1e-4  # about 10 m
 _MOST_COURSES_KEPT = 30_000
+MOST_MARKERS = 15_000  # of one layer: more would make the map slow
 
 
 class Feature(NamedTuple):
@@ -40,6 +43,21 @@ class Layer:
     style: Style
     label: str = ""
     actions: tuple[str, ...] = ()
+    thinned: bool = False
+
+
+def thinned(layer: Layer, view: View | None = None) -> Layer:
+    """Of too many markers, an even share, and all those in the `view` once that holds few enough."""
+    features = layer.features
+    if layer.kind != "marker" or len(features) <= MOST_MARKERS:
+        return layer
+    kept = np.zeros(len(features), bool)
+    kept[:: 1 + len(features) // MOST_MARKERS] = True
+    if view is not None:
+        inside = view.holds(*np.array([feature.places for feature in features]).T)
+        kept |= inside if inside.sum() <= MOST_MARKERS else False
+    label = f"{layer.label} ({kept.sum():,} of {len(features):,} drawn; all in view once you zoom in)"
+    return replace(layer, features=tuple(compress(features, kept)), label=label, thinned=True)
 
 
 def site_layer(

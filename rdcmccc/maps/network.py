@@ -16,7 +16,6 @@ from rdcmccc.model.design import Design
 from rdcmccc.model.links import Link
 from rdcmccc.model.sites import Site, Sites
 
-MOST_PLAIN_SITES = 15_000  # past this, an even share of the sites with no role is drawn, and the legend says so
 _MOST_IN_LEGEND = 10
 _MOST_BADGES = 60
 _CROWDED = 400  # sites, past which markers shrink
@@ -41,15 +40,12 @@ def site_layers(
     members: dict[str, list[Site]] = defaultdict(list)
     for site in sites:
         members[roles.get(site.id, "Site")].append(site)
-    plain = members["Site"]
-    drawn = plain[:: 1 + len(plain) // (MOST_PLAIN_SITES + 1)]
-    label = "Site" if len(drawn) == len(plain) else f"Site ({len(drawn):,} of {len(plain):,} drawn)"
 
     def role_layer(role: str, style: Style) -> Layer:
         return site_layer(members[role], style, role, tooltip=lambda site: f"{site.label}\n{role}")
 
     return [
-        site_layer(drawn, _shrunk(styles.SITE, len(sites) / _CROWDED), label),
+        site_layer(members["Site"], _shrunk(styles.SITE, len(sites) / _CROWDED), "Site"),
         role_layer("Relay", styles.RELAY),
         role_layer("PMU", _shrunk(styles.PMU, len(sites) / _CROWDED / 4 + len(pmus) / _CROWDED_PMUS)),
         role_layer("Backup center", styles.BACKUP_CENTER),
@@ -168,7 +164,7 @@ def _by_kind(
     existing = [link for link in links if link.kind == "existing"]
     return [
         along(new, style, label, tooltip=tooltip),
-        along(existing, replace(style, dashed=True), label, tooltip=tooltip),
+        along(existing, replace(style, dash="dots"), label, tooltip=tooltip),
     ]
 
 

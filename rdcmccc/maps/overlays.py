@@ -43,7 +43,7 @@ def drill_layers(drill: Drill, pmu: str | None = None) -> list[Layer]:
         *network.faint_layers(design, clickable=True),
         *_sites(design),
         *([] if pmu is None else _route_layers(design, outcomes[pmu])),
-        failed(Style(styles.ALERT, 5, dashed=True), "Failed link"),
+        failed(Style(styles.ALERT, 5, dash="dots"), "Failed link"),
         *(
             site_layer(
                 (sites[site] for site in drill.pmus(state)),
@@ -105,7 +105,7 @@ def comparison_layers(comparison: Comparison) -> list[Layer]:
 
     return [
         along(second, comparison.common, Style(styles.GREY, 3), "In both"),
-        along(first, comparison.removed, Style("#d55e00", 3.5, dashed=True), "Removed: only in A"),
+        along(first, comparison.removed, Style("#d55e00", 3.5, dash="dots"), "Removed: only in A"),
         along(second, comparison.added, Style(styles.ACCENT, 4), "Added: only in B"),
         *_sites(second),
     ]

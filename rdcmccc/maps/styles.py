@@ -13,13 +13,13 @@ class Style:
     """`size` is a line's width or a marker's radius, in pixels. A "badge" shows its tooltip as its face.
 
     `names` says how the markers' names are written, and so which come first when there is no room for all.
-    `minor` markers shrink while many of them are in view.
+    `minor` markers are detail: they are left out while many of them are in view.
     """
 
     color: str = INK
     size: float = 3
-    shape: Literal["dot", "halo", "diamond", "open-diamond", "cross", "badge"] = "dot"
-    dashed: bool = False
+    shape: Literal["dot", "halo", "diamond", "open-diamond", "cross", "badge", "square", "triangle"] = "dot"
+    dash: Literal["", "dots", "dashes"] = ""
     opacity: float = 1.0
     names: Literal["center", "pmu", "site"] = "site"
     minor: bool = False
@@ -32,7 +32,7 @@ CONTROL_CENTER = Style(INK, 8, "diamond", names="center")
 BACKUP_CENTER = Style(INK, 8, "open-diamond", names="center")
 CORRIDOR = Style(GREY, 1.2, opacity=0.6)
 FAINT_LINK = Style(GREY, 2.5, opacity=0.7)
-EXISTING = Style(GREY, 2.5, dashed=True)
+EXISTING = Style(GREY, 2.5, dash="dots")
 NO_GO = Style(ALERT, 1, opacity=0.6)
 AT_FAULT = Style(ALERT, 9, "halo")
 CUT_SITE = Style(ALERT, 8, "cross")
@@ -43,9 +43,9 @@ UNREACHED = Style(ALERT, 5, "halo", opacity=0.8)
 EXPOSED = Style(ALERT, 9, opacity=0.45)  # this and the other wide lines lie beneath the links, as a casing
 REQUIRED = Style(INK, 9, opacity=0.3)
 ADDED = Style(GREEN, 9, opacity=0.35)
-REMOVED = Style(GREY, 2.5, dashed=True)
-FORBIDDEN = Style(ALERT, 2.5, dashed=True)
+REMOVED = Style(GREY, 2.5, dash="dots")
+FORBIDDEN = Style(ALERT, 2.5, dash="dots")
 FORBIDDEN_MARK = Style(ALERT, 6, "cross")
 CHOSEN = Style(ACCENT, 11, "halo")
-MEND = Style(VIOLET, 3, dashed=True)
+MEND = Style(VIOLET, 3, dash="dots")
 MEND_RANK = Style(VIOLET, 8, "badge")

@@ -118,7 +118,10 @@ class Tab:
 
     def go(self, title):
         """Change page within the session."""
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+        link = self.page.locator("a[data-testid^=stTopNav]", has_text=title).filter(visible=True)
+        if not link.count():
+            self.page.get_by_test_id("stTopNavSection").filter(visible=True).last.click()
+        link.first.click()
         expect(self.page).to_have_title(f"{title} · rdcmccc")
         return self.settle()
 
@@ -156,8 +159,11 @@ class Tab:
 
     def upload(self, path, label=""):
         uploader = self.page.get_by_test_id("stFileUploader").filter(has_text=label).first
-        uploader.locator("input[type=file]").set_input_files(path)
-        self.see(Path(path).name)
+        box = uploader.locator("input[type=file]").element_handle()
+        box.set_input_files(path)
+        self.page.wait_for_function(
+            "box => !box.isConnected", arg=box
+        )  # once the file is read, an empty box takes over
         self.settle()
 
     def download(self, label):

@@ -90,16 +90,14 @@ def test_a_long_curve_can_be_stopped(tab):
 
 def test_compare(tab, tmp_path):
     tab.solve("paths")
-    tab.go("Compare").see("A and B are the same design")
+    tab.go("Compare").see("A and B have the same links")
     write_design(SWEEP, path := tmp_path / "earlier.geojson")
-    tab.press("Add or remove")
     tab.upload(path)
-    tab.page.keyboard.press("Escape")
     paths, sweep = ({link.ends for link in design.links} for design in (solve(SWEEP.problem, "paths"), SWEEP))
     counts = [len(drawn(tab, label)) for label in ("Added", "Removed", "In both")]
-    assert counts == [len(sweep - paths), len(paths - sweep), len(paths & sweep)]
+    assert counts == [len(paths - sweep), len(sweep - paths), len(paths & sweep)]
 
-    tab.fill("Seconds a method", 0.3)
+    tab.go("Methods").fill("Seconds a method", 0.3)
     tab.press("Compare all methods")
     tab.see(re.compile("^All methods$"))
     costs = {row["Method"]: row["Cost (km)"] for row in rows_of(tab.download("Download CSV"))}

@@ -13,6 +13,7 @@ from rdcmccc import Corridor, InputError, LinkOptions, Problem, Site, Sites, loa
 from rdcmccc.files.write.colors import RING_COLOR_COUNT, ring_color
 from rdcmccc.maps import backdrop, background, ground, network
 from rdcmccc.maps.base import map_html, script_json
+from rdcmccc.maps.layers import MOST_MARKERS, thinned
 from rdcmccc.maps.view import View
 from tests.analysis.designs import along_design
 
@@ -65,12 +66,12 @@ def test_links_follow_their_corridor_and_existing_fibre_is_dotted():
     options = LinkOptions(corridors=[Corridor("0", "1", path=bend), Corridor("1", "2")], existing=[Corridor("0", "2")])
     design = solve(Problem(sites, "0", ["1", "2"], delta_km=20, link_options=options), "paths")
     drawn = {
-        f.pick: (f.places, layer.style.dashed)
+        f.pick: (f.places, layer.style.dash)
         for layer in network.ring_layers(design, clickable=True)
         for f in layer.features
     }
-    assert drawn["0", "1"] == (list(bend), False)
-    assert drawn["0", "2"][1] is True
+    assert drawn["0", "1"] == (list(bend), "")
+    assert drawn["0", "2"][1] == "dots"
 
 
 def test_infeasible_problem_shows_the_pmu_and_the_link_it_hangs_on():
@@ -82,10 +83,13 @@ def test_infeasible_problem_shows_the_pmu_and_the_link_it_hangs_on():
     assert [sorted(feature.places) for feature in layers["Link that PMUs hang on"]] == [[(4, 0), (8, 0)]]
 
 
-def test_a_national_file_is_thinned_but_keeps_every_pmu():
+def test_a_national_file_is_thinned_but_keeps_every_pmu_and_all_that_is_in_view():
     sites = Sites.from_xy((i, i % 100) for i in range(40_000))
-    plain, _, pmus, _, center = network.site_layers(sites, "7", sites.ids[100:200])
-    assert len(plain.features) <= network.MOST_PLAIN_SITES
+    layers = network.site_layers(sites, "7", sites.ids[100:200])
+    plain, _, pmus, _, center = map(thinned, layers)
+    assert len(plain.features) <= MOST_MARKERS
+    near = {feature.pick[0] for feature in thinned(layers[0], View(0, 5000, 100, 6000, planar=True)).features}
+    assert set(sites.ids[5000:6001]) < near and len(near) < MOST_MARKERS
     assert f"{len(plain.features):,} of 39,899" in plain.label
     assert (len(pmus.features), len(center.features)) == (100, 1)
 

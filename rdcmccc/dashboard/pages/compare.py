@@ -1,18 +1,20 @@
-"""Why this design? Two designs on one map with their figures side by side, and all methods on one problem."""
+"""Why this design? Two designs on one map, with their figures side by side."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count
 
 import streamlit as st
 
 from rdcmccc.analysis.breakdown import Row, break_down
 from rdcmccc.analysis.changes import what_changed
-from rdcmccc.analysis.compare import Comparison, Trial, compare_methods, trial_rows
+from rdcmccc.analysis.compare import Comparison, Trial
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.map_widget import show_map
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.analysis_job import AnalysisJob
+from rdcmccc.dashboard.state.memo import unsaved
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
@@ -23,148 +25,132 @@ from rdcmccc.model.design import Design
 from rdcmccc.model.links import Link
 from rdcmccc.model.problem import Problem
 
+_SIDES = {"first": "A", "second": "B"}
+
 
 @dataclass
 class Compare:
-    """The designs on offer: those `kept` by name, the latest ones of this project, and those of the methods' trial."""
+    """The designs `kept` by name, the two that the user has chosen with their `labels`, and the methods' trial."""
 
     kept: dict[str, Design] = field(default_factory=dict)
     name: str = ""
     first: Design | None = None
     second: Design | None = None
+    labels: dict[str, str] = field(default_factory=dict)  # by side
     time_limit_s: float = 5.0
     task: AnalysisJob[Problem, tuple[Trial, ...]] | None = None
-    lone: bool = True  # there was no second design to choose
-    awaited: bool = False  # the trial's best and worst are put on the map once, when it ends
+    removed: tuple[str, Design] | None = unsaved()
 
     @property
     def trials(self) -> tuple[Trial, ...]:
         return () if self.task is None else self.task.status.result or ()
 
     def offered(self) -> dict[str, Design]:
-        offers = dict(self.kept)
-        tried = [trial.design for trial in self.trials if trial.design is not None and trial.design.found]
-        for design in (*session.recent_designs(), *tried):
-            if not any(design is other for other in offers.values()):
-                offers[_free_name(_describe(design), offers)] = design
+        """By label: other projects' designs on these sites, the methods', the kept ones, and this project's latest."""
+        work = session.workspace()
+        others = (other for other in session.projects().held() if other is not work)
+        names = {id(design): name for name, design in self.kept.items()}
+        labelled = [
+            *((f"{o.draft.title}: {_describe(d)}", d) for o in others if (d := o.last_found) and work.can_open(d)),
+            *((f"Trial of {_describe(d)}", d) for trial in self.trials if (d := trial.design) and d.found),
+            *self.kept.items(),
+            *((names.get(id(design)) or _describe(design), design) for design in work.recent),
+        ]
+        chosen = [(self.labels.get(side) or _describe(d), d) for side in _SIDES if (d := getattr(self, side))]
+        latest = {id(design): (label, design) for label, design in reversed([*chosen, *labelled])}
+        offers: dict[str, Design] = {}
+        for label, design in reversed(latest.values()):
+            offers[_free_name(label, offers)] = design
         return offers
 
-    def keep(self, design: Design, name: str = "") -> None:
+    def pair(self, designs: list[Design]) -> tuple[Design, Design]:
+        """The user's choices. Failing those, B is the current design, and A the latest with other links."""
+        current = session.workspace().last_found
+        second = self.second or next((design for design in designs if design == current), designs[-1])
+        others = (design for design in reversed(designs) if set(design.links) != set(second.links))
+        return self.first or next(others, second), second
+
+    def choose(self, side: str, offers: dict[str, Design], label: str) -> None:
+        setattr(self, side, offers[label])
+        self.labels[side] = label
+
+    def keep(self, design: Design, name: str = "") -> str:
         self.kept = {other: kept for other, kept in self.kept.items() if kept is not design}
-        self.kept[_free_name((name or self.name).strip() or _describe(design), self.kept)] = design
-        self.name = ""
+        name = _free_name((name or self.name).strip() or _describe(design), self.kept)
+        self.kept[name], self.name, self.removed = design, "", None
+        return name
+
+    def remove(self, name: str) -> None:
+        if (design := self.kept.pop(name, None)) is not None:
+            self.removed = name, design
+            self.first, self.second = (None if side is design else side for side in (self.first, self.second))
 
     def add_file(self, upload: Upload) -> None:
         design = read_design(upload.open())
         if not design.found:
             raise InputError(f"{upload.name} holds no links to compare: its problem is {design.status}.")
-        self.keep(design, upload.name)
-        self.first, self.second, self.lone = self.second, design, False
-
-    def start_trial(self) -> None:
-        try:
-            problem = session.current_problem()
-        except InputError as error:
-            widgets.complain("compare", InputError(f"First finish the problem on the Design page. {error}"))
-            return
-        seed = session.workspace().draft.solver.seed
-        self.task, self.awaited = (
-            AnalysisJob(problem, compare_methods, problem, time_limit=self.time_limit_s, seed=seed),
-            True,
-        )
+        name = self.keep(design, upload.name)
+        self.choose("first", self.kept, name)
 
 
 def show() -> None:
     shell.heading("Compare", "Why this design, and not another?")
     page = session.saved("compare", Compare)
-    running = page.task is not None and page.task.running
     with st.container():
-        _show_sources(page, running)
-        widgets.show_complaint("compare")
-        parts.follow(page.task, key="methods")
-    offers = page.offered()
-    _settle_choice(page, list(offers.values()), running)
-    if page.first is None or page.second is None:
-        st.info("There is no design yet. Solve some on the Design page, or press **Compare all methods**.")
+        _show_sources(page)
+    if not (offers := page.offered()):
+        st.info("There is no design yet. Solve two on the Design page, or add them from their files.")
+        shell.link_to("design", "Go to the Design page")
         return
+    first, second = pair = page.pair(list(offers.values()))
     left, right = st.columns([11, 10])
     with right:
-        for column, side, label in zip(st.columns(2), ("first", "second"), ("Design A", "Design B"), strict=True):
-            with column:
-                _choose(page, side, label, offers)
-        changes = what_changed(page.first, page.second)
-        comparison = changes.comparison
-        if page.first is page.second:
-            st.info("A and B are the same design. Solve another, or press **Compare all methods**.")
-        parts.table(_side_by_side(comparison), most_height=460)
-        with st.container(horizontal=True):
-            parts.open_button(page.first, "Use A", key="open_first")
-            parts.open_button(page.second, "Use B", key="open_second")
+        for (side, letter), design in zip(_SIDES.items(), pair, strict=True):
+            chosen = next(label for label, offer in offers.items() if offer is design)
+            with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+                st.selectbox(
+                    f"Design {letter}",
+                    offers,
+                    help="The map shows what B adds to A, and what it removes.",
+                    **widgets.showing(f"compare_{side}", chosen, partial(page.choose, side, offers)),
+                )
+                parts.open_button(design, f"Use {letter}", key=f"open_{side}")
+        changes = parts.remembered("Comparing", pair, partial(what_changed, first, second))
+        if set(first.links) == set(second.links):
+            st.info("A and B have the same links. Change an input and solve again, or add a design from its file.")
+        else:
+            st.markdown(f"**From A to B:** {plain(changes.summary())}")
+        parts.table(_side_by_side(changes.comparison), most_height=460)
         for note in changes.notes:
             st.caption(plain(note))
     with left:
-        view = overlays.used_view(page.first, page.second)
-        show_map(
-            page.second.problem.sites, overlays.comparison_layers(comparison), key="compare_map", view=view, height=560
-        )
-    if page.trials and not running:
-        _show_trials(page)
+        layers, view = overlays.comparison_layers(changes.comparison), overlays.used_view(first, second)
+        show_map(second.problem.sites, layers, key="compare_map", view=view, height=560)
 
 
-def _show_sources(page: Compare, running: bool) -> None:
+def _show_sources(page: Compare) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        hint = "Solve the current problem with each method in turn."
-        st.button("Compare all methods", type="primary", on_click=page.start_trial, disabled=running, help=hint)
-        parts.amount_input("Seconds a method", page, "time_limit_s", "The time limit of each method.", width=160)
-        st.space("stretch")
-        hint = (
-            "Your latest designs are on offer anyway. One that you keep is saved with the project until you remove it."
-        )
         st.text_input(
             "Name to keep it by",
             max_chars=80,
             placeholder="Optional",
-            help=hint,
+            help="Your latest designs are on offer anyway. One that you keep is saved until you remove it.",
             width=220,
             **widgets.bound(page, "name"),
         )
         design = session.current_design()
         hint = "Keep the Design page's result, to compare it with later ones."
         st.button("Keep the current design", on_click=page.keep, args=(design,), disabled=design is None, help=hint)
-        with st.popover("Add or remove", help="Add a design from its file, or remove one that you kept."):
+        with st.container(width=300):  # not in a popover, which drops a file if it closes during the upload
             hint = "A GeoJSON design file, from the Design page or the command line."
             widgets.upload_box("Design file", key="compare_file", hint=hint, on_upload=page.add_file)
-            st.multiselect(
-                "Kept designs",
-                page.kept,
-                help="Take a design off this list to remove it.",
-                placeholder="None",
-                **widgets.showing("compare_kept", tuple(page.kept), lambda names: _keep_only(page, names)),
-            )
-
-
-def _keep_only(page: Compare, names: list[str]) -> None:
-    page.kept = {name: design for name, design in page.kept.items() if name in names}
-
-
-def _settle_choice(page: Compare, designs: list[Design], running: bool) -> None:
-    """Keep the user's choice. Where there is none, or A is B for want of another design, take the latest two."""
-    if page.awaited and not running:
-        page.awaited = False
-        found = [trial.design for trial in page.trials if trial.design is not None and trial.design.found]
-        if found:
-            page.first, page.second = found[0], min(reversed(found), key=lambda design: design.cost)
-    if not any(page.second is design for design in designs) or (page.lone and len(designs) > 1):
-        page.first, page.second = None, designs[-1] if designs else None
-    if not any(page.first is design for design in designs):
-        page.first = next((design for design in reversed(designs) if design is not page.second), page.second)
-    page.lone = len(designs) < 2
-
-
-def _choose(page: Compare, side: str, label: str, offers: dict[str, Design]) -> None:
-    chosen = next(name for name, design in offers.items() if design is getattr(page, side))
-    binding = widgets.showing(f"compare_{side}", chosen, lambda name: setattr(page, side, offers[name]))
-    st.selectbox(label, offers, help="The map shows what B adds to A, and what it removes.", **binding)
+        with st.popover("Remove", help="Remove a design that you kept.", disabled=not page.kept):
+            for name in page.kept:
+                st.button(f"Remove {plain(name)}", on_click=page.remove, args=(name,), help="Stop keeping this design.")
+        if page.removed is not None:
+            name, removed = page.removed
+            hint = "Undo the last removal."
+            st.button(f"Bring back {plain(name)}", on_click=page.keep, args=(removed, name), help=hint)
 
 
 def _describe(design: Design) -> str:
@@ -207,17 +193,3 @@ def _figures(design: Design, own: tuple[Link, ...]) -> dict[str, str]:
         "Links chosen": ", ".join(f"{len(pairs):,} {word}" for word, pairs in choices.items() if pairs),
         "Method": f"{design.method}, {design.solve_s:.2f} s",
     }
-
-
-def _show_trials(page: Compare) -> None:
-    assert page.task is not None
-    st.markdown("**All methods**" + (", until you stopped" if page.task.status.stopped else ""))
-    design = next((trial.design for trial in page.trials if trial.design is not None), None)
-    if design is not None and set(session.workspace().draft.changes_since(design)) - {"the method"}:
-        st.warning("**Out of date:** the inputs have changed since these methods were compared.")
-    parts.table(trial_rows(page.trials))
-    for trial in page.trials:
-        if trial.design is None or not trial.design.found:
-            reason = trial.refusal if trial.design is None else " ".join(trial.design.summary().splitlines()[:3])
-            st.caption(f"**{trial.method}:** {plain(reason)}")
-    parts.csv_button(lambda: trial_rows(page.trials), "methods")

@@ -8,7 +8,7 @@ import streamlit as st
 
 from rdcmccc.analysis import availability, trenches
 from rdcmccc.analysis.breakdown import Row
-from rdcmccc.dashboard import shell, widgets
+from rdcmccc.dashboard import downloads, shell, widgets
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.text import plain
@@ -90,7 +90,7 @@ def csv_button(rows: Callable[[], Sequence[Row]], name: str, label: str = "Downl
     st.download_button(
         label,
         lambda: table_csv(rows()),
-        file_name=f"{name}.csv",
+        file_name=downloads.file_name(session.workspace().draft.title, name, ".csv"),
         mime="text/csv",
         on_click="ignore",
         icon=":material/download:",
@@ -100,8 +100,12 @@ def csv_button(rows: Callable[[], Sequence[Row]], name: str, label: str = "Downl
 
 
 def open_button(design: Design, label: str, *, key: str) -> None:
-    if st.button(label, key=key, help="Make it the current design, with its own inputs, and go to the Design page."):
-        session.open_design(design)
+    """A design on other sites cannot replace this project's, so the button then says that it starts a project."""
+    work, hint = session.workspace(), "Make it the current design, with its own inputs, and go to the Design page."
+    if not work.can_open(design):
+        label, hint = f"{label} in a new project", "Its sites are not those of this project, which stays as it is."
+    if st.button(label, key=key, help=hint):
+        session.open_design(design, work.draft.title)
         shell.switch_to("design")
 
 

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 
 import streamlit as st
 
-from rdcmccc.dashboard import shell, widgets
+from rdcmccc.dashboard import downloads, shell, widgets
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.analysis_job import build_report
@@ -23,7 +23,7 @@ class Report:
 def show() -> None:
     shell.heading("Report", "What do I hand to those who decide?")
     with st.container():
-        design = shell.require_design()
+        design = shell.require_design(or_verdict=True)
     page = session.saved("report", Report)
     usual_title = f"{TITLE}: {session.workspace().draft.title}"
     options = {"title": page.title.strip() or usual_title, **asdict(parts.hazards())}
@@ -42,7 +42,7 @@ def show() -> None:
         st.download_button(
             "Download the report",
             (report or "").encode("utf-8", "replace"),
-            file_name="report.html",
+            file_name=downloads.file_name(session.workspace().draft.title, "report", ".html"),
             mime="text/html",
             on_click="ignore",
             type="primary",

@@ -1,16 +1,14 @@
 """A solve's result: the verdict, the costs, the tables and the downloads, or else the reasons and the remedies."""
 
 import html
-import re
 from functools import partial
-from pathlib import PurePath
 from typing import Any
 
 import streamlit as st
 
 from rdcmccc.analysis.assumptions import backup_limit
 from rdcmccc.analysis.breakdown import Breakdown, break_down, cost_title
-from rdcmccc.dashboard import widgets
+from rdcmccc.dashboard import downloads, widgets
 from rdcmccc.dashboard.pages import design_advice, design_map, proving
 from rdcmccc.dashboard.pages.design_advice import Advice
 from rdcmccc.dashboard.pages.progress_chart import show_progress_chart
@@ -170,7 +168,6 @@ def _ring_table(breakdown: Breakdown, out_of_date: bool) -> str:
 
 
 def _show_downloads(design: Design, title: str, out_of_date: bool) -> None:
-    stem = re.sub(r"\W+", "-", PurePath(title).stem.lower()).strip("-").removesuffix("-design") or "network"
     which = "the earlier design, with its own inputs," if out_of_date else "this design"
     with st.container(horizontal=True, gap="xsmall"):
         for name, format in FORMATS.items():
@@ -178,7 +175,7 @@ def _show_downloads(design: Design, title: str, out_of_date: bool) -> None:
                 st.download_button(
                     _SHORT_LABELS.get(name, format.label),
                     partial(export_bytes, design, name),
-                    file_name=f"{stem}-design{format.suffix}",
+                    file_name=downloads.file_name(title, "design", format.suffix),
                     mime=format.mime,
                     on_click="ignore",
                     icon=":material/download:" if name == "geojson" else None,

@@ -1,6 +1,7 @@
 """How far is the paper's sweep from the optimum? The paper's study, on the current sites."""
 
-import os
+import shutil
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,15 +16,30 @@ from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.analysis_job import AnalysisJob
 from rdcmccc.dashboard.state.draft import Draft
-from rdcmccc.dashboard.state.memo import unsaved
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
 from rdcmccc.files.read.typed_lists import parse_deltas_km, parse_shares
 from rdcmccc.files.write.colors import ring_color
 from rdcmccc.model import wording
+from rdcmccc.model.sites import Sites
 
 _FEW_SITES = 60  # with fewer, the paper's shares for Tucson suit better than those for Phoenix
 _BOUNDS = {"path": "Each route", "cycle": "Both together"}
+
+
+@dataclass(frozen=True)
+class StudyInputs:
+    """The arguments of `run_study`."""
+
+    sites: Sites
+    control_center: str | None
+    shares: tuple[float, ...]
+    deltas_km: tuple[float, ...]
+    draws: int
+    seed: int
+    time_limit: float
+    bound: str
+    relays: str
 
 
 @dataclass
@@ -36,25 +52,18 @@ class StudySettings:
     bound: str = "path"
     relays: bool = False
     resume: bool = True
-    task: AnalysisJob[Any, Study] | None = unsaved()  # its cases are kept in the checkpoint
+    task: AnalysisJob[StudyInputs, Study] | None = None
 
     def shares_text(self, draft: Draft) -> str:
         shares = run.PAPER_TUCSON_SHARES if len(draft.sites) < _FEW_SITES else run.PAPER_SHARES
         return ", ".join(f"{100 * share:g}" for share in shares) if self.shares is None else self.shares
 
-    def inputs(self, draft: Draft) -> dict[str, Any]:
-        """The arguments of `run_study`. Raises InputError."""
-        return {
-            "sites": draft.sites,
-            "control_center": draft.center,
-            "shares": sorted(set(parse_shares(self.shares_text(draft)))),
-            "deltas_km": sorted(set(parse_deltas_km(self.deltas))),
-            "draws": self.draws,
-            "seed": self.seed,
-            "time_limit": self.time_limit_s,
-            "bound": self.bound,
-            "relays": "all" if self.relays else "none",
-        }
+    def inputs(self, draft: Draft) -> StudyInputs:
+        """What the study would now be given. Raises InputError."""
+        shares = tuple(sorted(set(parse_shares(self.shares_text(draft)))))
+        deltas_km = tuple(sorted(set(parse_deltas_km(self.deltas))))
+        rest = self.draws, self.seed, self.time_limit_s, self.bound, "all" if self.relays else "none"
+        return StudyInputs(draft.sites, draft.center, shares, deltas_km, *rest)
 
     def start(self, draft: Draft) -> None:
         try:
@@ -62,17 +71,25 @@ class StudySettings:
         except InputError:
             return  # a setting changed along with the click, and the page is about to say what is wrong with it
         self.task = AnalysisJob(
-            inputs, run.run_study, checkpoint=_checkpoint() if self.resume and session.saving() else None, **inputs
+            inputs, run.run_study, checkpoint=_checkpoint() if self.resume else None, **vars(inputs)
         )
 
 
 def _checkpoint() -> Path | None:
-    """One file for all of this user's studies, so that they outlive the server. It holds digests and lengths only."""
-    try:
-        folder = platformdirs.user_state_path("rdcmccc", ensure_exists=True)
-    except OSError:
+    """One file for all of this browser's studies, so that they outlive the server. It holds no positions."""
+    if (home := session.projects().home) is None:
         return None
-    return folder / "study.jsonl" if os.access(folder, os.W_OK) else None
+    path = home / "study.jsonl"
+    try:
+        for folder in (home.parent, home):
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not path.exists():
+            with suppress(OSError):  # releases 1 and 2 kept one for all browsers, and its cases still count
+                shutil.copyfile(platformdirs.user_state_path("rdcmccc") / path.name, path)
+        path.touch()
+    except OSError:
+        return None  # the page says that nothing can be saved
+    return path
 
 
 def show() -> None:
@@ -118,22 +135,20 @@ def _show_settings(page: StudySettings, draft: Draft) -> None:
         **widgets.bound(page, "bound"),
     )
     st.checkbox("Allow relays", help="Let routes pass through sites without a PMU.", **widgets.bound(page, "relays"))
-    hint = "Finished cases are kept on this computer, so that a study goes on where it was interrupted."
+    hint = "Finished cases are kept with this browser's projects, so that a study goes on where it was interrupted."
     st.checkbox("Resume finished cases", help=hint, disabled=not session.saving(), **widgets.bound(page, "resume"))
-    if page.resume and _checkpoint() is None:
-        st.warning("There is no folder to keep finished cases in, so an interrupted study starts anew.")
     st.caption(
         "As in the paper: R = 1, straight links, one center, no required or forbidden link, and cost is length. "
         "Only the sites and the control center are those of the Design page."
     )
 
 
-def _show_status(task: AnalysisJob[Any, Study] | None, inputs: dict[str, Any], draft: Draft) -> None:
+def _show_status(task: AnalysisJob[StudyInputs, Study] | None, inputs: StudyInputs, draft: Draft) -> None:
     study: Study | None = None if task is None else task.status.result
     if task is not None and task.inputs != inputs:
         st.warning("**Out of date:** the sites or the settings have changed since this study was started.")
     elif task is None or task.running or study is None:
-        cases = wording.count_text(len(inputs["shares"]) * len(inputs["deltas_km"]) * inputs["draws"], "case")
+        cases = wording.count_text(len(inputs.shares) * len(inputs.deltas_km) * inputs.draws, "case")
         st.info(f"{cases} on the {len(draft.sites):,} sites of {plain(draft.title)}: the sweep against the optimum.")
     else:
         proven = all(case.status == "optimal" for case in study.cases) and not study.stopped

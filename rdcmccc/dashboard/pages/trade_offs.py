@@ -12,6 +12,7 @@ from rdcmccc.dashboard.map_widget import show_map
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.analysis_job import AnalysisJob
+from rdcmccc.dashboard.state.memo import unsaved
 from rdcmccc.dashboard.text import plain
 from rdcmccc.maps import network
 from rdcmccc.model import wording
@@ -29,7 +30,7 @@ class TradeOffs:
     most_faults: int = 2
     time_limit_s: float = POINT_TIME_LIMIT_S
     tasks: dict[str, AnalysisJob[Problem, Curve | None]] = field(default_factory=dict)  # by what is varied
-    picked: int | None = None
+    picked: int | None = unsaved()
 
     def start(self, problem: Problem) -> None:
         design = session.current_design()
@@ -93,7 +94,7 @@ def _show_settings(page: TradeOffs, problem: Problem, *, running: bool) -> None:
         else:
             hint = f"Every R from {len(problem.centers) - 1} up to this is solved."
             st.number_input("Up to R", 1, 9, help=hint, width=150, **widgets.bound(page, "most_faults"))
-        hint = "The time limit of each solve, with the auto method. More time narrows the band."
+        hint = "The time limit of each solve, with the auto method. If you allow more time, the band gets narrower."
         parts.amount_input("Seconds a point", page, "time_limit_s", hint, width=150)
         hint = "Solve at each point. You can stop, or go to another page meanwhile."
         st.button("Draw the curve", type="primary", on_click=page.start, args=(problem,), disabled=running, help=hint)

@@ -4,7 +4,7 @@ window.rdcmccc = (() => {
   const CLICK_REACH = 3; // pixels around a marker or line that still hit it
   const EVENTS_KEPT = 30; // each message repeats the latest events, since a busy server sees only the last message
   const BORDER_ZOOM = 8; // closer than this, the coarse borders could be taken for lines, so they fade
-  const MOST_MINOR = 120; // minor markers of one layer in view, past which they shrink to specks
+  const MOST_MINOR = 120; // minor markers of one layer in view, past which they wait for a closer look
   const BADGES_APART = [24, 56]; // pixels: between a few badges, and between many
   const frame = Math.random().toString(36).slice(2);
   const events = [];
@@ -86,12 +86,16 @@ window.rdcmccc = (() => {
     names = rdcmccc.paintNames(map, townPlaces, () => theme);
     finder = rdcmccc.offerFinding(map, townPlaces, names.point);
 
+    // The dashboard answers a move with the markers that a thinned layer left out there.
+    const tellView = () =>
+      (tools.moves || shown?.layers.some((layer) => layer.thinned)) && send({ kind: "move", box: boxOf(map.getBounds()) });
     const bar = addControl(element("div", "leaflet-bar tools"), "topleft");
-    toolButton(bar, "", "Show everything", () => ((moved = false), fit(), (moved = true))).className = "home";
+    toolButton(bar, "", "Show everything", () => ((moved = false), fit(), (moved = true), tellView())).className = "home";
     if (tools.live && document.fullscreenEnabled) toolButton(bar, "", "Fill the screen", fillScreen).className = "fill";
     if (tools.box) rdcmccc.offerBox(map, (bounds, add) => send({ kind: "box", box: boxOf(bounds), add }));
     if (tools.live && !view.planar) rdcmccc.offerBackgrounds(map, tools.background);
-    if (tools.moves) map.on("moveend", () => moved && send({ kind: "move", box: boxOf(map.getBounds()) }));
+    if (tools.area) rdcmccc.offerArea(map, (corners) => send({ kind: "area", corners }));
+    map.on("moveend", () => moved && tellView());
 
     legend = element("div", "legend", map.getContainer());
     L.DomEvent.disableClickPropagation(legend).disableScrollPropagation(legend);
@@ -126,7 +130,7 @@ window.rdcmccc = (() => {
     const common = { color, opacity: layer.opacity, interactive, renderer };
     if (layer.kind === "area") return L.polygon(places, { ...common, weight: layer.size, fillOpacity: 0.15 });
     if (layer.kind === "line") {
-      const dashArray = layer.dashed ? `${layer.size / 2} ${2 * layer.size}` : null;
+      const dashArray = { dots: `${layer.size / 2} ${2 * layer.size}`, dashes: `${4 * layer.size} ${3 * layer.size}` }[layer.dash];
       return L.polyline(places, { ...common, weight: layer.size, dashArray });
     }
     if (layer.shape === "dot") {
@@ -147,6 +151,7 @@ window.rdcmccc = (() => {
     const marks = []; // what names must keep clear of, and what has a name
     shown = { group, layers, marks };
     for (const layer of layers) {
+      layer.hidden = false;
       for (const [places, tooltip, pick, name] of layer.features) {
         if (layer.kind === "name") {
           marks.push({ layer, name, tooltip, at: L.latLng(place(places)) });
@@ -160,20 +165,25 @@ window.rdcmccc = (() => {
       }
     }
     thinOut();
-    drawLegend(layers);
     names.show(marks);
     finder.know(marks.filter((mark) => mark.name), layers.some((layer) => layer.kind === "name"));
     listen(group);
   }
 
-  // Keep a crowded view readable: minor markers shrink, and a badge gives way to the centers and to earlier badges.
+  // Keep a crowded view readable: minor markers are left out, and a badge gives way to the centers and to earlier badges.
   function thinOut() {
     if (!shown) return;
     const bounds = map.getBounds(), inView = shown.marks.filter((mark) => mark.drawn && bounds.contains(mark.at));
     for (const layer of shown.layers.filter((each) => each.minor)) {
       const crowded = inView.filter((mark) => mark.layer === layer).length > MOST_MINOR;
-      for (const mark of shown.marks) if (mark.layer === layer) mark.drawn.setRadius(crowded ? 0.6 : layer.size);
+      if (crowded === Boolean(layer.hidden)) continue;
+      layer.hidden = crowded;
+      for (const { drawn } of shown.marks.filter((mark) => mark.layer === layer)) {
+        if (drawn.setStyle) drawn.setStyle({ opacity: crowded ? 0 : layer.opacity, fillOpacity: crowded ? 0 : layer.opacity });
+        else drawn.setOpacity(crowded ? 0 : 1);
+      }
     }
+    drawLegend(shown.layers);
     const badges = inView.filter((mark) => mark.layer.shape === "badge"), apart = BADGES_APART[Number(badges.length > 15)];
     const taken = inView.filter((mark) => mark.layer.names === "center").map((mark) => map.project(mark.at));
     for (const mark of badges) {
@@ -188,9 +198,9 @@ window.rdcmccc = (() => {
     legend.replaceChildren();
     const labels = new Set([""]);
     for (const layer of [...layers.filter((l) => l.kind === "marker").reverse(), ...layers]) {
-      if (labels.has(layer.label)) continue;
+      if (labels.has(layer.label) || layer.hidden) continue;
       labels.add(layer.label);
-      const look = layer.kind === "marker" ? layer.shape : `${layer.kind} ${layer.dashed ? "dashed" : ""}`;
+      const look = layer.kind === "marker" ? layer.shape : `${layer.kind} ${layer.dash}`;
       element("span", "entry", legend).append(symbol(layer, look, ""), layer.label);
     }
   }
@@ -236,7 +246,8 @@ window.rdcmccc = (() => {
     });
   }
 
+  const hidden = () => shown?.layers.filter((layer) => layer.hidden).map((layer) => layer.label) ?? [];
   const count = (label) => shown?.layers.find((layer) => layer.label === label)?.features.length ?? 0;
 
-  return { setUp, draw, features, count, names: () => names?.painted() ?? [], element, addControl, toolButton, send };
+  return { setUp, draw, features, count, hidden, names: () => names?.painted() ?? [], element, addControl, toolButton, send };
 })();

@@ -12,7 +12,7 @@ rdcmccc.paintNames = (map, towns, currentTheme) => {
   const KINDS = {
     center: { font: "700 12px", height: 12, gap: 1, faint: 1, opacity: 1, always: true },
     pmu: { font: "500 11px", height: 11, gap: 3, faint: 0.2, opacity: 1 },
-    site: { font: "10px", height: 10, gap: 11, faint: 0, opacity: 0.6 },
+    site: { font: "10px", height: 10, gap: 11, faint: 0, opacity: 0.75 },
     town: { font: "italic 12px", height: 12, gap: 12, faint: 0.15, opacity: 1, color: "#94795a" },
   };
   const LANDMARK = { ...KINDS.town, font: "italic 600 13px", height: 13, gap: 3, faint: 0.5 };

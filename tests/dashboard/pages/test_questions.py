@@ -5,20 +5,16 @@ from dataclasses import replace
 import pytest
 
 from rdcmccc import Problem, Sites, compare_methods, load_sample, rank_failures, run_drill, solve
-from rdcmccc.dashboard.pages import failures, study, trade_offs
+from rdcmccc.dashboard.pages import compare, failures, report, study, trade_offs
 from rdcmccc.dashboard.state.analysis_job import AnalysisJob
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.files.export import export_bytes
 from tests.analysis.designs import along_design, double_circuit, seeded_design
+from tests.dashboard.app import App
 
-PAGES = ("failures", "trade_offs", "compare", "study", "report")
+PAGES = ("failures", "trade_offs", "compare", "study", "methods", "report")
 TRIANGLE = Problem(Sites.from_xy([(0, 0), (3, 0), (0, 4)]), "0", ["1", "2"], delta_km=12)
 RING = solve(TRIANGLE, "sweep")
-
-
-@pytest.fixture(autouse=True)
-def checkpoint(monkeypatch, tmp_path):
-    monkeypatch.setattr(study, "_checkpoint", lambda: tmp_path / "study.jsonl")
 
 
 def adopt(app, design):
@@ -100,8 +96,27 @@ def test_kept_designs_are_set_side_by_side(app):
     assert list(figures.loc["Links only in this one"]) == ["1, 5.0 km", "0, 0.0 km"]
     assert "nothing.geojson" in app.upload("Design file", "nothing.geojson", "{}").text
     app.upload("Design file", "ring.geojson", export_bytes(RING, "geojson")).lag()
-    assert app.widget("Kept designs").value == ["*Ring*", "ring.geojson"]
-    assert app.widget("Design B").value == "ring.geojson"
+    assert app.widget("Design A").value == "ring.geojson"
+    kept = app.projects.current.page("compare", compare.Compare)
+    assert list(app.press("Remove *Ring*") and kept.kept) == ["ring.geojson"]
+    assert app.press("Bring back *Ring*") and kept.kept["*Ring*"] is RING
+
+
+def test_compare_opens_on_designs_that_differ_and_keeps_the_choice_of_another_projects(app):
+    app.solve("sweep")
+    app.projects.rename(app.projects.current.id, "Earlier")
+    app.projects.duplicate(app.projects.current.id)
+    paths = app.run().solve("paths")
+    app.work.show(replace(paths, seed=2), [])
+    assert app.go("compare").widget("Design A").value.startswith("sweep")
+    other = next(label for label in app.widget("Design A").options if label.startswith("Earlier: sweep"))
+    app.set("Design A", other)
+    assert App(app).go("compare").widget("Design A").value == other
+
+
+def test_an_infeasible_problem_has_a_report(app):
+    adopt(app, solve(replace(TRIANGLE, delta_km=8), "sweep")).go("report")
+    assert "Raise delta to 9 km" in app.projects.current.page("report", report.Report).job.wait().result
 
 
 def test_the_study_names_a_bad_setting_and_resumes(app):
@@ -111,6 +126,9 @@ def test_the_study_names_a_bad_setting_and_resumes(app):
     for words in ("3 of 3 cases finished: 3 proven optimal.", "3 cases came from the checkpoint."):
         app.press("Run the study").projects.current.page("study", study.StudySettings).task.wait()
         assert words in app.run().text
+    assert "3 of 3 cases finished" in App(app).go("study").text
+    other = adopt(App().go("study"), RING).set("PMU shares", "100").set("Deltas", "12").press("Run the study")
+    assert other.projects.current.page("study", study.StudySettings).task.wait().result.notes == ()
 
 
 def test_a_task_gives_what_the_function_gives_or_its_error():
