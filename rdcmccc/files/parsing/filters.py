@@ -10,6 +10,7 @@ from rdcmccc.files.parsing import vocabulary
 from rdcmccc.files.parsing.choice import ChoiceError
 from rdcmccc.files.parsing.table import Table, cell_text
 from rdcmccc.files.parsing.text import plain, quoted
+from rdcmccc.model.sites import CELL_JOINER
 from rdcmccc.model.wording import count_text, list_text
 
 Where = Mapping[str, str | float | Iterable[str | float]]
@@ -155,8 +156,12 @@ def _matching(table: Table, at: int, wanted: Sequence[str], notes: list[str]) ->
 def _not_in_service(title: str, values: Iterable[str]) -> tuple[str, ...]:
     phrases, says = vocabulary.phrases("not_in_service"), plain(title.replace("_", " "))
     marks = _YES if says in phrases else _NO if says in ("in service", "br status") else set()
-    short = {value: plain(value.replace("_", " ")) for value in values if len(value) <= _LONGEST_VALUE}
-    return tuple(value for value, words in short.items() if words in marks or _ASIDE.sub("", words) in phrases)
+
+    def is_out(value: str) -> bool:
+        parts = [plain(part.replace("_", " ")) for part in value.split(CELL_JOINER)]  # such as a KML's nested folders
+        return any(words in marks or _ASIDE.sub("", words) in phrases for words in parts)
+
+    return tuple(value for value in values if len(value) <= _LONGEST_VALUE and is_out(value))
 
 
 def _service_note(table: Table, at: int) -> str:

@@ -6,12 +6,13 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 from rdcmccc import limits
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.choice import ChoiceError
+from rdcmccc.files.parsing.numerals import KM_PER_UNIT
 from rdcmccc.files.parsing.text import plain
 from rdcmccc.model.wording import count_text, list_text
 
@@ -162,7 +163,8 @@ def from_grid(name: str, format: str, grid: list[Row], request: Request) -> Tabl
         raise InputError(f"{name} is empty.")
     at = start + find_header(grid[start : start + limits.MAX_ROWS_ABOVE_HEADER + 1], request)[0]
     untitled = _holds_data(grid[at]) and not request.header_score(grid[at][: limits.MAX_COLUMNS])
-    width, first = len(grid[at]), at if untitled else at + 1
+    titles, first = (("",) * len(grid[at]), at) if untitled else _whole_header(grid, at, request)
+    width = len(titles)
     check_size(name, len(grid) - first, width)
     rows, numbers, left_out, short = [], [], [], []
     for number, row in enumerate(islice(grid, first, None), first + 1):
@@ -177,7 +179,7 @@ def from_grid(name: str, format: str, grid: list[Row], request: Request) -> Tabl
         if any(row):
             rows.append(row)
             numbers.append(number)
-    header = ("",) * width if untitled else grid[at]
+    header = titles
     while header and not header[-1] and not any(row[len(header) - 1] for row in rows):
         header = header[:-1]
     if len(header) < width:
@@ -188,6 +190,38 @@ def from_grid(name: str, format: str, grid: list[Row], request: Request) -> Tabl
     if 0 < len(short) <= len(rows) / 4:  # where many rows are short, their writer just drops empty cells at the end
         table.notes.append(f"There are fewer cells than titles in {table.rows_text(short)}; check that none has moved.")
     return table
+
+
+def _whole_header(grid: Sequence[Row], at: int, request: Request) -> tuple[Row, int]:
+    """The titles, and the index of the first row of data. A header may go on in the row above or below `at`."""
+    score = request.header_score(grid[at][: limits.MAX_COLUMNS])
+    for top in (at, at - 1):
+        if top < 0 or top + 2 >= len(grid) or not any(grid[top]):
+            continue
+        upper, lower, data = (row[: limits.MAX_COLUMNS] for row in grid[top : top + 3])
+        if _holds_data(lower) or any(cell.isdigit() for cell in lower):
+            continue
+        over_numbers = [cell for cell, below in zip(lower, data, strict=False) if cell and below[:1].isdigit()]
+        spans = any(title and not above for above, title in zip_longest(upper, lower))
+        units = any(plain(cell).strip("()[]") in KM_PER_UNIT for cell in over_numbers)
+        gain = request.header_score(joined := _joined_titles(upper, lower)) - score
+        repeats = spans and len(set(lower) - {""}) < sum(map(bool, lower)) and top < at
+        if (gain > 0 and (over_numbers or spans)) or (gain == 0 and (units or repeats) and sum(map(bool, upper)) > 1):
+            return joined, top + 2
+    return grid[at], at + 1
+
+
+def _joined_titles(upper: Row, lower: Row) -> Row:
+    """One title for each column. A merged cell holds its text in its first column, and spans the titles that repeat.
+
+    >>> _joined_titles(("", "From", "", "To", "", ""), ("Line", "Name", "Code", "Name", "Code", "km"))
+    ('Line', 'From Name', 'From Code', 'To Name', 'To Code', 'km')
+    """
+    counts, span, titles = Counter(lower), "", []
+    for above, title in zip_longest(upper, lower, fillvalue=""):
+        span = above or (span if title and counts[title] > 1 else "")
+        titles.append(f"{span} {title}".strip())
+    return tuple(titles)
 
 
 def from_records(name: str, format: str, records: Sequence[Mapping[str, str]], shapes: list[Shape] | None) -> Table:

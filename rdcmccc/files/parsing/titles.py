@@ -46,6 +46,7 @@ _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _KNOWN = _HEADS | _TAILS | _ROW_ID | _POSITION | _X | _Y | _TO | _OTHER_THING | _ID | _NAME
 _SIDES = _set("a b z 0 1 2 i j hv lv")
 _LONGEST = 100
+_NO_TITLE = re.compile(r"(?i)[0-9a-f]{8}-[0-9a-f]{4}-|[0-9a-f]{20}|\(-?\d+\.\d+ -?\d|^.?\{")  # a key, or a shape
 
 _remembered = lru_cache(maxsize=4096)  # each cell near the top is tried as a title under every separator
 
@@ -57,7 +58,7 @@ def words(title: str) -> tuple[str, ...]:
     >>> words("SiteName"), words("Anlagennummer"), words("Latitude (°)")
     (('site', 'name'), ('anlagen', 'nummer'), ('latitude',))
     """
-    if len(title) > _LONGEST:
+    if len(title) > _LONGEST or _NO_TITLE.search(title):
         return ()
     whole = vocabulary.spelling(title.replace("º", "°"))
     spaced = whole if whole in _KNOWN else vocabulary.spelling(_CAMEL.sub(" ", title.replace("º", "°")))
@@ -206,6 +207,7 @@ def _link_side(title: str) -> str:
     if axis(title) in ("lat", "lon") or not own:
         return ""
     naming = _SITE | _ID | _NAME | title_words("id_alone") | title_words("name_alone") | _NUMBER - _set("n")
+    naming |= _set("full short long")
     letters = own & _SIDES if own - _SIDES <= naming | _ENDS else set()
     if not own & (_SITE | _ENDS):  # alone, these are a height, a number or a voltage
         letters -= _set("z 0 hv lv")

@@ -103,7 +103,7 @@ def _polygons(table: Table, index: int, shape: Shape) -> list[list[Floats]]:
     polygons = [[shapes.to_xy(ring) for ring in rings] for rings in [*shapes.parts(shape, "Polygon"), *fences]]
     readable = [[ring for ring in rings if ring is not None] for rings in polygons]
     written = shape is None and any(shapes.is_written_shape(cell) and "EMPTY" not in cell for cell in table.rows[index])
-    if written or list(map(len, readable)) != list(map(len, polygons)):
+    if written or shape is shapes.DAMAGED or list(map(len, readable)) != list(map(len, polygons)):
         raise InputError(f"{table.place(index)}: the polygon is damaged or not closed; draw it again, or remove it.")
     return readable
 

@@ -56,9 +56,9 @@ def guess_id(
         rows = zip(cells, positions, strict=True)
         if distinct == filled or all(not cell or _same_place(first.setdefault(cell, p), p) for cell, p in rows):
             break
-        if not rank:
-            continue
         places = len(set(positions))
+        if not rank or (distinct == 1 and places > 2):  # the latter names the whole file, as a network's id does
+            continue
         compact = not site_ids.scattered(cells, positions)
         if rank > 2 and (compact or places < _LEAST_TO_JUDGE or distinct > places / 3):
             break
@@ -74,15 +74,22 @@ def guess_id(
 
 
 def guess_name(table: Table, taken: Sequence[int | None]) -> int | None:
-    """The best-titled column that holds varied text. A column that is plainly titled as the name needs no more."""
+    """The best-titled column that holds varied text. A column that is plainly titled as the name needs no more.
+
+    One that is filled for less than half as many sites as another comes last.
+    """
     best, best_score = None, 0.0
-    for rank, at in _ranked(table, titles.name_rank, taken):
+    ranked = _ranked(table, titles.name_rank, taken)
+    filled = {at: len(table.rows) - table.column(at).count("") for _, at in ranked}
+    most = max((filled[at] for rank, at in ranked if rank > 2), default=0)
+    for rank, at in ranked:
         cells = table.sample(at)
         if not cells or shapes.is_written_shape(cells[0]):
             continue
         variety = len(set(cells)) / len(cells)
-        if (rank == 4 or (variety > 0.3 and max(map(len, cells)) < 100)) and rank + variety / 2 > best_score:
-            best, best_score = at, rank + variety / 2
+        score = (rank + (variety + filled[at] / len(table.rows)) / 4) / (1 if 2 * filled[at] >= most else 10)
+        if (rank == 4 or (variety > 0.3 and max(map(len, cells)) < 100)) and score > best_score:
+            best, best_score = at, score
     return best
 
 

@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from itertools import chain
 
 from rdcmccc.errors import InputError
-from rdcmccc.files.parsing.formats import delimited, shapefile, sizes
-from rdcmccc.files.parsing.source import Source, load, local_path
+from rdcmccc.files.parsing.formats import delimited, flattened, shapefile, sizes
+from rdcmccc.files.parsing.source import Source, is_file, load, local_path
 from rdcmccc.files.parsing.table import LayerError, Request, Table
 from rdcmccc.files.parsing.text import decode
 
 _JSON = re.compile(r'[\s\x1e]*(?:\{\s*["}]|\[\s*[\[\]{"\d-])')
 _XML = re.compile(r"\s*<(?:[?!]|[\w:]+(?:>\s*<|\s+[\w:]+=))")
 _WRAPPER = re.compile(r"(?:(?:```|//).*\n){1,100}")
+_SQLITE = b"SQLite format 3\x00"
 _START = 100_000  # characters, in which a text must show its kind
 _UNREAD = {
     b"%PDF": "a PDF document",
@@ -29,19 +30,28 @@ def read_table(source: Source, request: Request) -> Table:
     name, data = load(source)
     if data.startswith(shapefile.SIGNATURE) and (path := local_path(source)):
         return _checked(shapefile.read(name, shapefile.parts_beside(path, data), request), request)
+    if data.startswith(_SQLITE) and (path := local_path(source)):
+        return table_of(name, data, request, log=load(log)[1] if is_file(log := f"{path}-wal") else b"")
     return table_of(name, data, request)
 
 
-def table_of(name: str, data: bytes, request: Request, *, packed: bool = False) -> Table:
-    """Read a file's bytes. One that was `packed` in an archive may be a workbook or a KMZ, but no further archive."""
+def table_of(name: str, data: bytes, request: Request, *, packed: bool = False, log: bytes | None = None) -> Table:
+    """Read a file's bytes. One that was `packed` in an archive may be a workbook or a KMZ, but no further archive.
+
+    `log` is the `-wal` file that stood beside a GeoPackage; None if that is not known.
+    """
+    return flattened.mended(_table_of(name, data, request, packed, log))
+
+
+def _table_of(name: str, data: bytes, request: Request, packed: bool, log: bytes | None) -> Table:
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b")):
         from rdcmccc.files.parsing.formats import archive
 
         return _checked(archive.read(name, data, request, packed), request)
-    if data.startswith(b"SQLite format 3\x00"):
+    if data.startswith(_SQLITE):
         from rdcmccc.files.parsing.formats import geopackage
 
-        return geopackage.read(name, data, request)
+        return geopackage.read(name, data, request, log)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         from rdcmccc.files.parsing.formats import excel
 

@@ -50,13 +50,18 @@ def read(name: str, data: bytes, request: Request, packed: bool) -> Table:
         whole.writelines(_pieces(name, archive, members[path]))
         return whole.getvalue()
 
+    def log(path: str) -> bytes | None:
+        return content(f"{path}-wal") if f"{path}-wal" in members else None
+
     def rank(path: str) -> tuple[int, int, bool]:
         is_shp = _suffix(path) == ".shp"
         fit = shapefile.rank(next(_pieces(name, archive, members[path], 100), b""), request) if is_shp else 0
         return fit, _SUFFIXES.index(_suffix(path)), path.lower() == "doc.kml"
 
     if len(readable) == 1 and _suffix(readable[0]) in (".gpkg", ".xlsx", ".xls"):  # the layer is one of that file's
-        return formats.table_of(f"{name} ({readable[0]})", content(readable[0]), request, packed=True)
+        return formats.table_of(
+            f"{name} ({readable[0]})", content(readable[0]), request, packed=True, log=log(readable[0])
+        )
     path, notes = choose_layer(name, {path: rank(path) for path in readable}, _with_full_path(request, readable))
     inner = Request(request.shapes, request.vocabulary, request.titles, request.encoding)
     try:
@@ -66,7 +71,7 @@ def read(name: str, data: bytes, request: Request, packed: bool) -> Table:
             table = shapefile.read(name, parts, inner)
         else:
             label = name if path.lower() == "doc.kml" else f"{name} ({path})"
-            table = formats.table_of(label, content(path), inner, packed=True)
+            table = formats.table_of(label, content(path), inner, packed=True, log=log(path))
     except InputError as error:
         if len(readable) == 1:
             raise

@@ -11,6 +11,7 @@ from typing import Any
 
 from rdcmccc import limits
 from rdcmccc.errors import InputError
+from rdcmccc.files.parsing.formats import pandapower
 from rdcmccc.files.parsing.table import Request, Row, Table, cell_text, check_size, choose_layer, find_header, from_grid
 
 _PADDED = re.compile(r"0{2,20}")
@@ -64,10 +65,13 @@ def read_xls(name: str, data: bytes, request: Request) -> Table:
 
 
 def _read(name: str, sheets: Mapping[str, Callable[[], Iterator[Row]]], hidden: set[str], request: Request) -> Table:
-    def rank(title: str) -> tuple[bool, bool, bool, int]:
+    if pandapower.is_network(sheets):
+        sheets = pandapower.with_ids_and_positions(sheets)
+
+    def rank(title: str) -> tuple[bool, bool, bool, int, int]:
         top = list(islice(sheets[title](), limits.MAX_ROWS_ABOVE_HEADER + 2))
         at, score = find_header(top, request)
-        return any(map(any, top[at + 1 :])), score >= 4, title not in hidden, min(score, 4)
+        return any(map(any, top[at + 1 :])), score >= 4, title not in hidden, min(score, 4), -at
 
     title, notes = choose_layer(name, {title: rank(title) for title in sheets}, request)
     grid: list[Row] = []

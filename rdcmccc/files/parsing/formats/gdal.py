@@ -12,6 +12,12 @@ from rdcmccc.files.parsing.positions import shapes
 from rdcmccc.files.parsing.table import Request, Row, Table, cell_text, check_size, distinct_titles
 
 _SHAPE_HEAD_BYTES = 48
+_KINDS = {
+    "Polygon": ("POLYGON", "MULTISURFACE"),
+    "LineString": ("STRING", "CURVE"),
+    "Point": ("POINT",),
+    "Solid": ("SURFACE", "TIN", "TRIANGLE"),
+}
 
 
 @contextmanager
@@ -35,9 +41,11 @@ def private_copy(name: str, format: str, parts: Mapping[str, bytes]) -> Iterator
 
 def rank(geometry_type: str | None, request: Request) -> int:
     """How well a layer's type of geometry suits the request; 0 where that says nothing."""
-    kind = (geometry_type or "").replace("Curve", "LineString").replace("Surface", "Polygon")
-    wanted = [len(request.shapes) - at for at, shape in enumerate(request.shapes) if shape in kind]
-    return wanted[0] if wanted else -any(shape in kind for shape in ("Point", "LineString", "Polygon"))
+    name = (geometry_type or "").upper()
+    kind = next((kind for kind, words in _KINDS.items() if any(word in name for word in words)), None)
+    if kind in request.shapes:
+        return len(request.shapes) - request.shapes.index(kind)
+    return -(kind is not None)
 
 
 def corners_in(shape_bytes: int, shapes: int) -> int:

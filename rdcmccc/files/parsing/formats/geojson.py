@@ -1,4 +1,4 @@
-"""GeoJSON, and the JSON that data portals also serve: Esri's features, a list of records, or a feature a line."""
+"""GeoJSON, and the JSON that data portals also serve: Esri's, Overpass's, a list of records, or a feature a line."""
 
 import json
 import re
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rdcmccc.errors import InputError
-from rdcmccc.files.parsing.formats import sizes
+from rdcmccc.files.parsing.formats import overpass, sizes
 from rdcmccc.files.parsing.positions import shapes
 from rdcmccc.files.parsing.table import Shape, Table, cell_text, check_size, from_records, keys_of
 from rdcmccc.files.parsing.text import decode, encodable
@@ -48,7 +48,7 @@ def read(name: str, text: str) -> Table:
     values = _parse_all(text, name)
     root = values[0] if len(values) == 1 else values
     top = root if isinstance(root, dict) else {}
-    items = _items(name, root)
+    items = overpass.features(top["elements"]) if overpass.is_result(top) else _items(name, root)
     check_size(name, len(items))
     items = [item if isinstance(item, dict) else {} for item in items]
     if not any("geometry" in item or "properties" in item or "attributes" in item for item in items) and items:
@@ -62,6 +62,8 @@ def read(name: str, text: str) -> Table:
         table.notes.append("The file gives its CRS as a link, which is never followed.")
     if top.get("exceededTransferLimit") or _dict(top.get("properties")).get("exceededTransferLimit"):
         table.notes.append("The server that made this file cut it short; it holds only the first features.")
+    if overpass.is_result(top) and top.get("remark"):
+        table.notes.append(f"The server that made this file may have cut it short: {_text(top['remark'])[:200]}")
     return table
 
 

@@ -4,22 +4,42 @@ import html
 import re
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
+from xml.parsers.expat import errors
 
+import numpy as np
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from rdcmccc import limits
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.table import Shape, Table, check_size, from_records
+from rdcmccc.model.sites import CELL_JOINER
 from rdcmccc.model.wording import count_text
 
 _DECLARATION = re.compile(r"\s*(<\?xml[^>]*>)?")
+_ROOT = re.compile(r"<[\w:]+(?=[\s>])")
+_PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]{0,30}):[A-Za-z_][\w.-]{0,60}(?=[\s=/>])")
+_DECLARED = re.compile(r"xmlns:([\w.-]+)")
+_UNBOUND_PREFIX = errors.codes[errors.XML_ERROR_UNBOUND_PREFIX]
+_MOST_PREFIXES = 1_000
 _WITH_HEIGHT = re.compile(r"\s*[^\s,]+, ?[^\s,]+,")
 _TABLE_ROW = re.compile(r"<tr[^<>]*>\s*<t[dh][^<>]*>([^<]*)</t[dh]>\s*<td[^<>]*>([^<]*)</td>\s*</tr>", re.IGNORECASE)
 
 
 def read(name: str, text: str) -> Table:
-    """Read a text that has passed `sizes.check_kml`."""
+    """Read a text that has passed `sizes.check_kml`. A placemark's `folder` lists all that hold it, outermost first."""
+    try:
+        return _read(name, text)
+    except InputError as error:
+        if getattr(error.__context__, "code", None) != _UNBOUND_PREFIX or not (root := _ROOT.search(text)):
+            raise
+    own = text[root.start() : text.find(">", root.end())]
+    prefixes = set(_PREFIX.findall(text)) - set(_DECLARED.findall(own)) - {"xml", "xmlns"}
+    declared = "".join(f' xmlns:{prefix}="undeclared:{prefix}"' for prefix in sorted(prefixes)[:_MOST_PREFIXES])
+    return _read(name, text[: root.end()] + declared + text[root.end() :])
+
+
+def _read(name: str, text: str) -> Table:
     records, shapes, links = [], [], 0
     path: list[Element] = []
     folders: list[str] = []
@@ -32,17 +52,17 @@ def read(name: str, text: str) -> Table:
                 _check_start(name, element, path)
                 path.append(element)
                 inside += element.tag == "Placemark"
-                if element.tag == "Folder":
+                if _is_folder(element, len(path) - 1):
                     folders.append("")
                 continue
             path.pop()
             links += element.tag == "NetworkLink"
-            if element.tag == "name" and path[-1].tag == "Folder":
+            if element.tag == "name" and _is_folder(path[-1], len(path) - 1):
                 folders[-1] = (element.text or "").strip()
-            elif element.tag == "Folder":
+            elif _is_folder(element, len(path)):
                 folders.pop()
             elif element.tag == "Placemark":
-                records.append(_record(element, folders[-1] if folders else ""))
+                records.append(_record(element, CELL_JOINER.join(filter(None, folders))))
                 keys.update(records[-1])
                 check_size(name, len(records), len(keys))
                 shapes.append(_shape(element))
@@ -65,6 +85,11 @@ def read(name: str, text: str) -> Table:
             f"It has {count_text(links, 'network link')}, never followed; save the linked places into the file itself."
         )
     return table
+
+
+def _is_folder(element: Element, depth: int) -> bool:
+    """A document inside another is a file that was dragged into a folder, and shows as one."""
+    return element.tag == "Folder" or (element.tag == "Document" and depth > 1)
 
 
 class _Pieces:
@@ -114,6 +139,26 @@ def _shape(placemark: Element) -> Shape:
 
 
 def _points(element: Element) -> list[list[str]]:
-    """Positions as text. One with more than three numbers has decimal commas, and is left unreadable."""
+    """Positions as text."""
     text = " ".join(element.findtext("coordinates", "").split()).replace(" ,", ",").replace(", ", ",")
-    return [numbers if len(numbers := point.split(",")) <= 3 else [point] for point in text.split()]
+    return [point for run in text.split() for point in _parted(run.strip(","))]
+
+
+def _parted(run: str) -> list[list[str]]:
+    """The positions in a run of numbers with commas alone between them. With decimal commas it is left unreadable.
+
+    >>> _parted("7.0,46.0,0,7.1,46.1,0"), _parted("7,5,46,1")
+    ([['7.0', '46.0', '0'], ['7.1', '46.1', '0']], [['7,5,46,1']])
+    """
+    numbers = run.split(",")
+    if len(numbers) <= 3:
+        return [numbers]
+    try:
+        values = np.array(numbers, dtype=float)
+    except ValueError:
+        return [[run]]
+    sizes = [size for size in (2, 3) if len(numbers) % size == 0 and "." in run and np.isfinite(values).all()]
+    if not sizes:
+        return [[run]]
+    size = min(sizes, key=lambda size: np.ptp(values.reshape(-1, size)[:, :2], axis=0).sum())
+    return [numbers[at : at + size] for at in range(0, len(numbers), size)]

@@ -18,6 +18,7 @@ _WRITTEN = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _POINT = re.compile(r"POINT ?(?:Z|M|ZM)? ?\( ?([-+.\de]+) +([-+.\de]+)(?: [-+.\de ]*)?\)", re.IGNORECASE)
+DAMAGED: Shape = {"type": "Damaged"}
 _MOST_NESTED_WKB = 2_000  # each level of a collection holds its type code, the byte 7
 
 
@@ -80,12 +81,13 @@ def _from_wkt(text: str) -> Shape:
 
 
 def from_wkb(written: Sequence[bytes | None]) -> list[Shape]:
-    """The shape for each WKB value."""
+    """The shape for each WKB value, and `DAMAGED` for one that cannot be read, such as a ring that is not closed."""
     import shapely
 
     shallow = [wkb if wkb and not (7 in wkb[1:5] and wkb.count(7) > _MOST_NESTED_WKB) else None for wkb in written]
     with np.errstate(all="ignore"):
-        return [_as_shape(found) for found in shapely.from_wkb(np.array(shallow, dtype=object), on_invalid="ignore")]
+        read = shapely.from_wkb(np.array(shallow, dtype=object), on_invalid="ignore")
+    return [DAMAGED if wkb and found is None else _as_shape(found) for wkb, found in zip(written, read, strict=True)]
 
 
 def _as_shape(geometry: Any) -> Shape:
