@@ -69,11 +69,20 @@ class Gate:
         self._app, self._hosts = app, hosts
         Gate.installed = True
 
+    def _serves(self, request: HTTPConnection) -> bool:
+        """A foreign Origin is refused here, since Streamlit would first look up this machine's public address."""
+        host, origin = request.headers.get("host", ""), request.headers.get("origin", "").partition("://")[2]
+        if self._hosts is not None and not self._hosts.allow(host):
+            return False
+        if request.scope["type"] != "websocket" or "origin" not in request.headers or origin == host:
+            return True
+        return _host_name(origin) in {"127.0.0.1", *(self._hosts or AllowedHosts.of()).names}
+
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] not in ("http", "websocket"):
             return await self._app(scope, receive, send)
         request = HTTPConnection(scope)
-        if self._hosts is not None and not self._hosts.allow(request.headers.get("host", "")):
+        if not self._serves(request):
             if scope["type"] == "websocket":
                 return await send({"type": "websocket.close", "code": 1008})
             return await PlainTextResponse(REFUSAL, status_code=403)(scope, receive, send)

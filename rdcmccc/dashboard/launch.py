@@ -56,9 +56,12 @@ def serve(
     sys.argv = [script]  # Streamlit looks for its settings beside the program that was started
     # Left to greet the user, Streamlit covers the page with a tip for developers, or asks the internet for our address.
     quiet = {"server.headless": True, "logger.hideWelcomeMessage": True}
+    # Behind a proxy that rewrites Host, only the Origin names the dashboard, and Streamlit checks that itself.
+    names = sorted((hosts or AllowedHosts.of()).names - {""})
+    origins = {"server.corsAllowedOrigins": [f"http://[{name}]" if ":" in name else f"http://{name}" for name in names]}
     with suppress(KeyboardInterrupt):
         app = st.App(script, lifespan=_lifespan, middleware=[Middleware(Gate, hosts=hosts)])
-        app.run(config={"server.port": port, "server.address": listening, **quiet})
+        app.run(config={"server.port": port, "server.address": listening, **quiet, **origins})
     return 0
 
 

@@ -9,8 +9,10 @@ from typing import Any
 import streamlit as st
 
 from rdcmccc import limits
+from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.state.uploads import Upload
+from rdcmccc.dashboard.state.workspace import Refusal
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
 from rdcmccc.model import wording
@@ -27,6 +29,7 @@ class _Sync:
     page: str = ""
     delivered: set[str] = field(default_factory=set)
     shown: set[str] = field(default_factory=set)
+    typed: set[str] = field(default_factory=set)  # the boxes of this run that may refuse what is typed
     versions: Counter[str] = field(default_factory=Counter)
 
     def key(self, name: str) -> str:
@@ -38,8 +41,22 @@ def page_run(page: str) -> Iterator[None]:
     """Wrap a page's run. A value counts as delivered only if the run was not cut short, and only on that page."""
     sync = st.session_state.setdefault("sync", _Sync())
     sync.page, sync.delivered, sync.shown = page, sync.delivered if page == sync.page else set(), set()
+    sync.typed = set()
+    _say_news()
     yield
     sync.delivered = sync.shown.copy()
+    work = session.workspace()
+    for key in work.refused.keys() - sync.typed:  # its box has left the page
+        refusal = work.refused.pop(key)
+        work.news.append(f"{refusal.reason} The value stays {refusal.value or 'empty'}.")
+    _say_news()
+
+
+def _say_news() -> None:
+    news = session.workspace().news
+    while news:
+        st.toast(plain(news[0]), duration="long")
+        del news[0]  # only now, since a new request can end the run at any call of Streamlit
 
 
 def bound(owner: object, name: str, *, then: Callable[[], object] | None = None, key: str = "") -> dict[str, Any]:
@@ -89,19 +106,31 @@ def when_changed(key: str, action: Callable[[Any], object]) -> Callable[[], None
     return callback
 
 
-def typing(key: str, number: float | None, on_change: Callable[[str], object]) -> dict[str, Any]:
-    """Keywords for a text input that holds a number; a browser's own number input would read 1,5 as 15.
+def typing(key: str, value: float | str | None, on_change: Callable[[str], object]) -> dict[str, Any]:
+    """Keywords for a text input that holds a number, or other text that must be understood.
 
-    If `on_change` raises InputError the number stays, and `show_complaint(key)` says why.
+    A browser's own number input would read 1,5 as 15. If `on_change` raises InputError the value stays, and so does
+    the text: `show_complaint(key)` says why until it is corrected, and no solve starts meanwhile.
     """
+    text = "" if value is None else value if isinstance(value, str) else f"{value:.12g}"
+    refusals = session.workspace().refused
+    st.session_state.setdefault("sync", _Sync()).typed.add(key)
+    if key in refusals and refusals[key].value != text:
+        del refusals[key]  # the value was set in another way
 
-    def enter(text: str) -> None:
+    def enter(typed: str) -> None:
         try:
-            on_change(text)
+            refusals.pop(key, None)
+            on_change(typed)
         except InputError as error:
-            complain(key, error)
+            refusals[key] = Refusal(typed, text, str(error))
 
-    return showing(key, "" if number is None else f"{number:.12g}", enter)
+    return showing(key, refusals[key].typed if key in refusals else text, enter)
+
+
+def refused() -> bool:
+    """Whether something that was typed stands refused, so that work begun now would use another value."""
+    return bool(session.workspace().refused)
 
 
 def table(rows: Sequence[Mapping[str, Any]], *, decimals: int = 3, **options: Any) -> Any:
@@ -154,8 +183,17 @@ def complain(name: str, error: InputError) -> None:
 
 
 def show_complaint(name: str) -> None:
-    if message := st.session_state.pop(f"{name}.complaint", None):
+    refusal = session.workspace().refused.get(name)
+    if message := st.session_state.pop(f"{name}.complaint", None) or (refusal and refusal.reason):
         st.error(plain(message))
+
+
+def choose_cells(label: str, sites: Sites, owner: object, hint: str, *, key: str, placeholder: str) -> None:
+    """A column of the sites and some of its values, tied to the attributes `column` and `values`."""
+    binding = bound(owner, "column", then=lambda: setattr(owner, "values", ()), key=f"{key}.column")
+    column = st.selectbox(label, sites.columns, index=None, placeholder=placeholder, help=hint, **binding)
+    if column is not None:
+        choose_values(plain(f"Where {column} is"), sites, column, hint, bound(owner, "values", key=f"{key}.{column}"))
 
 
 def choose_values(label: str, sites: Sites, column: str, hint: str, binding: dict[str, Any]) -> None:

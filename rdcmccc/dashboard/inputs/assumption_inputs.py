@@ -5,13 +5,15 @@ from functools import partial
 import streamlit as st
 
 from rdcmccc.dashboard.inputs import option_inputs
+from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.network_draft import MONEY_OPTIONS, PLAIN_OPTIONS, NetworkDraft
+from rdcmccc.dashboard.text import plain
 from rdcmccc.dashboard.widgets import showing
-from rdcmccc.model.link_options import TYPICAL_USD_PER_KM
 
 
-def show(network: NetworkDraft) -> None:
+def show(draft: Draft) -> None:
     """An input for each plain link option that has something to act on, by topic."""
+    network = draft.network
     if network.matrices is not None:
         st.info("This problem's costs and delays were given as matrices, so there is nothing to assume.")
         return
@@ -21,18 +23,15 @@ def show(network: NetworkDraft) -> None:
         st.markdown(f"**Assumptions on {topic}**")
         if topic == "cost":
             hint = "Otherwise a link costs its length in km, or what its file says."
-            binding = showing("in_money", network.priced, partial(_set_prices, network))
+            binding = showing("in_money", network.priced, network.count_in_money)
             st.toggle("Count cost in money", help=hint, **binding)
         for option in shown:
             if option.topic == topic:
-                option_inputs.show(option, network.values[option.name], partial(_set, network, option.name))
+                value = network.values[option.name]
+                option_inputs.show(option, value, partial(_set, network, option.name), draft)
+                if option.name.endswith("price_per_km") and value and draft.units.length_unit == "mi":
+                    st.caption(plain(f"That is {draft.units.price_per_length(value)}."))
 
 
 def _set(network: NetworkDraft, name: str, value: object) -> None:
     network.values[name] = value
-
-
-def _set_prices(network: NetworkDraft, in_money: bool) -> None:
-    network.values |= {name: option.default for name, option in PLAIN_OPTIONS.items() if option.topic == "cost"}
-    if in_money:
-        network.values |= {"price_per_km": TYPICAL_USD_PER_KM, "currency": "USD"}

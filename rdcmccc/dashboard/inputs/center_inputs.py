@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from rdcmccc.dashboard.inputs import site_search
+from rdcmccc.dashboard.inputs import rule_inputs, site_search
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.files.read.typed import choose_control_center
@@ -14,7 +14,9 @@ def show(work: Workspace) -> None:
     draft = work.draft
 
     def set_center(site: Site | None) -> None:
-        if site is not None:
+        if site is None:
+            draft.centers.control, work.click_sets = None, "control_center"
+        else:
             work.set_center(site)
 
     hint = "Search by name or id. For a place that is no substation, type its position, such as 33.45,-112.07."
@@ -24,6 +26,8 @@ def show(work: Workspace) -> None:
         "route once a center is lost. Give a name, an id or LAT,LON."
     )
     _choose(draft, "Backup center", draft.centers.backup, draft.set_backup, "None", hint)
+    if not draft.is_idle("tie_centers"):
+        rule_inputs.show_rule(draft, "tie_centers")
 
 
 def _choose(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from rdcmccc.dashboard import widgets
-from rdcmccc.dashboard.inputs import line_inputs, problem_inputs
+from rdcmccc.dashboard.inputs import line_inputs, rule_inputs
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.network_files import AreasDraft, LinesDraft
@@ -75,7 +75,9 @@ def _choose_lines(draft: Draft, loaded: LinkOptions) -> None:
             )
         hint = "Even with straight links, the lines still serve to place PMUs."
         st.radio("Fibre may run", _BUILDING, format_func=_BUILDING.__getitem__, help=hint, **bound(chosen, "building"))
-        problem_inputs.choose_spurs(draft)
+        rule_inputs.show_rule(draft, "share_spurs")
+        if chosen.along:
+            rule_inputs.show_rule(draft, "relays")
         failed = loaded.along is None and loaded.corridors is None
         _choose_reading(draft, lines, "lines", "lines", as_ways=lines.as_ways, failed=failed)
         st.button("Remove the lines", on_click=remove, help="Let fibre run straight again.")

@@ -1,33 +1,61 @@
 """The input of a plain option, made from its description in the model."""
 
+import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from rdcmccc.dashboard import widgets
+from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.errors import InputError
 from rdcmccc.files.read.typed import parse_length_km, parse_number
 from rdcmccc.model.option import Option
+
+MILES = re.compile(r"mi(les?)?\.?$", re.IGNORECASE)
 
 _MOST_TEXT = 12
 
 
-def show(option: Option, value: Any, store: Callable[[Any], object]) -> None:
-    """Show an option's value, and hand a new one to `store`. An emptied field goes back to the default."""
-
-    def enter(text: str) -> None:
-        parse = parse_length_km if option.kind == "length" else parse_number
-        store(option.checked(parse(text, option.title)) if text.strip() else option.default)
-
-    hint = f"{_sentence_case(option.help)}. {option.origin}".strip()
+def show(
+    option: Option, value: Any, store: Callable[[Any], object], draft: Draft | None = None, *, disabled: bool = False
+) -> None:
+    """Show an option's value, and hand a new one to `store`. A length is in the unit that the `draft` is read in."""
+    common: dict[str, Any] = {"help": f"{_sentence_case(option.help)}. {option.origin}".strip(), "disabled": disabled}
     if option.kind == "switch":
-        st.checkbox(option.title, help=hint, **widgets.showing(option.name, value, store))
+        st.checkbox(option.title, **common, **widgets.showing(option.name, value, store))
+    elif option.kind == "choice":
+        words = dict(option.choices)
+        binding = widgets.showing(option.name, value, store)
+        st.radio(option.title, words, format_func=words.__getitem__, **common, **binding)
     elif option.kind == "text":
-        st.text_input(option.title, max_chars=_MOST_TEXT, help=hint, **widgets.showing(option.name, value, store))
+        st.text_input(option.title, max_chars=_MOST_TEXT, **common, **widgets.showing(option.name, value, store))
     else:
-        binding = widgets.typing(option.name, value, enter)
-        st.text_input(option.title, placeholder=_sentence_case(option.unset), help=hint, **binding)
+        if option.kind == "length" and draft is not None:
+            option = replace(option, unit=draft.units.length_unit)
+            value = value and float(f"{draft.units.in_length_unit(value):.6g}")
+        binding = widgets.typing(option.name, value, lambda text: store(_read(option, text.strip(), draft)))
+        st.text_input(option.title, placeholder=_sentence_case(option.unset), **common, **binding)
         widgets.show_complaint(option.name)
+
+
+def _read(option: Option, text: str, draft: Draft | None) -> Any:
+    if not text:
+        if option.default is not None:
+            raise InputError(f"{option.label} cannot be empty. Type a number.")
+        return None
+    if option.kind != "length":
+        return option.checked(parse_number(text, option.title))
+    length_km = option.checked(parse_length_km(with_unit(text, option.unit), option.label))
+    if draft is not None and MILES.search(text):
+        draft.rules.length_unit = "mi"
+    return length_km
+
+
+def with_unit(text: str, unit: str) -> str:
+    """The text, with this unit if it names none."""
+    return text if text.rstrip(".")[-1:].isalpha() else f"{text} {unit}"
 
 
 def _sentence_case(text: str) -> str:

@@ -9,6 +9,7 @@ from rdcmccc.dashboard.state.pmu_draft import PmuSource
 from rdcmccc.dashboard.text import plain
 from rdcmccc.dashboard.widgets import bound, showing
 from rdcmccc.errors import InputError
+from rdcmccc.model import wording
 
 _MOST_TAGS = 300
 _SOURCES = {
@@ -21,7 +22,7 @@ _SOURCES = {
 
 def show(draft: Draft) -> None:
     def change_source(source: PmuSource) -> None:
-        if source == "list":
+        if source == "list" and not draft.pmu.picked:
             draft.pmu.picked = draft.pmus_or_none()  # go on from what is on the map
         draft.pmu.source = source
 
@@ -34,6 +35,12 @@ def show(draft: Draft) -> None:
     )
     {"list": _by_list, "share": _by_share, "column": _by_column, "placement": _by_placement}[draft.pmu.source](draft)
     st.caption(f"{len(draft.pmus_or_none()):,} of {len(draft.sites):,} sites have a PMU.")
+    if draft.pmu.source != "list" and (changed := len(draft.pmu.added) + len(draft.pmu.removed)):
+        label, hint = (
+            f"Drop {wording.count_text(changed, 'change')} by hand",
+            "Forget the PMUs added or removed by hand.",
+        )
+        st.button(label, on_click=lambda: vars(draft.pmu).update(added=(), removed=()), type="tertiary", help=hint)
 
 
 def _by_list(draft: Draft) -> None:
@@ -51,14 +58,10 @@ def _by_list(draft: Draft) -> None:
         return
 
     def typed(text: str) -> None:
-        try:
-            draft.set_pmus(tuple(dict.fromkeys(sites.find(line).id for line in text.splitlines() if line.strip())))
-        except InputError as error:
-            widgets.complain("pmus", error)
-            st.session_state["pmu_text.mistyped"] = text
+        draft.set_pmus(tuple(dict.fromkeys(sites.find(line).id for line in text.splitlines() if line.strip())))
 
-    text = st.session_state.pop("pmu_text.mistyped", "\n".join(pmus))
-    st.text_area("Sites with a PMU", help="An id or a name on each line.", **showing("pmu_text", text, typed))
+    hint = "An id or a name on each line."
+    st.text_area("Sites with a PMU", help=hint, **widgets.typing("pmus", "\n".join(pmus), typed))
     widgets.show_complaint("pmus")
 
 

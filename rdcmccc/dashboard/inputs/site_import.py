@@ -5,7 +5,9 @@ import streamlit as st
 from rdcmccc.dashboard import widgets
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.sites_draft import SitesDraft
 from rdcmccc.dashboard.state.uploads import Upload
+from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
 from rdcmccc.files.design_file import read_design
@@ -50,10 +52,27 @@ def _open(upload: Upload) -> None:
     if upload.is_design():
         design = read_design(upload.open())
         session.projects().start(Draft.of_design(design, upload.name)).open(design)
-    elif work.draft.area.upload is not None and work.draft.area.upload.name == upload.name:
-        work.draft.read(work.draft.area.reading, upload)  # a corrected copy, so the user's choices stand
-    else:
+    elif not _take_as_newer_copy(work, upload):
         session.projects().start(Draft.of_file(upload))
+
+
+def _take_as_newer_copy(work: Workspace, upload: Upload) -> bool:
+    """A file with the same name and much the same sites takes the place of the open one, and all choices stand."""
+    area = work.draft.area
+    if area.upload is None or area.upload.name != upload.name:
+        return False
+    if area.error is None:
+        new = SitesDraft(upload=upload, reading=area.reading)
+        if new.error is not None:
+            raise InputError(f"{new.error} The sites that were open stay. To open this file anyway, rename it.")
+        if not area.holds_most_of(new.all):
+            session.projects().notices.append(
+                f"This {upload.name} holds other sites, so it starts a new project. {work.draft.title} is unchanged."
+            )
+            return False
+    work.draft.read(area.reading, upload)
+    work.news.append(f"This copy of {upload.name} has replaced the earlier one. Your choices stand.")
+    return True
 
 
 def summary(draft: Draft) -> str:

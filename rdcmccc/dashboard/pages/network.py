@@ -26,7 +26,7 @@ def show() -> None:
     """The page."""
     draft = session.workspace().draft
     with st.sidebar:
-        assumption_inputs.show(draft.network)
+        assumption_inputs.show(draft)
     shell.heading("Network", "Where may fibre be built, and what is in the ground already?")
     with st.container(), st.spinner("Reading the lines…"):
         try:

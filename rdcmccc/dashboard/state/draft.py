@@ -2,44 +2,38 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from rdcmccc.dashboard.state.choices import LinkChoice, Verb, choice_keywords, choices_of
+from rdcmccc.dashboard.state.classes_draft import ClassesDraft
 from rdcmccc.dashboard.state.memo import Memo, unsaved
 from rdcmccc.dashboard.state.network_draft import NetworkDraft
 from rdcmccc.dashboard.state.network_files import LinesDraft
 from rdcmccc.dashboard.state.pmu_draft import Placed, PmuDraft
-from rdcmccc.dashboard.state.rules_draft import DeltaDraft, RulesDraft, SolverDraft
+from rdcmccc.dashboard.state.rules_draft import PLAIN_RULES, DeltaDraft, DeltaUnit, RulesDraft, SolverDraft
 from rdcmccc.dashboard.state.sites_draft import SitesDraft
+from rdcmccc.dashboard.state.staleness import changes_between
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.errors import InputError
 from rdcmccc.model import geometry
 from rdcmccc.model.design import Design
 from rdcmccc.model.link_options import LinkOptions
-from rdcmccc.model.problem import Problem
+from rdcmccc.model.needs import Need
+from rdcmccc.model.problem import Problem, Relays
 from rdcmccc.model.sites import Site, Sites
+from rdcmccc.model.units import Units
 from rdcmccc.samples import SAMPLES, asset, load_sample
 from rdcmccc.solvers.solve import DEFAULT_TIME_LIMIT_S, METHODS
 
 if TYPE_CHECKING:
     from rdcmccc.files.read.link_file import LinkFile
 
-_PARTS = {
-    "sites": "the sites",
-    "control_center": "the control center",
-    "backup_center": "the backup center",
-    "pmus": "the PMUs",
-    "faults": "R",
-    "bound": "the bound",
-    "disjoint": "the disjointness",
-    "relays": "the relays",
-    "require": "the required links",
-    "forbid": "the forbidden links",
-    "link_options": "the network",
-}
+
+def _part(make: Any, words: str) -> Any:
+    """A field of the draft, with the words by which Undo names it."""
+    return field(default_factory=make, metadata={"words": words})
 
 
 class Unfinished(InputError):
@@ -60,16 +54,23 @@ class Draft:
     """The inputs, in a part for each concern. What needs several parts is worked out here."""
 
     title: str
-    area: SitesDraft = field(default_factory=SitesDraft)
+    area: SitesDraft = _part(SitesDraft, "the sites")
     sample: str | None = None
-    centers: CentersDraft = field(default_factory=CentersDraft)
-    pmu: PmuDraft = field(default_factory=PmuDraft)
-    delta: DeltaDraft = field(default_factory=DeltaDraft)
-    rules: RulesDraft = field(default_factory=RulesDraft)
-    network: NetworkDraft = field(default_factory=NetworkDraft)
-    choices: tuple[LinkChoice, ...] = ()  # in the order in which they were made
-    solver: SolverDraft = field(default_factory=SolverDraft)
+    centers: CentersDraft = _part(CentersDraft, "the centers")
+    pmu: PmuDraft = _part(PmuDraft, "the PMUs")
+    classes: ClassesDraft = _part(ClassesDraft, "the classes")
+    delta: DeltaDraft = _part(DeltaDraft, "delta")
+    rules: RulesDraft = _part(RulesDraft, "the rules")
+    relays_along: Relays | None = _part(lambda: None, "the rules")  # along drawn lines, in place of the rule's own
+    network: NetworkDraft = _part(NetworkDraft, "the network")
+    choices: tuple[LinkChoice, ...] = _part(tuple, "the required or forbidden links")  # the oldest first
+    solver: SolverDraft = _part(SolverDraft, "the solver's settings")
     _memo: Memo = unsaved(Memo)
+
+    @classmethod
+    def _new(cls, title: str, area: SitesDraft) -> Draft:
+        """A new project starts as utilities build. The fields' defaults are what older projects must keep."""
+        return cls(title, area, rules=RulesDraft(tie_centers=True), relays_along="none")
 
     @classmethod
     def of_sample(cls, name: str) -> Draft:
@@ -77,7 +78,8 @@ class Draft:
         sample = SAMPLES[name]
         share = sample.pmu_share
         pmu = PmuDraft("column") if share is None else PmuDraft("share", percent=100 * share)
-        draft = cls(sample.title, SitesDraft(sample.sites), name, pmu=pmu)
+        draft = cls._new(sample.title, SitesDraft(sample.sites))
+        draft.sample, draft.pmu = name, pmu
         if sample.lines_file is not None:  # as an upload, so that its filters and distances can be tried
             upload = Upload(sample.lines_file, asset(f"data/{sample.lines_file}").read_bytes())
             where: dict[str, tuple[str, ...]] = {
@@ -90,21 +92,36 @@ class Draft:
     @classmethod
     def of_file(cls, upload: Upload) -> Draft:
         """A draft on a file of sites. Raises InputError only if no correction could make it readable."""
-        draft = cls(upload.name, SitesDraft(upload=upload))
+        draft = cls._new(upload.name, SitesDraft(upload=upload))
         draft.pmu.fit(draft.area.all)
         return draft
 
     @classmethod
     def of_design(cls, design: Design, title: str) -> Draft:
         """A draft with all the inputs of a design."""
-        draft = cls(title, SitesDraft(design.problem.sites))
+        draft = cls._new(title, SitesDraft(design.problem.sites))
         draft.adopt_design(design)
+        if design.time_limit_s != DEFAULT_TIME_LIMIT_S:  # which an older solve with no limit states too
+            draft.solver.time_limit_s = design.time_limit_s
         return draft
 
     def read(self, reading: dict[str, Any], upload: Upload | None = None) -> None:
         """Read the sites again with these corrections. If that raises InputError, nothing has changed."""
-        self.area.read(reading, upload)
-        self.pmu.fit(self.area.all)
+        new_id, centers = self.area.read(reading, upload), self.centers
+        centers.control, centers.backup = (center and new_id(center) for center in (centers.control, centers.backup))
+        self.classes.assigned = {new_id(site): number for site, number in self.classes.assigned.items()}
+        self.pmu.rename(new_id)
+        if self.area.error is None:
+            self.pmu.fit(self.area.all)
+
+    def study(self, sites: Sites) -> None:
+        """Make these the study area. Those that the file lacks are centers of the user's own."""
+        area = self.area
+        self.centers.own = tuple(site for site in sites if site.id not in area.all)
+        area.dropped = ()
+        if any(site.id in area.all and site.id not in area.kept for site in sites):
+            area.filters, area.box = {}, None
+        area.dropped = tuple(site for site in area.kept.ids if site not in sites)
 
     @property
     def sites(self) -> Sites:
@@ -154,7 +171,7 @@ class Draft:
         """The chosen PMUs in the study area. Raises InputError if the way of choosing them lacks something."""
         sites, centers = self.sites, (self.center, self.backup)
         chosen = self.placement()[0] if self.pmu.source == "placement" else self.pmu.chosen(sites, self.center)
-        return tuple(pmu for pmu in chosen if pmu not in centers and pmu in sites)
+        return tuple(pmu for pmu in self.pmu.with_clicks(chosen) if pmu not in centers and pmu in sites)
 
     def pmus_or_none(self) -> tuple[str, ...]:
         """As `pmus`, but none where that would raise."""
@@ -171,13 +188,76 @@ class Draft:
         return self.pmu.placed(self.area.kept, lines)
 
     def set_pmus(self, pmus: Sequence[str]) -> None:
-        """Take exactly these as the PMUs."""
-        self.pmu.pick(pmus)
+        """Take exactly these as the PMUs of the study area. Picks that a filter or a center hides are kept."""
+        try:
+            now = set(self.pmus())
+        except InputError:
+            self.pmu.source = "list"
+            now = set(self.pmus())
+        self.pmu.change([pmu for pmu in pmus if pmu not in now], now.difference(pmus))
 
     def toggle_pmu(self, site: str) -> None:
         """Add a PMU at this site, or remove the one that is there."""
         pmus = self.pmus_or_none()
         self.set_pmus([pmu for pmu in pmus if pmu != site] if site in pmus else (*pmus, site))
+
+    def class_members(self) -> dict[str, tuple[str, ...]]:
+        """The PMUs of each class, under its label."""
+        classes, pmus = self.classes.of_sites(self.sites), self.pmus_or_none()
+        return {name: tuple(p for p in pmus if classes.get(p) is row) for name, row in self.classes.by_name.items()}
+
+    def set_class(self, sites: Iterable[str], label: str | None) -> None:
+        """Put these sites in a class and give them PMUs, or with None take them out of any class."""
+        row = self.classes.by_name.get(label or "")
+        sites = [site for site in sites if site not in (self.center, self.backup)]
+        self.classes.assign(sites, row)
+        if row is not None:
+            self.set_pmus([*self.pmus_or_none(), *sites])
+
+    def toggle_class(self, site: str, label: str) -> None:
+        """Put a site in a class, or take it out if it is a PMU of that class already."""
+        self.set_class([site], None if site in self.class_members().get(label, ()) else label)
+
+    def add_needs(self, needs: Mapping[str, Need]) -> None:
+        """Give these sites PMUs with these needs. The other PMUs keep theirs."""
+        needs = {site: need for site, need in needs.items() if site not in (self.center, self.backup)}
+        self.set_pmus([*self.pmus_or_none(), *needs])
+        self.classes.adopt(needs, self.area.all, needs)
+        if unit := next((need.delay_unit for need in needs.values() if need.delay_unit), None):
+            self.match_deltas(unit)
+
+    def match_deltas(self, unit: DeltaUnit) -> bool:
+        """Make all deltas times if this unit is one, and else lengths. Returns whether any had to be converted."""
+        deltas = (self.delta, *(row.delta for row in self.classes.rows))
+        others = [delta for delta in deltas if (delta.unit == "ms") != (unit == "ms")]
+        for delta in others:
+            delta.convert(unit, self.network.values["us_per_km"])
+        if unit == "mi":
+            self.rules.length_unit = unit
+        return any(delta.value is not None for delta in others)
+
+    def rule(self, name: str) -> Any:
+        """The value of one of the plain rules, as it now counts."""
+        if name == "relays" and self.network.along and self.relays_along is not None:
+            return self.relays_along
+        return False if self.is_idle(name) else getattr(self.rules, name)
+
+    def set_rule(self, name: str, value: Any) -> None:
+        """Set one of the plain rules. The relays along drawn lines are remembered apart from those elsewhere."""
+        if name == "relays" and self.network.along and self.relays_along is not None:
+            self.relays_along = value
+        else:
+            setattr(self.rules, name, value)
+
+    def is_idle(self, rule: str) -> bool:
+        """Whether the other inputs leave a switch with nothing to act on. It keeps its setting meanwhile."""
+        return rule == "tie_centers" and self.centers.backup is None
+
+    @property
+    def units(self) -> Units:
+        """How lengths and money are written, also while the problem is unfinished."""
+        currency = self.network.values["currency"] if self.network.priced else "km"
+        return Units(self.rules.length_unit, currency, "ms" if self.delta.unit == "ms" else "km")
 
     def choose(self, verb: Verb, start: str, end: str) -> None:
         """Require or forbid a link, after the choices made so far. One that is made already changes nothing.
@@ -240,11 +320,12 @@ class Draft:
         if self.delta.value is None:
             raise Unfinished("Give delta, the longest delay that a route may have.")
         rules: dict[str, Any] = {
-            **vars(self.rules),
+            **{name: self.rule(name) for name in PLAIN_RULES},
             **self.delta.keyword(),
             **choice_keywords(self.choices, self.points),
         }
         rules |= {"link_options": self.link_options(), "backup_center": self.backup}
+        rules["needs"] = self.classes.needs(sites, pmus)
         return self._memo("problem", (sites, center, pmus, rules), lambda: Problem(sites, center, pmus, **rules))
 
     def adopt(self, problem: Problem, origin: str = "the design") -> None:
@@ -254,29 +335,27 @@ class Draft:
         if set(self.pmus_or_none()) != set(problem.pmus):
             self.set_pmus(problem.pmus)
         self.delta.adopt(problem)
-        self.rules = RulesDraft(**{rule.name: getattr(problem, rule.name) for rule in fields(RulesDraft)})
+        self.classes.adopt(problem.needs, self.sites, problem.pmus)
+        self.match_deltas(problem.delay_unit)
+        for name in PLAIN_RULES:
+            if not self.is_idle(name):
+                self.set_rule(name, getattr(problem, name))
         wanted = choices_of(problem)
         self.choices = tuple(dict.fromkeys([*(made for made in self.choices if made in wanted), *wanted]))
 
     def adopt_design(self, design: Design) -> None:
-        """Take a design's problem, and how it was solved."""
-        self.adopt(design.problem)
-        solver = self.solver
-        solver.method = design.method if design.method in METHODS else solver.method
-        solver.seed = design.seed
-        if design.time_limit_s != DEFAULT_TIME_LIMIT_S:  # which a solve with no limit states too
-            solver.time_limit_s = design.time_limit_s
+        """Take a design's problem as it was asked, so that a solve tries every PMU again, and its method and seed."""
+        self.adopt(design.asked)
+        self.solver.method = design.method if design.method in METHODS else self.solver.method
+        self.solver.seed = design.seed
 
     def changes_since(self, design: Design) -> list[str]:
         """What differs from the inputs of this design, in the planner's words."""
         try:
-            now, then = self.problem(), design.problem
+            changes = changes_between(design.asked, self.problem())
         except InputError:
             return ["the inputs"]
-        changes = [words for name, words in _PARTS.items() if _part(now, name) != _part(then, name)]
         others = {
-            "delta": now.delay_unit != then.delay_unit or not math.isclose(now.delta, then.delta, rel_tol=1e-12),
-            "the sharing of spurs": now.spurs_shared != then.spurs_shared and not {"R", "the network"} & set(changes),
             "the method": design.method in METHODS and self.solver.method != design.method,
             "the seed": self.solver.seed != design.seed,
         }
@@ -285,9 +364,3 @@ class Draft:
 
 def _with(sites: Sites, more: Sequence[Site]) -> Sites:
     return Sites([*sites, *more], sites.columns, sites.planar, sites.notes)
-
-
-def _part(problem: Problem, name: str) -> object:
-    """A part in the form in which to compare it. In a list, the same object is equal at no cost."""
-    value = getattr(problem, name)
-    return set(map(frozenset, value)) if name in ("require", "forbid") else [value]

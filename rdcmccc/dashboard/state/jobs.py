@@ -63,6 +63,7 @@ class Job:
     """
 
     Outcome: ClassVar[Any]  # of a job that can be saved: the dataclass that `outcome` gives
+    on_start: ClassVar[list[Callable[[Job], object]]] = []  # each is told of every new job
 
     def __init__(self, work: Callable[..., object], *args: object) -> None:
         self.id, self.status = secrets.token_hex(8), Status()
@@ -73,6 +74,8 @@ class Job:
         self.pid = self._child.pid
         weakref.finalize(self, self._child.close)
         threading.Thread(target=_collect, args=(self._child, self.status), daemon=True).start()
+        for tell in Job.on_start:
+            tell(self)
 
     @classmethod
     def ended(cls, key: str, outcome: Any) -> Self:

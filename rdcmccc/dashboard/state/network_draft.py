@@ -11,7 +11,7 @@ from typing import Any, Literal
 from rdcmccc.dashboard.state.memo import Memo, unsaved
 from rdcmccc.dashboard.state.network_files import AreasDraft, LinesDraft, passing_others
 from rdcmccc.errors import InputError
-from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions
+from rdcmccc.model.link_options import LINK_OPTIONS, TYPICAL_USD_PER_KM, LinkOptions
 from rdcmccc.model.links import Corridor, Matrices
 from rdcmccc.model.rights_of_way import RightsOfWay
 from rdcmccc.model.sites import Sites
@@ -32,6 +32,7 @@ class NetworkDraft:
     no_go: AreasDraft | None = None
     values: dict[str, Any] = field(default_factory=dict)  # of each of PLAIN_OPTIONS
     matrices: Matrices | None = None
+    idle_prices: dict[str, Any] = field(default_factory=dict)  # the prices as they were when money was switched off
     _memo: Memo = unsaved(Memo)
 
     def __post_init__(self) -> None:
@@ -42,6 +43,14 @@ class NetworkDraft:
     def priced(self) -> bool:
         """Whether cost is counted in money."""
         return any(self.values[name] != PLAIN_OPTIONS[name].default for name in MONEY_OPTIONS)
+
+    def count_in_money(self, in_money: bool) -> None:
+        """Switch between money and length. The prices wait meanwhile."""
+        names = [name for name, option in PLAIN_OPTIONS.items() if option.topic == "cost"]
+        if in_money:
+            self.values |= self.idle_prices or {"price_per_km": TYPICAL_USD_PER_KM, "currency": "USD"}
+        self.idle_prices = {} if in_money else {name: self.values[name] for name in names}
+        self.values |= {name: PLAIN_OPTIONS[name].default for name in self.idle_prices}
 
     @property
     def along(self) -> bool:

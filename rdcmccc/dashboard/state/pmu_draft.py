@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -22,7 +22,7 @@ _PLACEMENT_LIMIT_S = 10
 
 @dataclass
 class PmuDraft:
-    """`source` says which of the other fields count."""
+    """`source` says which of the other fields count. Clicks change `picked`, or else `added` and `removed`."""
 
     source: PmuSource = "list"
     picked: tuple[str, ...] = ()
@@ -32,11 +32,30 @@ class PmuDraft:
     values: tuple[str, ...] = ()
     keep_installed: bool = True
     survive_loss: bool = False
+    added: tuple[str, ...] = ()
+    removed: tuple[str, ...] = ()
     _memo: Memo = unsaved(Memo)
 
-    def pick(self, pmus: Sequence[str]) -> None:
-        """Take exactly these."""
-        self.source, self.picked = "list", tuple(pmus)
+    def change(self, add: Sequence[str], remove: Collection[str]) -> None:
+        """Add and remove PMUs by hand. All others stay, also those that a filter or a center hides for now."""
+        if self.source == "list":
+            self.picked = tuple(dict.fromkeys([*(pmu for pmu in self.picked if pmu not in remove), *add]))
+            return
+        self.added = tuple(dict.fromkeys([*(pmu for pmu in self.added if pmu not in remove), *add]))
+        self.removed = tuple(sorted({*self.removed, *remove} - set(add)))
+
+    def with_clicks(self, chosen: Sequence[str]) -> tuple[str, ...]:
+        """The PMUs that the source gives, as the user has changed them since."""
+        if self.source == "list":
+            return tuple(chosen)
+        removed = set(self.removed)
+        return tuple(pmu for pmu in dict.fromkeys([*chosen, *self.added]) if pmu not in removed)
+
+    def rename(self, new_id: Callable[[str], str]) -> None:
+        """Follow sites whose ids have changed."""
+        self.picked, self.added, self.removed = (
+            tuple(map(new_id, pmus)) for pmus in (self.picked, self.added, self.removed)
+        )
 
     def fit(self, sites: Sites) -> None:
         """Follow a file that was read anew."""

@@ -71,12 +71,17 @@ class Projects:
         self.notices: list[str] = []  # for the user, until dismissed
         self.trouble: str | None = None  # why the last change is not saved
         self._held: dict[str, Project] = {}
+        self._last_copy: tuple[str, Project, str] | None = None  # its original's id, itself, and the name that it got
         self.notices += [_fault_text(item) for item in self.listed() if item.fault]
         self._turn_to_any(wanted)
 
     def listed(self) -> list[Listed]:
         """The saved projects, the last used first, then those that only this tab holds."""
-        saved = [] if self.home is None else list(filter(None, map(_listed, project_folders(self.home))))
+        try:
+            saved = [] if self.home is None else list(filter(None, map(_listed, project_folders(self.home))))
+        except OSError as error:
+            saved = []
+            self._tell(f"Your projects cannot be listed just now: {_cause(error)} ({self.home}). Nothing is removed.")
         ids = {item.id for item in saved}
         return [
             *saved,
@@ -119,12 +124,17 @@ class Projects:
         self._save(project)
 
     def duplicate(self, key: str) -> None:
-        """Turn to a copy of a project, with its files, designs and comparisons."""
+        """Turn to a copy of a project, with its files, designs and comparisons. A double click makes one copy."""
         self.save()
+        work = self.current.work
+        if self._last_copy == (key, self.current, work.draft.title) and not work.undo_text:
+            work.news.append(f"{work.draft.title} is that copy. Rename or change it before you make another.")
+            return
         copy = self._find(key).copy()
         copy.work.solve = copy.work.proving = None
         copy.work.draft.title = self._free_name(copy.work.draft.title, taken=True)
         self._turn_to(copy)
+        self._last_copy = key, copy, copy.work.draft.title
         self.save()
 
     def delete(self, key: str) -> None:
@@ -144,10 +154,24 @@ class Projects:
 
     def save(self) -> None:
         """Save the current project if it has changed, and any that a full disk kept from being saved."""
+        self.current.work.history.note()
         waiting = list(self._held.values()) if self.trouble else [self.current]
         self.trouble = None
         for project in waiting:
             self._save(project)
+
+    def catch_up(self) -> None:
+        """Show what other tabs have saved in the current project. Call it before a page is drawn."""
+        self.save()
+        work = self.current.work
+        self.current.catch_up()
+        if changes := work.history.note():
+            work.news.append(f"Another tab has changed {changes}.")
+        work.collect_solve()
+
+    def _tell(self, notice: str) -> None:
+        if notice not in self.notices:
+            self.notices.append(notice)
 
     def _save(self, project: Project) -> None:
         if self.home is None:
@@ -194,15 +218,15 @@ class Projects:
                 raise InputError("That project is no longer there.")
             return _fresh_sample(handle)
         held = self._held.get(item.id)
-        if held is not None and (self._own(held) or held.changed or held.is_current):
+        if held is not None:
+            held.catch_up()
             return held
         assert self.home is not None
         try:
             project = Project.open(ProjectFolder(self.home / item.id))
         except Exception as error:  # or every new tab of this browser would fail on it
-            fault = str(error) if isinstance(error, Damaged) else _internal(error).rstrip(".")
-            text = _fault_text(Listed(item.id, item.about, fault=fault))
-            self.notices += [] if text in self.notices else [text]
+            text = _fault_text(Listed(item.id, item.about, fault=_fault(error)))
+            self._tell(text)
             raise InputError(text) from None
         self._tell_losses(project)
         return project
@@ -242,8 +266,10 @@ def _listed(folder: ProjectFolder) -> Listed | None:
         newest = folder.records()[0]
         about, fault = _about(folder, newest.name)
         return Listed(folder.path.name, about, newest.stat().st_mtime, fault)
-    except (OSError, IndexError):
+    except (FileNotFoundError, IndexError):
         return None  # it was deleted just now
+    except OSError as error:
+        return Listed(folder.path.name, About(f"Project {folder.path.name}"), fault=_fault(error))
 
 
 @lru_cache(256)
@@ -254,8 +280,14 @@ def _about(folder: ProjectFolder, _newest_record: str) -> tuple[About, str]:
         return About(f"Project {folder.path.name}"), str(error)
 
 
+def _fault(error: Exception) -> str:
+    if isinstance(error, OSError):
+        return f"its files cannot be read just now ({_cause(error)})"
+    return str(error) if isinstance(error, Damaged) else _internal(error).rstrip(".")
+
+
 def _fault_text(item: Listed) -> str:
-    return f"{item.about.name} cannot be opened, since {item.fault}. It is set aside; the Projects page can delete it."
+    return f"{item.about.name} cannot be opened, since {item.fault}. It is left as it is, on the Projects page."
 
 
 def _internal(error: Exception) -> str:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, make_dataclass
+from typing import TYPE_CHECKING, Any, Literal, get_type_hints
 
 from rdcmccc.dashboard.state.memo import unsaved
 from rdcmccc.model.link_options import DELAY_PRESETS_MS
-from rdcmccc.model.problem import Bound, Disjoint, Problem, Relays
+from rdcmccc.model.problem import RULES, Problem
+from rdcmccc.model.units import KM_PER_MILE
 
 DeltaUnit = Literal["km", "mi", "ms"]
 
-KM_PER_MILE = 1.609344
+PLAIN_RULES = {name: rule for name, rule in RULES.items() if rule.kind != "site"}  # the centers have their own draft
 
 
 @dataclass
@@ -40,6 +41,11 @@ class DeltaDraft:
             self.value = self._converted[1][0]  # straight back, so nothing is lost to rounding
         self._converted = (self.value, unit), before
 
+    @property
+    def text(self) -> str:
+        """As it can be typed again; empty if no value is given."""
+        return "" if self.value is None else f"{self.value:.12g} {self.unit}"
+
     def keyword(self) -> dict[str, float]:
         """As `Problem` takes it; empty if no value is given."""
         if self.value is None:
@@ -52,22 +58,25 @@ class DeltaDraft:
         """Take the problem's delta. Miles that come to the same stay miles."""
         if self.keyword() != {f"delta_{problem.delay_unit}": problem.delta}:
             self.value, self.unit = problem.delta, problem.delay_unit
+            miles = DeltaDraft(float(f"{problem.delta / KM_PER_MILE:.10g}"), "mi")
+            if problem.length_unit == "mi" and miles.keyword() == self.keyword():
+                self.value, self.unit = miles.value, miles.unit
 
 
-@dataclass
-class RulesDraft:
-    """Keywords of `Problem`, under its names."""
-
-    faults: int = 1
-    bound: Bound = "path"
-    disjoint: Disjoint = "links"
-    relays: Relays = "all"
-    share_spurs: bool | None = None
+if TYPE_CHECKING:
+    RulesDraft = Any
+else:
+    _TYPES = get_type_hints(Problem)
+    RulesDraft = make_dataclass(
+        "RulesDraft",
+        [(name, _TYPES[name], rule.default) for name, rule in PLAIN_RULES.items()],
+        namespace={"__module__": __name__, "__doc__": "A field for each of the plain rules, under its name."},
+    )
 
 
 @dataclass
 class SolverDraft:
-    """How to solve. With no time limit, `auto` stops when it is settled; `gap_percent` stops it sooner."""
+    """How to solve. With no time limit, `auto` stops once more work is unlikely to help; `gap_percent` stops it sooner."""
 
     method: str = "auto"
     time_limit_s: float | None = None

@@ -3,12 +3,17 @@
 import os
 import re
 import secrets
+import threading
+import weakref
 from collections.abc import Callable
 from typing import TypeVar
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.state.projects import Projects
 from rdcmccc.dashboard.state.saved.store import browser_folder
 from rdcmccc.dashboard.state.workspace import Workspace
@@ -21,6 +26,8 @@ KEY_COOKIE = "rdcmccc_key"
 KEY_LIFE_S = 400 * 86_400  # the longest that browsers allow; each visit renews it
 NO_SAVE = "RDCMCCC_NO_SAVE"
 PROJECT_PARAMETER = "project"
+
+_RECONNECT_S = 5  # a tab that has been gone for this long is taken for closed
 
 
 def saving() -> bool:
@@ -90,5 +97,29 @@ def open_design(design: Design, title: str = "Opened design") -> None:
     """Make a design the current one, and set all inputs to its own. Other sites start a project so titled."""
     work = workspace()
     if not work.can_open(design):
+        left = work.draft.title
         work = projects().start(Draft.of_design(design, title))
+        projects().notices.append(
+            f"This design is on other sites, so it is open as a new project, {work.draft.title}. {left} is unchanged."
+        )
     work.open(design)
+
+
+def _end_with_tab(job: Job) -> None:
+    """With saving off, nobody can find a job again once its tab is gone. Streamlit frees a session only much later."""
+    context = get_script_run_ctx(suppress_warning=True)
+    if saving() or context is None or not runtime.exists():
+        return
+    server, tab, over, own = runtime.get_instance(), context.session_id, job.status.over, weakref.ref(job)
+
+    def watch() -> None:
+        gone_s = 0
+        while gone_s < _RECONNECT_S and not over.wait(1):
+            gone_s = 0 if server.is_active_session(tab) else gone_s + 1
+        if (left := own()) is not None:
+            left.stop()
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+Job.on_start.append(_end_with_tab)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -35,9 +36,10 @@ class SitesDraft:
     box: Box | None = None
     dropped: tuple[str, ...] = ()
 
-    all: Sites = field(init=False, repr=False)  # before filters
+    all: Sites = field(init=False, repr=False, compare=False)  # before filters
     inspection: SiteFile | None = field(default=None, init=False, repr=False, compare=False)
     edition: int = unsaved(_EDITIONS.__next__)  # in the keys of lists, whose labels change with the sites
+    _last_read: Sites = unsaved(lambda: Sites(()))  # `all`, but for while a correction leaves the file unreadable
     _memo: Memo = unsaved(Memo)
 
     def __post_init__(self) -> None:
@@ -45,13 +47,34 @@ class SitesDraft:
         if self.upload is not None:
             self._inspect(self.upload, self.reading)
 
-    def read(self, reading: dict[str, Any], upload: Upload | None = None) -> None:
-        """Read the file, or a newer copy, with these corrections. If that raises InputError, nothing has changed."""
-        upload = upload or self.upload
+    def read(self, reading: dict[str, Any], upload: Upload | None = None) -> Callable[[str], str]:
+        """Read the file, or a newer copy, with these corrections. If that raises InputError, nothing has changed.
+
+        Returns:
+            What gives a site's new id for its old one. A site whose id is gone is known by its position.
+        """
+        upload, before = upload or self.upload, self._last_read
         assert upload is not None
-        header = self._inspect(upload, reading).header
-        self.filters = {column: values for column, values in self.filters.items() if column in header}
-        self.box, self.dropped = None, ()  # positions may have moved
+        found = self._inspect(upload, reading)
+        if (now := found.sites) is None:
+            return str
+        at = {(site.lat, site.lon): site.id for site in reversed(list(now))}
+
+        def new_id(old: str) -> str:
+            return old if old in now or old not in before else at.get((before[old].lat, before[old].lon), old)
+
+        self.filters = {column: values for column, values in self.filters.items() if column in found.header}
+        moved = {site for site in self.dropped if site in before and (before[site].lat, before[site].lon) not in at}
+        self.dropped = tuple(new_id(site) for site in self.dropped if site not in moved)
+        if self.box is not None and not len(now.within(*self.box)):
+            self.box = None  # it was drawn around positions that were read wrongly
+        return new_id
+
+    def holds_most_of(self, other: Sites) -> bool:
+        """Whether these are much the same sites, as a corrected copy of the file has, and not others."""
+        places = {(round(site.lat, 2), round(site.lon, 2)) for site in self.all}
+        same = sum((round(site.lat, 2), round(site.lon, 2)) in places for site in other)
+        return 2 * same > min(len(self.all), len(other))
 
     def _inspect(self, upload: Upload, reading: dict[str, Any]) -> SiteFile:
         from rdcmccc.files.read.site_file import inspect_sites
@@ -59,6 +82,7 @@ class SitesDraft:
         found = inspect_sites(upload.open(), **reading)
         self.upload, self.reading, self.inspection, self.edition = upload, reading, found, next(_EDITIONS)
         self.all = Sites((), found.header) if found.sites is None else found.sites
+        self._last_read = found.sites or self._last_read
         return found
 
     @property

@@ -10,8 +10,10 @@ from typing import Any
 
 from rdcmccc.dashboard.state.jobs import Job, Reporter, keep_spare
 from rdcmccc.dashboard.state.rules_draft import SolverDraft
+from rdcmccc.dashboard.state.staleness import changes_between
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
+from rdcmccc.model.verify import verify
 from rdcmccc.runtime.throttle import LatestSender
 from rdcmccc.solvers.core.progress import Progress
 from rdcmccc.solvers.solve import DEFAULT_TIME_LIMIT_S, IMPROVERS, keep_proving, solve
@@ -49,9 +51,10 @@ class Solve(Job):
     """Its `status.items` are Ticks. `time_limit_s` is None if the user gave none."""
 
     Outcome = SolveOutcome
+    last: Design | None = None  # an earlier design, whose lower bound may still hold
 
     def __init__(self, run: Callable[..., Design], problem: Problem, method: str, time_limit_s: float | None) -> None:
-        super().__init__(_solve, partial(run, time_limit=time_limit_s))
+        super().__init__(_solve, partial(run, time_limit=time_limit_s), problem)
         self.problem, self.method, self.time_limit_s = problem, method, time_limit_s
         self.start: Design | None = None  # what a proof goes on from
 
@@ -66,12 +69,16 @@ class Solve(Job):
         start = last if solver.method in IMPROVERS else None
         gap = None if solver.gap_percent is None else solver.gap_percent / 100
         run = partial(solve, problem, solver.method, seed=solver.seed, gap=gap, start=start, repair=start is not None)
-        return cls(run, problem, solver.method, solver.time_limit_s)
+        if last is not None and (last.method, last.seed) == (solver.method, solver.seed) and _still_best(last, problem):
+            run = partial(_as_it_is, replace(last, problem=problem))
+        job = cls(run, problem, solver.method, solver.time_limit_s)
+        job.last = last
+        return job
 
     @classmethod
     def of_proof(cls, design: Design, time_limit_s: float) -> Solve:
         """Go on from a design. The result is never dearer, and its bound never lower."""
-        job = cls(partial(keep_proving, design), design.problem, design.method, time_limit_s)
+        job = cls(partial(keep_proving, design), design.asked, design.method, time_limit_s)
         job.start = design
         return job
 
@@ -85,7 +92,7 @@ class Solve(Job):
 
     def _restore(self, outcome: SolveOutcome) -> None:
         self.problem, self.method, self.time_limit_s, self.start = outcome.problem, outcome.method, None, None
-        self.status.result = outcome.design and (_without_problem(outcome.design), True)
+        self.status.result = outcome.design and (_to_send(outcome.design, outcome.problem), True)
         self.status.items, self.status.error = list(outcome.ticks), outcome.error
 
     @property
@@ -115,34 +122,74 @@ class Solve(Job):
         if self.status.result is None:
             return None
         values, final = self.status.result
-        design = Design(self.problem, **values)
+        design = Design(**{"problem": self.problem} | values)
         if not final:
             last = self.status.items[-1]
             bound = None if last.lower_bound is None else min(last.lower_bound, design.cost)
             design = replace(design, lower_bound=bound, solve_s=last.elapsed_s, stopped=self.status.stopped)
-        return design if self.start is None else _going_on(self.start, design, final=final)
+        if self.start is not None:
+            return _going_on(self.start, design, final=final)
+        return design if self.last is None else _with_bound_of(self.last, design)
+
+
+def _bound_holds(last: Design, problem: Problem) -> bool:
+    """Whether every design for the problem is one for the last problem too, so that none is under its bound.
+
+    To require a link of the last design only rules designs out. So does forbidding one, unless it can make a spur.
+    """
+    then = last.problem
+    if last.lower_bound is None or set(changes_between(then, problem)) - {"the required links", "the forbidden links"}:
+        return False
+    (was_required, required), (was_forbidden, forbidden) = (
+        (set(map(frozenset, pairs)) for pairs in both)
+        for both in ((then.require, problem.require), (then.forbid, problem.forbid))
+    )
+    kept = was_required <= required <= was_required | {link.ends for link in last.links}
+    return kept and (was_forbidden == forbidden or (was_forbidden < forbidden and not problem.spurs_shared))
+
+
+def _still_best(last: Design, problem: Problem) -> bool:
+    whole = last.status == "optimal" and not last.eased and not last.unserved
+    return whole and _bound_holds(last, problem) and not verify(replace(last, problem=problem))
+
+
+def _as_it_is(design: Design, **_: object) -> Design:
+    return design
+
+
+def _with_bound_of(last: Design, design: Design) -> Design:
+    bound = last.lower_bound or 0.0
+    if design.status != "feasible" or bound <= (design.lower_bound or 0.0) or not _bound_holds(last, design.problem):
+        return design
+    if design.cost <= (last.cost if last.status == "optimal" else bound) * (1 + 1e-9):
+        notes = tuple(note for note in design.notes if note != design.ending)
+        return replace(design, status="optimal", lower_bound=design.cost, notes=notes, ending="")
+    return replace(design, lower_bound=bound)
 
 
 def _going_on(start: Design, design: Design, *, final: bool) -> Design | None:
     """What a proof has made of its start, with the time of both; None while that is no gain."""
     if not final and (design.cost > start.cost or (design.lower_bound or 0) < (start.lower_bound or 0)):
         return None
-    method = start.method if start.method == "auto" or design.links == start.links else design.method
-    return replace(design, method=method, time_limit_s=start.time_limit_s, solve_s=start.solve_s + design.solve_s)
+    solve_s = start.solve_s + design.solve_s
+    return replace(design, method=start.method, time_limit_s=start.time_limit_s, solve_s=solve_s)
 
 
-def _without_problem(design: Design) -> dict[str, Any]:
-    """The problem stays behind when a design is sent: the dashboard has it, and it can be far larger."""
-    return {field.name: getattr(design, field.name) for field in fields(Design) if field.name != "problem"}
+def _to_send(design: Design, asked: Problem) -> dict[str, Any]:
+    """The problem stays behind unless PMUs were eased or left out: the dashboard has it, and it can be far larger."""
+    values = {field.name: getattr(design, field.name) for field in fields(Design)}
+    if design.problem == asked:
+        del values["problem"]
+    return values
 
 
-def _solve(reporter: Reporter, run: Callable[..., Design]) -> None:
+def _solve(reporter: Reporter, run: Callable[..., Design], asked: Problem) -> None:
     sent_cost: float | None = None
 
     def send_improvement(progress: Progress) -> None:
         nonlocal sent_cost
         if progress.cost != sent_cost:
-            reporter.keep((_without_problem(progress.design()), False))
+            reporter.keep((_to_send(progress.design(), asked), False))
             sent_cost = progress.cost
 
     def on_progress(progress: Progress) -> None:
@@ -154,4 +201,4 @@ def _solve(reporter: Reporter, run: Callable[..., Design]) -> None:
     with LatestSender(send_improvement, hurry=reporter.stop) as sender:
         design = run(on_progress=on_progress, stop=reporter.stop)
     reporter.add(Tick(design.solve_s, design.cost if design.found else None, design.lower_bound, time.time()))
-    reporter.keep((_without_problem(design), True))
+    reporter.keep((_to_send(design, asked), True))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import MISSING, Field, fields, is_dataclass
 from functools import cache
 from types import NoneType, SimpleNamespace, UnionType
@@ -16,6 +16,7 @@ from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_
 
 import numpy as np
 
+from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.state.network_files import AreasDraft, LinesDraft
 from rdcmccc.dashboard.state.saved.store import Damaged, Entries, Entry, digest
@@ -72,6 +73,8 @@ class Encoder:
                 return {key: member(getattr(value, field.name)) for key, field in _saved_fields(kind).items()}
             if isinstance(value, Mapping):
                 return dict(value)
+            if isinstance(value, frozenset):
+                return sorted(value)
             if isinstance(value, np.generic):
                 return value.item()
             raise TypeError(f"A {type(value).__name__} cannot be saved.")
@@ -117,13 +120,15 @@ class Decoder:
             return saved
         if kind in (Union, UnionType):
             return None if saved is None else self.value(next(arg for arg in args if arg is not NoneType), saved)
+        if kind is frozenset:
+            return frozenset(self.value(args[0], item) for item in _expect(saved, list))
         if kind in (dict, Mapping):
             return {key: self.value(args[1], item) for key, item in _expect(saved, dict).items()}
         if isinstance(saved, dict) and saved.keys() == {"part"}:
             return self._part(hint, saved["part"])
         if kind is tuple and args[-1] is not ...:
             return tuple(self.value(arg, item) for arg, item in zip(args, _expect(saved, list), strict=True))
-        if kind in (tuple, list, Sequence):
+        if kind in (tuple, list, Sequence, Collection):
             items = (self.value(args[0], item) for item in _expect(saved, list))
             return list(items) if kind is list else tuple(items)
         if isinstance(kind, type) and issubclass(kind, Job):
@@ -131,6 +136,16 @@ class Decoder:
         if isinstance(kind, type) and is_dataclass(kind):
             return self._dataclass(kind, args, _expect(saved, dict))
         raise Damaged("it holds an unknown value")
+
+    def update(self, value: Any, old: dict[str, Any], new: dict[str, Any]) -> None:
+        """Bring a mutable dataclass that was saved as `old` to `new`. Only the fields that differ are read."""
+        kind: Any = type(value)
+        for key, field in _saved_fields(kind).items():
+            if key in new and new[key] != old.get(key):
+                if isinstance(member := getattr(value, field.name), Draft):
+                    self.update(member, old[key], new[key])
+                else:
+                    setattr(value, field.name, self.value(_hints(kind, ())[field.name], new[key]))
 
     def _dataclass(self, kind: Any, args: tuple[Any, ...], saved: dict[str, Any]) -> Any:
         hints, values = _hints(kind, args), {}

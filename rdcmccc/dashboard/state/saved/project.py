@@ -12,11 +12,11 @@ from typing import Any, Literal, TypeVar
 from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.state.saved import running_jobs
 from rdcmccc.dashboard.state.saved.codec import Decoder, Encoder
+from rdcmccc.dashboard.state.saved.merge import Conflict, merged
 from rdcmccc.dashboard.state.saved.running_jobs import JOB_ENTRY, job_entries
 from rdcmccc.dashboard.state.saved.store import Damaged, Entries, ProjectFolder
 from rdcmccc.dashboard.state.sites_draft import SitesDraft
 from rdcmccc.dashboard.state.workspace import Workspace
-from rdcmccc.model import wording
 
 Value = TypeVar("Value")
 
@@ -32,7 +32,7 @@ class About:
 
 
 class Overtaken(Exception):
-    """Since this tab opened the project, another has "changed" the same entries, or "deleted" it."""
+    """Since this tab opened the project, another has "changed" the same input, or "deleted" it."""
 
     def __init__(self, how: Literal["changed", "deleted"]) -> None:
         super().__init__(how)
@@ -91,15 +91,13 @@ class Project:
         """The project in a line."""
         draft, design, result = self.work.draft, self.work.design, ""
         if design is not None:
-            cost = wording.cost_text(design.cost, design.problem.link_options.cost_unit) if design.found else ""
-            result = cost or design.verdict
+            result = design.problem.units.cost(design.cost) if design.found else design.verdict
         return About(draft.title, draft.sample, len(draft.sites), result)
 
     def page(self, name: str, kind: Callable[[], Value]) -> Value:
         """What a page keeps with the project: an instance of the dataclass `kind`, as it was saved or else new."""
         if name not in self._pages:
-            with suppress(Damaged):
-                self._catch_up(name)
+            self.catch_up()
             if name in self._stored:
                 self._pages[name] = self._decoder.value(kind, self._stored[name]["value"])
             else:
@@ -108,15 +106,27 @@ class Project:
         value: Any = self._pages[name]
         return value
 
-    def _catch_up(self, page: str) -> None:
-        """Take what another tab has saved for a page that this tab has not shown yet."""
-        if self._folder is None or self._folder.read()[0].get(page) in (None, self._seen.get(page)):
-            return
-        self._encoder.jobs |= running_jobs.followed(self._folder)
-        entries, _, parts = self._folder.read_with_parts()
-        self._encoder.parts |= parts
-        self._decoder.job_entries |= job_entries(entries)
-        self._stored[page] = self._seen[page] = entries[page]
+    def catch_up(self) -> None:
+        """Take in what other tabs have saved, unless this tab has changes of its own that are not saved yet."""
+        with suppress(Damaged, OSError):  # the next save tells of either
+            if self._folder is None or not self._newer(self._folder.read()[0]) or self.changed:
+                return
+            self._encoder.jobs |= running_jobs.followed(self._folder)
+            entries, _, parts = self._folder.read_with_parts()
+            self._encoder.parts |= parts
+            self._decoder.job_entries |= job_entries(entries)
+            for name in self._newer(entries):
+                if (value := self._values().get(name)) is None:
+                    self._stored[name] = entries[name]
+                else:
+                    self._decoder.update(value, self._seen[name]["value"], entries[name]["value"])
+            self._stored |= {name: entry for name, entry in entries.items() if name.startswith(JOB_ENTRY)}
+            self._seen = self._entries()
+
+    def _newer(self, entries: Entries) -> list[str]:
+        saved = _but_jobs(entries).items()
+        mine = {name: entry["value"] for name, entry in self._seen.items()}
+        return [name for name, entry in saved if name != "about" and entry["value"] != mine.get(name)]
 
     def take_losses(self) -> list[str]:
         """The names of the fields that could not be read, since this was last asked."""
@@ -136,18 +146,8 @@ class Project:
         """Whether there is something to save."""
         return self._entries() != self._seen
 
-    @property
-    def is_current(self) -> bool:
-        """Whether the disk holds nothing that another tab has saved since."""
-        try:
-            entries = {} if self._folder is None else self._folder.read()[0]
-        except Damaged:
-            return False
-        saved = _but_jobs(entries)
-        return bool(saved) and all(self._seen.get(name) == entry for name, entry in saved.items())
-
     def save(self, home: Path) -> None:
-        """Write the entries that have changed into the browser's folder, and leave the others as they are there.
+        """Write what has changed into the browser's folder, and leave the rest as it is there.
 
         Raises:
             Overtaken: Another tab's work would be lost.
@@ -159,9 +159,11 @@ class Project:
         changed = {name: entry for name, entry in mine.items() if entry != self._seen.get(name)}
         with folder.locked():
             theirs = self._saved_entries(folder)
-            for name, entry in changed.items():
-                if theirs.get(name, entry) not in (entry, self._seen.get(name)):
-                    raise Overtaken("changed")
+            try:
+                for name in changed.keys() & theirs.keys():
+                    changed[name] = merged(self._seen.get(name), changed[name], theirs[name])
+            except Conflict:
+                raise Overtaken("changed") from None
             entries = (mine | theirs | changed) if theirs else mine
             running = {key: job for key, job in self._encoder.jobs.items() if job.running}
             entries = self._with_jobs(entries)

@@ -18,7 +18,7 @@ from typing import Any, TypedDict
 import filelock
 import platformdirs
 
-FORMAT = 1
+FORMAT = 2
 
 _RECORD = re.compile(r"record-(\d+)-([0-9a-f]{32})\.json")
 _PROJECT = re.compile(r"[0-9a-f]{12}")
@@ -64,21 +64,29 @@ def browser_folder(key: str) -> Path:
 
 
 def project_folders(home: Path) -> list[ProjectFolder]:
-    """The projects in a browser's folder, the last used first."""
+    """The projects in a browser's folder, the last used first. Raises OSError if that folder cannot be listed."""
     found = []
     for name in filter(_PROJECT.fullmatch, _names(home)):
         folder = ProjectFolder(home / name)
-        with _THREADS, suppress(OSError):
-            if records := folder.records():
-                found.append((records[0].stat().st_mtime_ns, name, folder))
-            elif time.time() - folder.path.stat().st_mtime > _ABANDONED_S:
-                folder.delete()
+        try:
+            with _THREADS:
+                if records := folder.records():
+                    found.append((records[0].stat().st_mtime_ns, name, folder))
+                elif time.time() - folder.path.stat().st_mtime > _ABANDONED_S:
+                    folder.delete()
+        except FileNotFoundError:
+            pass  # it was deleted just now
+        except OSError:
+            found.append((0, name, folder))
     return [folder for *_, folder in sorted(found, reverse=True)]
 
 
 @dataclass(frozen=True)
 class ProjectFolder:
-    """One project: numbered records of its entries, and the large parts that they refer to."""
+    """One project: numbered records of its entries, and the large parts that they refer to.
+
+    A read that fails raises OSError. It never passes for a missing or damaged file, which would then be removed.
+    """
 
     path: Path
 
@@ -142,8 +150,10 @@ class ProjectFolder:
     def _remove_unused(self) -> None:
         needed = set()
         for record in self.records()[:_RECORDS_KEPT]:
-            needed |= {record.name, *(f"part-{name}" for name in _parts_of(_entries_in(record) or {}))}
-        for name in set(_names(self.path)) - needed:
+            if (entries := _entries_in(record)) is None:
+                return  # what it needs is not known
+            needed |= {record.name, *(f"part-{name}" for name in _parts_of(entries))}
+        for name in set(_names(self.path)) - needed if needed else ():
             if name.startswith(("record-", "part-")):
                 (self.path / name).unlink()
 
@@ -176,7 +186,7 @@ class ProjectFolder:
 def _names(folder: Path) -> list[str]:
     try:
         return [file.name for file in folder.iterdir()]
-    except OSError:
+    except (FileNotFoundError, NotADirectoryError):
         return []
 
 
@@ -187,7 +197,7 @@ def _parts_of(entries: Entries) -> set[str]:
 def _whole(file: Path, name: str) -> bytes | None:
     try:
         data = file.read_bytes()
-    except OSError:
+    except FileNotFoundError:
         return None
     return data if digest(data) == name else None
 
