@@ -3,11 +3,11 @@
 import streamlit as st
 
 from rdcmccc.dashboard import widgets
-from rdcmccc.dashboard.inputs.option_inputs import MILES, with_unit
+from rdcmccc.dashboard.inputs.option_inputs import with_unit
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.rules_draft import DeltaDraft, DeltaUnit
 from rdcmccc.dashboard.widgets import showing
-from rdcmccc.files.read.typed import parse_delta
+from rdcmccc.files.read.typed import is_in_miles, parse_delta
 from rdcmccc.model.link_options import DELAY_PRESETS_MS
 from rdcmccc.model.units import KM_PER_MILE
 
@@ -52,7 +52,7 @@ def enter(draft: Draft, delta: DeltaDraft, text: str) -> None:
         return
     text = with_unit(text.strip(), draft.delta.unit)
     value, unit = parse_delta(text)
-    delta.value, delta.unit = (float(f"{value / KM_PER_MILE:.12g}"), "mi") if MILES.search(text) else (value, unit)
+    delta.value, delta.unit = (float(f"{value / KM_PER_MILE:.12g}"), "mi") if is_in_miles(text) else (value, unit)
     _match(draft, delta.unit)
 
 

@@ -1,6 +1,5 @@
 """The input of a plain option, made from its description in the model."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -10,10 +9,8 @@ import streamlit as st
 from rdcmccc.dashboard import widgets
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.errors import InputError
-from rdcmccc.files.read.typed import parse_length_km, parse_number
+from rdcmccc.files.read.typed import is_in_miles, parse_length_km, parse_number
 from rdcmccc.model.option import Option
-
-MILES = re.compile(r"mi(les?)?\.?$", re.IGNORECASE)
 
 _MOST_TEXT = 12
 
@@ -48,7 +45,7 @@ def _read(option: Option, text: str, draft: Draft | None) -> Any:
     if option.kind != "length":
         return option.checked(parse_number(text, option.title))
     length_km = option.checked(parse_length_km(with_unit(text, option.unit), option.label))
-    if draft is not None and MILES.search(text):
+    if draft is not None and is_in_miles(text):
         draft.rules.length_unit = "mi"
     return length_km
 

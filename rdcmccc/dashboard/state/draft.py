@@ -31,11 +31,6 @@ if TYPE_CHECKING:
     from rdcmccc.files.read.link_file import LinkFile
 
 
-def _part(make: Any, words: str) -> Any:
-    """A field of the draft, with the words by which Undo names it."""
-    return field(default_factory=make, metadata={"words": words})
-
-
 class Unfinished(InputError):
     """The user has a choice still to make. The message is a prompt, and no complaint."""
 
@@ -51,20 +46,20 @@ class CentersDraft:
 
 @dataclass
 class Draft:
-    """The inputs, in a part for each concern. What needs several parts is worked out here."""
+    """The inputs, in a part for each concern. Undo names a part by its "words". What needs several is here."""
 
     title: str
-    area: SitesDraft = _part(SitesDraft, "the sites")
+    area: SitesDraft = field(default_factory=SitesDraft, metadata={"words": "the sites"})
     sample: str | None = None
-    centers: CentersDraft = _part(CentersDraft, "the centers")
-    pmu: PmuDraft = _part(PmuDraft, "the PMUs")
-    classes: ClassesDraft = _part(ClassesDraft, "the classes")
-    delta: DeltaDraft = _part(DeltaDraft, "delta")
-    rules: RulesDraft = _part(RulesDraft, "the rules")
-    relays_along: Relays | None = _part(lambda: None, "the rules")  # along drawn lines, in place of the rule's own
-    network: NetworkDraft = _part(NetworkDraft, "the network")
-    choices: tuple[LinkChoice, ...] = _part(tuple, "the required or forbidden links")  # the oldest first
-    solver: SolverDraft = _part(SolverDraft, "the solver's settings")
+    centers: CentersDraft = field(default_factory=CentersDraft, metadata={"words": "the centers"})
+    pmu: PmuDraft = field(default_factory=PmuDraft, metadata={"words": "the PMUs"})
+    classes: ClassesDraft = field(default_factory=ClassesDraft, metadata={"words": "the classes"})
+    delta: DeltaDraft = field(default_factory=DeltaDraft, metadata={"words": "delta"})
+    rules: RulesDraft = field(default_factory=RulesDraft, metadata={"words": "the rules"})
+    relays_along: Relays | None = field(default=None, metadata={"words": "the rules"})  # the rule along drawn lines
+    network: NetworkDraft = field(default_factory=NetworkDraft, metadata={"words": "the network"})
+    choices: tuple[LinkChoice, ...] = field(default=(), metadata={"words": "the required or forbidden links"})
+    solver: SolverDraft = field(default_factory=SolverDraft, metadata={"words": "the solver's settings"})
     _memo: Memo = unsaved(Memo)
 
     @classmethod

@@ -76,7 +76,7 @@ else:
 
 @dataclass
 class SolverDraft:
-    """How to solve. With no time limit, `auto` stops once more work is unlikely to help; `gap_percent` stops it sooner."""
+    """How to solve. With no time limit a solve stops by itself; `gap_percent` stops it sooner."""
 
     method: str = "auto"
     time_limit_s: float | None = None

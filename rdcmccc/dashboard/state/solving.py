@@ -10,10 +10,8 @@ from typing import Any
 
 from rdcmccc.dashboard.state.jobs import Job, Reporter, keep_spare
 from rdcmccc.dashboard.state.rules_draft import SolverDraft
-from rdcmccc.dashboard.state.staleness import changes_between
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
-from rdcmccc.model.verify import verify
 from rdcmccc.runtime.throttle import LatestSender
 from rdcmccc.solvers.core.progress import Progress
 from rdcmccc.solvers.solve import DEFAULT_TIME_LIMIT_S, IMPROVERS, keep_proving, solve
@@ -51,7 +49,6 @@ class Solve(Job):
     """Its `status.items` are Ticks. `time_limit_s` is None if the user gave none."""
 
     Outcome = SolveOutcome
-    last: Design | None = None  # an earlier design, whose lower bound may still hold
 
     def __init__(self, run: Callable[..., Design], problem: Problem, method: str, time_limit_s: float | None) -> None:
         super().__init__(_solve, partial(run, time_limit=time_limit_s), problem)
@@ -69,11 +66,7 @@ class Solve(Job):
         start = last if solver.method in IMPROVERS else None
         gap = None if solver.gap_percent is None else solver.gap_percent / 100
         run = partial(solve, problem, solver.method, seed=solver.seed, gap=gap, start=start, repair=start is not None)
-        if last is not None and (last.method, last.seed) == (solver.method, solver.seed) and _still_best(last, problem):
-            run = partial(_as_it_is, replace(last, problem=problem))
-        job = cls(run, problem, solver.method, solver.time_limit_s)
-        job.last = last
-        return job
+        return cls(run, problem, solver.method, solver.time_limit_s)
 
     @classmethod
     def of_proof(cls, design: Design, time_limit_s: float) -> Solve:
@@ -127,44 +120,7 @@ class Solve(Job):
             last = self.status.items[-1]
             bound = None if last.lower_bound is None else min(last.lower_bound, design.cost)
             design = replace(design, lower_bound=bound, solve_s=last.elapsed_s, stopped=self.status.stopped)
-        if self.start is not None:
-            return _going_on(self.start, design, final=final)
-        return design if self.last is None else _with_bound_of(self.last, design)
-
-
-def _bound_holds(last: Design, problem: Problem) -> bool:
-    """Whether every design for the problem is one for the last problem too, so that none is under its bound.
-
-    To require a link of the last design only rules designs out. So does forbidding one, unless it can make a spur.
-    """
-    then = last.problem
-    if last.lower_bound is None or set(changes_between(then, problem)) - {"the required links", "the forbidden links"}:
-        return False
-    (was_required, required), (was_forbidden, forbidden) = (
-        (set(map(frozenset, pairs)) for pairs in both)
-        for both in ((then.require, problem.require), (then.forbid, problem.forbid))
-    )
-    kept = was_required <= required <= was_required | {link.ends for link in last.links}
-    return kept and (was_forbidden == forbidden or (was_forbidden < forbidden and not problem.spurs_shared))
-
-
-def _still_best(last: Design, problem: Problem) -> bool:
-    whole = last.status == "optimal" and not last.eased and not last.unserved
-    return whole and _bound_holds(last, problem) and not verify(replace(last, problem=problem))
-
-
-def _as_it_is(design: Design, **_: object) -> Design:
-    return design
-
-
-def _with_bound_of(last: Design, design: Design) -> Design:
-    bound = last.lower_bound or 0.0
-    if design.status != "feasible" or bound <= (design.lower_bound or 0.0) or not _bound_holds(last, design.problem):
-        return design
-    if design.cost <= (last.cost if last.status == "optimal" else bound) * (1 + 1e-9):
-        notes = tuple(note for note in design.notes if note != design.ending)
-        return replace(design, status="optimal", lower_bound=design.cost, notes=notes, ending="")
-    return replace(design, lower_bound=bound)
+        return design if self.start is None else _going_on(self.start, design, final=final)
 
 
 def _going_on(start: Design, design: Design, *, final: bool) -> Design | None:

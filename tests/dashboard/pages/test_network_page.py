@@ -93,7 +93,7 @@ def test_drawn_lines_are_rights_of_way_as_the_library_reads_them(app):
     expected = read_lines(file, sites, where=where, **options)
     assert expected.existing and expected.stretches
     assert app.problem.link_options == rdcmccc.LinkOptions(along=expected)
-    assert not app.set("Routes may share spurs", False).problem.spurs_shared
+    assert not app.set("Shared spurs", False).problem.spurs_shared
 
 
 def test_the_rights_of_way_of_a_design_pass_a_site_that_is_left_out_and_take_fibre():
