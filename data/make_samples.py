@@ -6,6 +6,7 @@ README.md here credits each source. Run it with the project's Python: `python da
 import csv
 import io
 import json
+import math
 import random
 import subprocess
 import sys
@@ -150,6 +151,39 @@ def make_invented_lines() -> None:
     write_features("invented_lines.geojson", features)
 
 
+def make_programme() -> None:
+    """Classes, buildings, a radio link and two hazards for the invented grid, whose lines the programme shares."""
+    grid, names = invented_grid.invent(), invented_grid.TREES.split()
+    ends = [(line.kv, shapely.MultiPoint(line.shape.boundary.geoms)) for line in grid.lines]
+    sites, needs = [], []
+    for at, (place, kind) in enumerate(zip(grid.places, grid.kinds, strict=True)):
+        kv = max((kv for kv, points in ends if points.distance(shapely.Point(place)) < 0.5), default=69)
+        lon, lat = INVENTED_ORIGIN.unproject([place])[0]
+        sites.append((f"S{at + 1:02}", names[at], f"{lat:.5f}", f"{lon:.5f}", kv, "yes" if kind == "meshed" else "no"))
+        if at in (2, 4, 7):
+            needs.append((names[at], "Protection", 2, "5 ms", 3))
+        elif kind == "meshed" and at > 8 and at % 4 == 2:
+            needs.append((names[at], "Monitoring", 1, "10 ms", 1))
+        elif kind == "none" or (kind != "meshed" and at % 4 == 1):
+            needs.append((names[at], "Recording", 0, "50 ms", 1))
+    write_table("programme_sites.csv", ("id", "name", "lat", "lon", "kV", "building"), sites)
+    write_table("programme_needs.csv", ("site", "class", "faults", "delta", "weight"), needs)
+    island = grid.kinds.index("none")
+    nearest = min(range(invented_grid.MESHED_SITES), key=lambda at: math.dist(grid.places[at], grid.places[island]))
+    radio = [(names[island], names[nearest], "microwave", 90_000, 2)]
+    write_table("programme_radio.csv", ("from", "to", "medium", "cost", "delay_ms"), radio)
+    areas = {
+        "Pine Ridge fire zone": shapely.Point(grid.places[22]).buffer(11, quad_segs=3),
+        "Salt Creek flood": shapely.LineString([(78, 2), (88, 25), (104, 38), (112, 62)]).buffer(1.5, quad_segs=1),
+    }
+    rings = {name: INVENTED_ORIGIN.unproject(area.exterior.coords).round(4).tolist() for name, area in areas.items()}
+    features = [
+        {"type": "Feature", "properties": {"name": name}, "geometry": {"type": "Polygon", "coordinates": [ring]}}
+        for name, ring in rings.items()
+    ]
+    write_features("programme_hazards.geojson", features)
+
+
 def make_outlines(countries: Any, states: Any) -> None:
     features = [
         {
@@ -167,6 +201,7 @@ def make_outlines(countries: Any, states: Any) -> None:
 
 def make_all(folder: Path) -> None:
     make_invented_lines()
+    make_programme()
     download(folder)
     states, columns = read_cerf_layer(folder, "cerf_conus_states_albers.zip")
     substations, _ = read_cerf_layer(folder, "hifld_substations_conus_albers.zip")
