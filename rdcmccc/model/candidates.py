@@ -21,7 +21,7 @@ from rdcmccc.model.tolerances import SUMMING
 Pair = tuple[int, int]  # two points by number, the lesser first
 
 
-class Offer(NamedTuple):
+class PairLinks(NamedTuple):
     """The candidates between two points, the cheapest first, of which at `most` so many may be built.
 
     A forbidden pair has none. Those `in_yards` may be shared by a PMU's routes.
@@ -33,16 +33,20 @@ class Offer(NamedTuple):
     in_yards: frozenset[Link] = frozenset()
 
 
+Offer = PairLinks
+
+
 class Candidates:
     """A problem's candidate links. Points are numbered from 0: the control center, the PMUs, any backup center, the
     other sites that a route may pass, and then the splices and any site that only a required link ends at.
 
-    `offers` holds each pair that has anything but one plain straight link, or nothing, between it. So nothing here
+    `by_pair` holds each pair that has anything but one plain straight link, or nothing, between it. So nothing here
     grows with the square of the number of sites.
     """
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._options = problem, problem.link_options
+        self._several_routes = any(map(problem.faults_of, problem.sources))
         passable = problem.relays == "all" or self._options.along is not None
         ids = dict.fromkeys([problem.control_center, *problem.pmus, *problem.centers])
         ids.update(dict.fromkeys(problem.sites.ids if passable else ()))
@@ -56,23 +60,23 @@ class Candidates:
         self.set_aside = 0  # listed links no better, in cost or in delay, than another between the same points
         self.too_long = 0  # corridors longer than the longest span
         self.idle_forbids: list[tuple[str, str]] = []  # forbidden pairs that had no candidate anyway
-        self.offers = self._settle_offers()
+        self.by_pair = self.offers = self._links_by_pair()
 
     @property
     def sparse(self) -> bool:
-        """Whether the offers hold the only candidates."""
+        """Whether `by_pair` holds the only candidates."""
         return not self._options.straight
 
     @property
     def geometric(self) -> bool:
-        """Whether the cost and delay of a pair with no offer grow with its distance."""
+        """Whether the cost and delay of a pair that is not in `by_pair` grow with its distance."""
         return self._options.matrices is None
 
     @property
     def metric(self) -> bool:
         """Whether every pair has one candidate, and both cost and delay obey the triangle inequality."""
         options = self._options
-        limited = self.offers or options.no_go or options.max_span_km is not None or options.along is not None
+        limited = self.by_pair or options.no_go or options.max_span_km is not None or options.along is not None
         return self.geometric and not self.sparse and not limited
 
     def pair(self, start: str, end: str) -> Pair:
@@ -82,12 +86,16 @@ class Candidates:
     def links(self, pairs: Ints) -> list[Link]:
         """The cheapest candidate for each row (a, b) with a < b; one of infinite cost where there is none."""
         rows: list[Pair] = [(a, b) for a, b in pairs.reshape(-1, 2).tolist()]
-        found = self._straight_links([pair for pair in rows if pair not in self.offers and self._may_be_straight(pair)])
-        found |= {pair: offer.links[0] for pair in rows if (offer := self.offers.get(pair)) and offer.links}
+        found = self._straight_links([pair for pair in rows if pair not in self.by_pair and self._is_open(pair)])
+        found |= {pair: own.links[0] for pair in rows if (own := self.by_pair.get(pair)) and own.links}
         return [found.get((a, b)) or Link(self.ids[a], self.ids[b], math.inf, math.inf, math.inf) for a, b in rows]
 
-    def _may_be_straight(self, pair: Pair) -> bool:
+    def _is_open(self, pair: Pair) -> bool:
         return not self.sparse and pair[1] < self.site_count
+
+    def _may_be_straight(self, pair: Pair) -> bool:
+        """A required link may end at a site that no route may pass."""
+        return not self.sparse and all(self.ids[end] in self._problem.sites for end in pair)
 
     def _straight_links(self, pairs: Sequence[Pair]) -> dict[Pair, Link]:
         a, b = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
@@ -98,28 +106,30 @@ class Candidates:
             if math.isfinite(cost)
         }
 
-    def _settle_offers(self) -> dict[Pair, Offer]:
+    def _links_by_pair(self) -> dict[Pair, PairLinks]:
         required = {self.pair(*ends) for ends in self._problem.require}
         forbidden = {self.pair(*ends): ends for ends in self._problem.forbid if set(ends) <= self.numbers.keys()}
         listed, rows = self._listed(required)
         pairs = sorted({*listed, *required, *forbidden, *self._pairs_in_yards()})
-        added = required - listed.keys()
-        straight = self._straight_links([pair for pair in pairs if self._may_be_straight(pair) or pair in added])
+        added = {pair for pair in required if pair not in listed or self._may_be_straight(pair)}
+        straight = self._straight_links([pair for pair in pairs if self._is_open(pair) or pair in added])
         in_yards = self._in_yards([*straight.values(), *(link for links in listed.values() for link in links)])
-        offers = {}
+        by_pair = {}
         for pair in pairs:
             links = [*listed.get(pair, ()), *filter(None, [straight.get(pair)])]
             if pair in forbidden:
-                offers[pair] = Offer(())
+                by_pair[pair] = PairLinks(())
                 self.idle_forbids += [] if links else [forbidden[pair]]
                 continue
             most = max(1, rows[pair]) if self._options.parallel_links else 1
+            if len({link.medium for link in links}) == len(links):
+                most = max(most, len(links))
             kept = _undominated(links, most, in_yards)
             self.set_aside += len(listed.get(pair, ())) - sum(link.kind != "straight" for link in kept)
-            offer = Offer(kept, most, pair in required, in_yards.intersection(kept))
-            if offer.required or offer.in_yards or any(link.kind != "straight" for link in kept):
-                offers[pair] = offer
-        return offers
+            own = PairLinks(kept, most, pair in required, in_yards.intersection(kept))
+            if own.required or own.in_yards or any(link.kind != "straight" for link in kept):
+                by_pair[pair] = own
+        return by_pair
 
     def _listed(self, required: set[Pair]) -> tuple[dict[Pair, list[Link]], Counter[Pair]]:
         """The listed links of each pair, the existing first, and how many of them are rows and not stretches."""
@@ -151,13 +161,14 @@ class Candidates:
             length_km = geometry.path_km(corridor.path, problem.sites.planar)
         elif length_km is None:
             a, b = np.array(self.pair(corridor.start, corridor.end))[:, None]
-            length_km = float(self.straight.length_km(a, b)[0])
+            length_km = float(self.straight.length_km(a, b)[0]) / (self._options.detour if corridor.medium else 1)
         hops = len(problem.equipped & {corridor.start, corridor.end}) / 2
-        cost, delay = map(float, cost_and_delay(problem, kind, length_km, hops, corridor.cost))
-        return Link(corridor.start, corridor.end, length_km, cost, delay, kind, corridor.path)
+        cost, delay = map(float, cost_and_delay(problem, kind, length_km, hops, corridor))
+        figures, medium, lines = (length_km, cost, delay), corridor.medium, corridor.lines
+        return Link(corridor.start, corridor.end, *figures, kind, corridor.path, medium=medium, lines=lines)
 
     def _pairs_in_yards(self) -> list[Pair]:
-        if self._options.along is None or self.sparse or not self._problem.faults:
+        if self._options.along is None or self.sparse or not self._several_routes:
             return []
         from rdcmccc.model.yards import Yards  # loads scipy
 
@@ -166,7 +177,7 @@ class Candidates:
 
     def _in_yards(self, links: Iterable[Link]) -> frozenset[Link]:
         """The course of a listed link that is not drawn is unknown, so it is never among them."""
-        if self._options.along is None or not self._problem.faults:
+        if self._options.along is None or not self._several_routes:
             return frozenset()
         from rdcmccc.model.yards import Yards
 

@@ -1,64 +1,61 @@
 """Whether the links that a planner requires can be built at all."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import Any
 
 from rdcmccc.errors import InputError
 from rdcmccc.model import geometry
-from rdcmccc.model.link_options import listed_links
+from rdcmccc.model.link_options import LinkOptions, listed_links
 from rdcmccc.model.links import Corridor
+from rdcmccc.model.sites import Sites
 
-if TYPE_CHECKING:
-    from rdcmccc.model.problem import Problem
+Pairs = Sequence[tuple[str, str]]
 
 
-def check(problem: Problem) -> None:
+def check(problem: Any) -> None:
+    check_choices(problem.points, problem.link_options, problem.plane, problem.require, problem.forbid)
+
+
+def check_choices(points: Sites, options: LinkOptions, plane: geometry.Plane, require: Pairs, forbid: Pairs) -> None:
     """Raise InputError for a required link that is forbidden too, or that the link options bar."""
-    forbidden = set(map(frozenset, problem.forbid))
-    for a, b in problem.require:
-        name = f"{problem.points[a].label} – {problem.points[b].label}"
+    forbidden, required, span_km = set(map(frozenset, forbid)), set(map(frozenset, require)), options.max_span_km
+    listed = {
+        link.ends
+        for kind, links in (listed_links(options) if require else {}).items()
+        for link in links
+        if link.ends in required
+        and (kind == "existing" or link.medium or span_km is None or _length_km(points, options, link) <= span_km)
+    }
+    for a, b in require:
+        name = f"{points[a].label} – {points[b].label}"
         if frozenset((a, b)) in forbidden:
             raise InputError(f"The link {name} is both required and forbidden; lift one of the two.")
-        if not _is_listed(problem, {a, b}) and (bar := _bar_to_straight(problem, a, b)):
+        if frozenset((a, b)) not in listed and (bar := _bar_to_straight(points, options, plane, Corridor(a, b))):
             raise InputError(f"The link {name} is required, but {bar}.")
 
 
-def _is_listed(problem: Problem, ends: set[str]) -> bool:
-    span_km = problem.link_options.max_span_km
-    return any(
-        kind == "existing" or span_km is None or _length_km(problem, corridor) <= span_km
-        for kind, corridors in listed_links(problem.link_options).items()
-        for corridor in corridors
-        if corridor.start in ends and corridor.end in ends
-    )
+def _length_km(points: Sites, options: LinkOptions, link: Corridor) -> float:
+    if link.length_km is not None:
+        return link.length_km
+    return geometry.path_km(link.path or _ends(points, link), points.planar) * (1 if link.path else options.detour)
 
 
-def _length_km(problem: Problem, corridor: Corridor) -> float:
-    if corridor.length_km is not None:
-        return corridor.length_km
-    if corridor.path:
-        return geometry.path_km(corridor.path, problem.sites.planar)
-    return problem.link_options.detour * geometry.path_km(_line(problem, corridor), problem.sites.planar)
+def _ends(points: Sites, link: Corridor) -> list[geometry.Position]:
+    return [(points[end].lon, points[end].lat) for end in (link.start, link.end)]
 
 
-def _line(problem: Problem, corridor: Corridor) -> list[geometry.Position]:
-    return [(problem.points[end].lon, problem.points[end].lat) for end in (corridor.start, corridor.end)]
-
-
-def _bar_to_straight(problem: Problem, a: str, b: str) -> str | None:
-    options, straight = problem.link_options, Corridor(a, b)
+def _bar_to_straight(points: Sites, options: LinkOptions, plane: geometry.Plane, link: Corridor) -> str | None:
     if options.matrices is not None:
-        i, j = map(problem.sites.ids.index, (a, b))
+        i, j = map(points.ids.index, (link.start, link.end))
         missing = math.isinf(sum(table[i, j] for table in options.matrices.arrays))
         return "the matrices hold no such link" if missing else None
-    if (length_km := _length_km(problem, straight)) > (options.max_span_km or math.inf):
+    if (length_km := _length_km(points, options, link)) > (options.max_span_km or math.inf):
         return f"at {length_km:,.3f} km it is longer than the longest span, {options.max_span_km:g} km"
     if options.no_go:
         from rdcmccc.model.no_go import NoGo  # shapely loads only where it is needed
 
-        xy = problem.plane.project(_line(problem, straight))
-        if NoGo(options.no_go, problem.plane).bars(xy[:1], xy[1:])[0]:
+        xy = plane.project(_ends(points, link))
+        if NoGo(options.no_go, plane).bars(xy[:1], xy[1:])[0]:
             return "it would cross a no-go area"
     return None

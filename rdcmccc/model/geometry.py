@@ -3,7 +3,7 @@
 Positions are (lon, lat) rows, or (x, y) rows in km where sites are planar.
 """
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +16,9 @@ Ints = NDArray[np.int64]
 Position = tuple[float, float]
 
 WGS84 = Geod(ellps="WGS84")
+
+_LONGEST_STEP_DEGREES = 0.02  # a longer step that is straight on a map is a curve in a plane
+_LONGEST_STEP_KM = 2.0
 
 
 def _rows(positions: ArrayLike) -> Floats:
@@ -47,6 +50,48 @@ def paths_km(paths: Sequence[ArrayLike], planar: bool = False) -> Floats:
     steps = np.append(distances_km(points[:-1], points[1:], planar), 0)
     steps[lasts] = 0
     return np.add.reduceat(steps, np.append(0, lasts[:-1] + 1))
+
+
+def straight_path(start: Position, end: Position, planar: bool = False) -> tuple[Position, ...]:
+    """The shortest way between two positions, with corners close enough that any map draws it where it runs."""
+    corners = 0 if planar else int(distances_km(start, end)[0] / _LONGEST_STEP_KM)
+    return (start, *(WGS84.npts(*start, *end, corners) if corners else ()), end)
+
+
+def steps(starts: Floats, ends: Floats, planar: bool) -> Floats:
+    """From each start to its end, the short way round the Earth."""
+    return ends - starts if planar else _wrapped(ends - starts)
+
+
+def between(starts: Floats, ends: Floats, shares: Floats, planar: bool) -> Floats:
+    """The positions at these shares of the way from each start to its end, as a map draws that way."""
+    positions = starts + shares[:, None] * steps(starts, ends, planar)
+    return positions if planar else _wrapped(positions)
+
+
+def _wrapped(positions: Floats) -> Floats:
+    lon = positions[:, 0]
+    return np.column_stack([np.where(np.abs(lon) > 180, lon - np.copysign(360, lon), lon), positions[:, 1]])
+
+
+def owners(lines: Sequence[Sized]) -> Ints:
+    """For each corner of these lines in turn, the number of its line."""
+    return np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+
+
+def divided(corners: Floats, line: Ints, planar: bool) -> tuple[Floats, Floats]:
+    """The corners of several lines with long steps divided, so that the lines keep their course in a plane.
+
+    Also each new position's place among the old: 2.5 is halfway from the third corner to the fourth.
+    """
+    if planar:
+        return corners, np.arange(len(corners), dtype=float)
+    following = np.roll(corners, -1, axis=0)
+    needed = np.ceil(np.abs(steps(corners, following, planar)).max(axis=1) / _LONGEST_STEP_DEGREES).clip(1)
+    parts = np.where(np.diff(line, append=-1), 1, needed).astype(int)
+    corner = np.repeat(np.arange(len(corners)), parts)
+    shares = (np.arange(len(corner)) - (parts.cumsum() - parts)[corner]) / parts[corner]
+    return between(corners[corner], following[corner], shares, planar), corner + shares
 
 
 def in_space(positions: ArrayLike, planar: bool = False) -> Floats:
@@ -92,5 +137,5 @@ class Plane:
         return points + np.array([self.lon, self.lat]) if self.planar else self._convert(points, inverse=True)
 
     def _convert(self, points: Floats, inverse: bool) -> Floats:
-        first, second = points.T.tolist()
+        first, second = points.T if len(points) > 1 else points.T.tolist()  # pyproj takes one row for a scalar
         return np.column_stack(self._projection(first, second, inverse=inverse))

@@ -24,10 +24,11 @@ TYPICAL_USD_PER_KM = 20_000.0
 class LinkOptions:
     """Which links may be built, and their cost and delay. By default: any straight link, at the cost of its length.
 
-    Of several candidates between the same two sites at most one is built, and the solver chooses which.
+    Of several candidates between the same two sites at most one is built, and the solver chooses which. Where
+    each is of another medium, all may be built.
 
     Args:
-        corridors: Only these may be built.
+        corridors: Only these may be built. Beside `along` they are further candidates, such as microwave links.
         existing: Fibre in the ground. It costs nothing, and no span limit or no-go area applies to it.
         new_builds: Allow straight links between sites as well as the `corridors` or the stretches `along` lines.
         no_go: Areas that straight new links may not touch.
@@ -40,7 +41,7 @@ class LinkOptions:
         us_per_km: The delay of a km of fibre, in microseconds.
         hop_ms: The delay of each link's equipment, half at each end that is a site. It counts toward a delta in ms.
         matrices: Given costs and delays, in place of all the above.
-        along: Rights of way from `read_lines`, in place of `corridors`. Disjoint then means apart on the ground.
+        along: Rights of way from `read_lines`. Disjoint then means apart on the ground.
         parallel_links: Take `corridors` and `existing` links between the same two sites as separate cables. As many
             links may then be built between those sites as are listed.
 
@@ -175,16 +176,21 @@ class LinkOptions:
         if self.along is not None:
             self._check_along()
         self._refuse_idle_options()
+        for link in self.corridors or ():
+            if link.medium and link.cost is None:
+                raise InputError(
+                    f"The {link.medium} link from {link.start!r} to {link.end!r} needs a cost of its own, since the "
+                    "price per km is that of fibre."
+                )
 
     def _check_along(self) -> None:
         if not isinstance(self.along, RightsOfWay):
             raise InputError(f"along must be what read_lines returns, not {type(self.along).__name__}.")
-        if self.corridors is not None:
-            raise InputError("Give drawn lines either as rights of way (--along) or as corridors (--links), not both.")
         if self.max_span_km is not None:
             raise InputError(
                 "The longest span (--max-span) cannot be honoured along rights of way, where fibre runs on through "
-                "splices; leave it out."
+                "splices. Leave it out, and give the reach of the optics (--reach) instead: the plan then places "
+                "regenerators."
             )
 
     def _refuse_idle_options(self) -> None:
@@ -217,7 +223,19 @@ class LinkOptions:
         """The currency if one is named, "km" where cost is plain length, and otherwise empty."""
         priced = (self.price_per_km, self.straight_price_per_km, self.price_per_link) != (1, 1, 0)
         listed = self.matrices is not None or any(corridor.cost is not None for corridor in self.corridors or ())
+        listed |= self.along is not None and self.along.priced
         return self.currency or ("" if priced or listed else "km")
+
+    @property
+    def media_ends(self) -> frozenset[str]:
+        """The sites at which a link of another medium than fibre may end. They have equipment."""
+        return frozenset(end for link in (*(self.corridors or ()), *self.existing) if link.medium for end in link.ends)
+
+    @property
+    def beyond_format_2(self) -> bool:
+        """Whether a reader of the design file's second format would misjudge these options."""
+        own = any(link.medium or link.delay_ms is not None for link in (*(self.corridors or ()), *self.existing))
+        return own or (self.along is not None and (self.along.priced or self.corridors is not None))
 
     def delay_ms(self, length_km: float, hops: float = 1) -> float:
         """The time that data takes over `length_km` of fibre in this many `hops`."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -13,8 +13,10 @@ from rdcmccc.model import checks
 from rdcmccc.model.geometry import Floats, Position
 
 LinkKind = Literal["straight", "corridor", "existing"]
+Piece = tuple[float, tuple[int, ...]]  # so many km, and the numbers of the lines that run there
 
 _MATRIX_NAMES = ("cost", "delay")
+_FIBRE = {"fibre", "fiber", "optical fibre", "optical fiber", "fibre optic", "fiber optic", "opgw", "adss", "lwl"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +31,8 @@ class Link:
         delay: Its delay, in the unit of delta.
         kind: "straight", "corridor" (also for a stretch of a right of way) or "existing".
         path: Its (lon, lat) course, if that is drawn.
+        medium: What it is, if it is no fibre, such as "microwave".
+        lines: The names of the lines that it follows, the one followed longest first.
     """
 
     start: str
@@ -38,11 +42,19 @@ class Link:
     delay: float
     kind: LinkKind = "straight"
     path: tuple[Position, ...] = field(default=(), repr=False)
+    _: KW_ONLY
+    medium: str = field(default="", repr=False)
+    lines: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def ends(self) -> frozenset[str]:
         """Its two ends, in no order."""
         return frozenset((self.start, self.end))
+
+    @property
+    def fibre_km(self) -> float:
+        """Its length if it is fibre, and else 0."""
+        return 0.0 if self.medium else self.length_km
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +67,11 @@ class Corridor:
         length_km: Its length. If None, that of its `path`, or else the straight line times the detour factor.
         cost: Its cost, in place of its length times the price per km.
         path: Its (lon, lat) course from start to end.
+        medium: What it is, if it is no fibre, such as "microwave" or "leased". A new one needs a `cost`.
+        delay_ms: Its delay, in place of that of its length. The equipment at its ends adds to that as usual.
+        lines: The names of the lines that it follows.
+        pieces: For a stretch of a right of way, its parts from start to end: the km of each, and the numbers in
+            `RightsOfWay.lines` of the lines that run there.
 
     Raises:
         InputError: Both ends are one site, a figure is negative, or the path is no line.
@@ -65,17 +82,33 @@ class Corridor:
     length_km: float | None = None
     cost: float | None = None
     path: tuple[Position, ...] = field(default=(), repr=False)
+    _: KW_ONLY
+    medium: str = field(default="", repr=False)
+    delay_ms: float | None = field(default=None, repr=False)
+    lines: tuple[str, ...] = field(default=(), repr=False)
+    pieces: tuple[Piece, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         link = f"the link from {self.start!r} to {self.end!r}"
         if self.start == self.end:
             raise InputError(f"A link must join two different sites, unlike {link}.")
-        for name in ("length_km", "cost"):
+        for name in ("length_km", "cost", "delay_ms"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, checks.number(getattr(self, name), f"The {name} of {link}"))
-        object.__setattr__(self, "path", _positions(self.path, f"The path of {link}"))
+        object.__setattr__(self, "path", checked_positions(self.path, f"The path of {link}"))
         if len(self.path) == 1:
             raise InputError(f"The path of {link} needs at least two positions.")
+        if not isinstance(self.medium, str):
+            raise InputError(f"The medium of {link} must be text, not {self.medium!r}.")
+        object.__setattr__(self, "medium", "" if self.medium.strip().lower() in _FIBRE else self.medium.strip())
+        object.__setattr__(self, "lines", (self.lines,) if isinstance(self.lines, str) else tuple(self.lines))
+        pieces = tuple((checks.number(km, f"A piece of {link}"), tuple(lines)) for km, lines in self.pieces)
+        object.__setattr__(self, "pieces", pieces)
+
+    @property
+    def ends(self) -> frozenset[str]:
+        """Its two ends, in no order."""
+        return frozenset((self.start, self.end))
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,7 +127,7 @@ class Area:
     holes: tuple[tuple[Position, ...], ...] = ()
 
     def __post_init__(self) -> None:
-        outline, *holes = (_positions(ring, "A no-go area") for ring in (self.outline, *self.holes))
+        outline, *holes = (checked_positions(ring, "A no-go area") for ring in (self.outline, *self.holes))
         if any(len(set(ring)) < 3 for ring in (outline, *holes)):
             raise InputError("A no-go area needs at least three corners.")
         object.__setattr__(self, "outline", outline)
@@ -173,7 +206,7 @@ def _matrix(name: str, rows: Sequence[Sequence[float]], size: int | None = None)
     return table
 
 
-def _positions(points: Iterable[Sequence[float]], what: str) -> tuple[Position, ...]:
+def checked_positions(points: Iterable[Sequence[float]], what: str) -> tuple[Position, ...]:
     try:
         positions = tuple((float(point[0]), float(point[1])) for point in points)
     except (TypeError, ValueError, LookupError):

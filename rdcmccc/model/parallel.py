@@ -31,14 +31,16 @@ def halves(problem: Problem, link: Link, taken: Container[str]) -> tuple[Link, S
     share = float(along[cut] / along[-1]) if along[-1] else 0.5
     splice = splice_at(*course[cut + 1], taken)
     hops = {end: (end in problem.equipped) / 2 for end in link.ends}
-    optics = 0.0 if link.kind == "existing" else options.price_per_link
+    optics = 0.0 if link.kind == "existing" or link.medium else options.price_per_link
     fibre = max(0.0, link.cost - optics * sum(hops.values()))
+    hop_delay = options.hop_ms if problem.delay_unit == "ms" else 0.0
+    on_the_way = max(0.0, link.delay - hop_delay * sum(hops.values()))
 
     def half(start: str, end: str, share: float, path: list[Position]) -> Link:
-        length_km, own_hops = share * link.length_km, hops.get(start, 0) + hops.get(end, 0)
-        delay = options.delay_ms(length_km, own_hops) if problem.delay_unit == "ms" else length_km
-        cost = share * fibre + own_hops * optics
-        return Link(start, end, length_km, cost, delay, link.kind, tuple(path) if link.path else ())
+        own_hops = hops.get(start, 0) + hops.get(end, 0)
+        figures = share * link.length_km, share * fibre + own_hops * optics, share * on_the_way + own_hops * hop_delay
+        drawn = tuple(path) if link.path else ()
+        return Link(start, end, *figures, link.kind, drawn, medium=link.medium, lines=link.lines)
 
     first = half(link.start, splice.id, share, course[: cut + 2])
     return first, splice, half(splice.id, link.end, 1 - share, course[cut + 1 :])
@@ -59,7 +61,7 @@ def wholes(design: Design) -> dict[Link, Link]:
             if end not in design.problem.points:
                 meeting[end].append(link)
     for splice, pair in meeting.items():
-        if len(pair) == 2 and pair[0].kind == pair[1].kind:
+        if len(pair) == 2 and len({(half.kind, half.medium, half.lines) for half in pair}) == 1:
             found.update(dict.fromkeys(pair, _joined(splice, *pair)))
     return found
 
@@ -69,7 +71,8 @@ def _joined(splice: str, first: Link, second: Link) -> Link:
     second = second if second.start == splice else _reversed(second)
     figures = (first.length_km + second.length_km, first.cost + second.cost, first.delay + second.delay)
     meet = first.path[-1:] == second.path[:1]
-    return Link(first.start, second.end, *figures, first.kind, (*first.path, *second.path[meet:]))
+    path = (*first.path, *second.path[meet:])
+    return Link(first.start, second.end, *figures, first.kind, path, medium=first.medium, lines=first.lines)
 
 
 def _reversed(link: Link) -> Link:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing import filters, titles
@@ -14,7 +15,9 @@ from rdcmccc.files.read.links import pairs
 from rdcmccc.files.read.links.reading import Reading, Unsnapped
 from rdcmccc.files.read.links.units import UNIT_NAMES, LengthUnit
 from rdcmccc.model import checks
+from rdcmccc.model.courses.course import Course, course_of, courses_of
 from rdcmccc.model.links import Corridor
+from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Sites
 
 ROLES = ("from", "to", "length", "cost")
@@ -129,3 +132,34 @@ def read_links(
     if not reading.corridors:
         raise InputError(" ".join([f"{table.name} has no link between two of the sites.", *notes]))
     return LinkFile(tuple(reading.corridors), notes, tuple(reading.unsnapped), tuple(left_out), reading.likely_unit)
+
+
+def read_courses(source: Source, problem: Problem, **choices: Any) -> tuple[list[Course], tuple[str, ...]]:
+    """Read links to require or forbid: those of a design file, or those between a problem's points in any other file.
+
+    Args:
+        source: A path or an open binary file.
+        problem: The problem that the links are for.
+        **choices: As for `read_links`.
+
+    Returns:
+        The links' courses, for `steer`, and notes on what was left out or assumed.
+
+    Raises:
+        InputError: As `read_links` does, or the design has no links.
+    """
+    request = Request(("LineString",), titles.link_header_score, (), choices.get("encoding"), choices.get("layer"))
+    if (table := read_table(source, request)).design is None:
+        found = read_links(source, problem.points, all_sites=problem.points, **choices)
+        along = problem.link_options.along
+        return [
+            Course(link.start, link.end, link.path)
+            if along and link.path
+            else course_of(problem, (link.start, link.end))
+            for link in found.corridors
+        ], found.notes
+    from rdcmccc.files.design_file import design_from
+
+    if not (courses := courses_of(design_from(table.design, table.name))):
+        raise InputError(f"{table.name} is a design with no links.")
+    return list(dict.fromkeys(courses.values())), ()

@@ -47,14 +47,15 @@ def _splice_violations(design: Design) -> Iterator[str]:
         if splice.id in problem.points and (splice.id in problem.sites or splice not in problem.points):
             yield f"The splice {splice.id} has the id of another point."
     for link, whole in parallel.wholes(design).items():
-        if link is not whole and not _is_fair_half(design, link):
+        if link is not whole and not _is_fair_half(design, link, whole):
             yield f"{_name(link)} states figures that do not fit its length."
 
 
-def _is_fair_half(design: Design, half: Link) -> bool:
+def _is_fair_half(design: Design, half: Link, whole: Link) -> bool:
     problem = design.problem
-    in_ms = problem.delay_unit == "ms"
-    delay = problem.link_options.delay_ms(half.length_km, design.hops(half)) if in_ms else half.length_km
+    hop = problem.link_options.hop_ms if problem.delay_unit == "ms" else 0.0
+    share = half.length_km / whole.length_km if whole.length_km else 0.5
+    delay = share * (whole.delay - hop * design.hops(whole)) + hop * design.hops(half)
     return min(half.length_km, half.cost) >= 0 and _close(half.delay, delay)
 
 
@@ -71,22 +72,27 @@ def _pair_violations(rules: LinkRules, links: Sequence[Link]) -> Iterator[str]:
         left.append(("straight", Corridor(links[0].start, links[0].end)))
     for link in links:
         stated = (link.length_km, link.cost, link.delay)
-        offers = {
+        fitting = {
             at: figures
             for at, (kind, course) in enumerate(left)
-            if kind == link.kind and _follows(link.path, course.path) and (figures := _offer(rules, link, course))
+            if (kind, course.medium) == (link.kind, link.medium)
+            and _follows(link.path, course.path)
+            and (figures := _figures(rules, link, course))
         }
-        if not offers:
+        if not fitting:
             yield f"{_name(link)} is not among the {link.kind} links that may be used, or strays from its course."
-        elif matches := [at for at, figures in offers.items() if all(map(_close, figures, stated))]:
-            del left[matches[0]]  # each cable is there once
+        elif matches := [at for at, figures in fitting.items() if all(map(_close, figures, stated))]:
+            named = [at for at in matches if rules.line_names(left[at][1]) == set(link.lines)]
+            if not named:
+                yield f"{_name(link)} names other lines than those that it follows."
+            del left[(named or matches)[0]]  # each cable is there once
         else:
-            yield f"{_name(link)} states {_figures_text(stated)}, but has {_figures_text(offers[min(offers)])}."
-        if link.kind != "existing" and link.length_km > (options.max_span_km or math.inf) * (1 + CHECKING):
+            yield f"{_name(link)} states {_figures_text(stated)}, but has {_figures_text(fitting[min(fitting)])}."
+        if link.kind != "existing" and link.fibre_km > (options.max_span_km or math.inf) * (1 + CHECKING):
             yield f"{_name(link)} is longer than the longest span, {options.max_span_km:g} km."
 
 
-def _offer(rules: LinkRules, link: Link, course: Corridor) -> Figures | None:
+def _figures(rules: LinkRules, link: Link, course: Corridor) -> Figures | None:
     if rules.options.matrices is None:
         return rules.figures(link.kind, course)
     given = rules.from_matrices(link.start, link.end)

@@ -37,14 +37,16 @@ class LinkRules:
         return [
             corridor
             for kind, corridor in self.listed.get(ends, ())
-            if kind == "existing" or span_km is None or self.figures(kind, corridor)[0] <= span_km
+            if kind == "existing" or corridor.medium or span_km is None or self.figures(kind, corridor)[0] <= span_km
         ]
 
     def most(self, ends: Ends) -> int:
         """How many links may be built between two points."""
-        if not self.options.parallel_links:
-            return 1
-        return max(1, len(self.in_reach(ends)) - (ends in self._stretches))
+        media = [corridor.medium for corridor in self.in_reach(ends)]
+        rows = len(media) - (ends in self._stretches) if self.options.parallel_links else 1
+        if any(media) and self.allows_straight(ends) and self.straight_neighbours(min(ends), [max(ends)]):
+            media.append("")
+        return max(1, rows, len(media) if len(set(media)) == len(media) else 1)
 
     def allows_straight(self, ends: Ends) -> bool:
         if self.options.straight and all(end in self.problem.sites for end in ends):
@@ -59,14 +61,44 @@ class LinkRules:
         elif course.path:
             length_km = geometry.path_km(course.path, problem.sites.planar)
         else:
-            length_km = options.detour * geometry.path_km(
-                self.positions((course.start, course.end)), problem.sites.planar
-            )
+            length_km = geometry.path_km(self.positions((course.start, course.end)), problem.sites.planar)
+            length_km *= 1 if course.medium else options.detour
         hops = ((course.start in problem.equipped) + (course.end in problem.equipped)) / 2
-        price = options.straight_price_per_km if kind == "straight" else options.price_per_km
-        cost = hops * options.price_per_link + (price * length_km if course.cost is None else course.cost)
-        delay = length_km if problem.delay_unit == "km" else options.delay_ms(length_km, hops)
+        price = options.straight_price_per_km if kind == "straight" else self._mean_price(course)
+        cost = price * length_km if course.cost is None else course.cost
+        cost += 0 if course.medium else hops * options.price_per_link
+        if course.delay_ms is None:
+            delay = length_km if problem.delay_unit == "km" else options.delay_ms(length_km, hops)
+        elif problem.delay_unit == "km":
+            delay = course.delay_ms / options.delay_ms(1, hops=0)
+        else:
+            delay = course.delay_ms + hops * options.hop_ms
         return length_km, 0.0 if kind == "existing" else cost, delay
+
+    def line_names(self, course: Corridor) -> set[str]:
+        """The names of the lines that a link along this course follows."""
+        along = self.options.along
+        if along is None or not course.pieces:
+            return set(course.lines)
+        return {along.lines[number].name for _, numbers in course.pieces for number in numbers}
+
+    def _mean_price(self, course: Corridor) -> float:
+        general, lengths = self.options.price_per_km, [km for km, _ in course.pieces]
+        if self.options.along is None or not any(lengths):
+            return general
+        cheapest = [min((self._line_prices[at] for at in numbers), default=general) for _, numbers in course.pieces]
+        return float(np.average(cheapest, weights=lengths))
+
+    @cached_property
+    def _line_prices(self) -> list[float]:
+        along = self.options.along
+        assert along is not None
+        prices = [self.options.price_per_km if line.price_per_km is None else line.price_per_km for line in along.lines]
+        for rule in along.prices:
+            for at, line in enumerate(along.lines):
+                if line.columns.get(rule.column, "") in rule.values:
+                    prices[at] = rule.price_per_km
+        return prices
 
     def from_matrices(self, start: str, end: str) -> tuple[float, float] | None:
         """The cost and the delay; None if the matrices hold no such link."""

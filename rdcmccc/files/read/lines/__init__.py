@@ -13,11 +13,12 @@ from rdcmccc.files.parsing.collector import no_collection
 from rdcmccc.files.parsing.filters import Where
 from rdcmccc.files.parsing.source import Source
 from rdcmccc.files.read.lines.drawn import DrawnLines, holds_lines, read_drawn
+from rdcmccc.files.read.lines.prices import parse_line_price, price_lines
 from rdcmccc.model.geometry import Floats
-from rdcmccc.model.rights_of_way import LineDistances, RightsOfWay
+from rdcmccc.model.rights_of_way import LineDistances, LinePrice, RightsOfWay
 from rdcmccc.model.sites import Sites
 
-__all__ = ["holds_lines", "read_lines"]
+__all__ = ["holds_lines", "parse_line_price", "price_lines", "read_lines"]
 
 
 @no_collection()
@@ -34,6 +35,7 @@ def read_lines(
     existing_layer: str | Sequence[str | None] | None = None,
     encoding: str | None = None,
     all_sites: Sites | None = None,
+    prices: Sequence[LinePrice] = (),
 ) -> RightsOfWay:
     """Read drawn lines as the ground on which fibre may run, so that disjoint routes are apart on the ground.
 
@@ -88,7 +90,7 @@ def read_lines(
     if not found.reached:
         raise InputError(notes.nothing_joined(files + fibre, sites, distances))
     found = replace(found, loose_ends=tuple(joined.loose_ends))
-    return replace(found, notes=notes.of_reading(found, sites, files, fibre, joined))
+    return price_lines(replace(found, notes=notes.of_reading(found, sites, files, fibre, joined)), prices)
 
 
 def _check_arguments(sources: list[Source], sites: Sites, distances: LineDistances) -> None:
