@@ -95,8 +95,9 @@ class Design:
         stopped: Whether the user ended it.
         splices: The ends of links that are no site.
         eased: For each PMU that has fewer routes than were asked for, the R that was asked.
+        why_eased: For each of those, the reason, in words that follow its name.
         unserved: For each PMU that was left out, the reason, in words that follow its name.
-        asked_needs: The needs that were asked for those two kinds of PMU, so that they can be tried again.
+        asked_needs: The needs that were asked for the eased and the unserved PMUs, so that they can be tried again.
         repeatable: Whether the same problem and seed give the same links again. A time limit or Stop can spoil that.
         ending: The one of the `notes` that says why the solve ended, if any does.
         bound_holds: False where release 1 proved the bound on some of the links alone. No later solve relies on it.
@@ -118,6 +119,7 @@ class Design:
     stopped: bool = False
     splices: tuple[Site, ...] = field(default=(), repr=False)
     eased: Mapping[str, int] = field(default_factory=dict, repr=False)
+    why_eased: Mapping[str, str] = field(default_factory=dict, repr=False)
     unserved: Mapping[str, str] = field(default_factory=dict, repr=False)
     asked_needs: Mapping[str, Need] = field(default_factory=dict, repr=False)
     repeatable: bool = True
@@ -132,6 +134,7 @@ class Design:
             notes=(*self.notes, *([self.ending] if self.ending and self.ending not in self.notes else [])),
             splices=tuple(self.splices),
             eased=FrozenMap(self.eased),
+            why_eased=FrozenMap(self.why_eased),
             unserved=FrozenMap(self.unserved),
             asked_needs=FrozenMap(self.asked_needs),
         )
@@ -145,12 +148,18 @@ class Design:
         needs = {pmu: need for pmu, need in problem.needs.items() if pmu not in self.eased} | dict(self.asked_needs)
         return replace(problem, pmus=[*problem.pmus, *self.unserved], needs=needs)
 
-    def for_request(self, asked: Problem, unserved: Mapping[str, str]) -> Design:
-        """This design as the answer to `asked`, from which its problem came by easing and by leaving out `unserved`."""
-        problem = self.problem
+    def for_request(self, asked: Problem, reasons: Mapping[str, str]) -> Design:
+        """This design as the answer to `asked`, with the `reasons` why some PMUs were eased or left out."""
+        problem, served = self.problem, set(self.problem.pmus)
         eased = {pmu: asked.faults_of(pmu) for pmu in problem.pmus if problem.faults_of(pmu) < asked.faults_of(pmu)}
-        needs = {pmu: need for pmu, need in asked.needs.items() if pmu in unserved or pmu in eased}
-        return replace(self, eased=eased, unserved=unserved, asked_needs=needs)
+        unserved = {pmu: reasons[pmu] for pmu in asked.pmus if pmu not in served}
+        return replace(
+            self,
+            eased=eased,
+            why_eased={pmu: reasons[pmu] for pmu in eased if pmu in reasons},
+            unserved=unserved,
+            asked_needs={pmu: need for pmu, need in asked.needs.items() if pmu in unserved or pmu in eased},
+        )
 
     @property
     def found(self) -> bool:

@@ -39,6 +39,10 @@ class Node:
     def members(self) -> dict[str, Any]:
         return self._of(dict, "an object")
 
+    def each(self, read: Callable[[Node], T]) -> dict[str, T]:
+        """Each member of an object, read in the same way."""
+        return {key: read(self[key]) for key in self.members()}
+
     def text(self) -> str:
         return self._of(str, "text")
 

@@ -127,6 +127,7 @@ def _facts(design: Design, properties: Sequence[str]) -> Json:
         exposed_km=design.exposure and dict(design.exposure.km),
         bound_holds=design.bound_holds and None,
         eased=dict(design.eased) or None,
+        why_eased=dict(design.why_eased) or None,
         unserved=dict(design.unserved) or None,
         asked_needs=needs_member(design.asked_needs),
     )
