@@ -17,7 +17,9 @@ def problem(**rules):
 
 
 def design(asked, routes, pairs=KM):
-    return Design(asked, "feasible", "by hand", links=[Link(*ends, *[KM[ends]] * 3) for ends in pairs], routes=routes)
+    return Design(
+        asked, "feasible", "by hand", links=[Link(*ends, *[KM[ends]] * 3, "corridor") for ends in pairs], routes=routes
+    )
 
 
 def test_a_site_with_a_need_has_a_pmu_and_what_is_empty_is_the_problems_own():
