@@ -1,0 +1,68 @@
+"""What people call the points of a network. They never read a splice's id."""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rdcmccc.model import geometry
+from rdcmccc.model.design import Design
+from rdcmccc.model.geometry import Floats, Position
+from rdcmccc.model.problem import Problem
+
+
+class Names:
+    """Index it by a point's id. A site has its name, and any other point is told by the nearest site."""
+
+    def __init__(self, subject: Design | Problem) -> None:
+        self._problem = problem = subject.problem if isinstance(subject, Design) else subject
+        self._splices = {splice.id: splice for splice in subject.splices} if isinstance(subject, Design) else {}
+        self._degrees: Counter[str] = Counter()
+        if isinstance(subject, Design):
+            self._degrees.update(end for link in subject.links for end in (link.start, link.end))
+        self._namesakes = Counter(site.name for site in problem.sites)
+        self._known: dict[str, str] = {}
+
+    def __getitem__(self, point: str) -> str:
+        if point not in self._known:
+            self._known[point] = self._name(point)
+        return self._known[point]
+
+    def _name(self, point: str) -> str:
+        if point in self._problem.sites:
+            site = self._problem.sites[point]
+            return site.name if site.name and self._namesakes[site.name] == 1 else site.label
+        splice = self._splices.get(point) or self._problem.points[point]
+        return f"{'fork' if self._degrees[point] > 2 else 'splice'} {self.place((splice.lon, splice.lat))}"
+
+    @cached_property
+    def _space(self) -> Floats:
+        sites = self._problem.sites
+        return geometry.in_space([(site.lon, site.lat) for site in sites], sites.planar)
+
+    def place(self, position: Position) -> str:
+        """Where a (lon, lat) position is, such as "3.2 km from Tesla"."""
+        offsets = self._space - geometry.in_space(position, self._problem.sites.planar)
+        squares = np.einsum("ij,ij->i", offsets, offsets)
+        nearest = int(squares.argmin())
+        distance = self._problem.units.length(float(squares[nearest]) ** 0.5)
+        return f"{distance} from {self[self._problem.sites[nearest].id]}"
+
+    def pair(self, start: str, end: str) -> str:
+        """What lies between two points, such as "Tesla to fork 3.2 km from Tracy"."""
+        return f"{self[start]} to {self[end]}"
+
+    def route(self, points: Iterable[str]) -> str:
+        """A route as the sites that it passes."""
+        return " → ".join(self[point] for point in points if point in self._problem.sites)
+
+
+def point_names(subject: Design | Problem) -> Names:
+    """The names of all points of a problem, or of a design and its problem. Only a design has forks."""
+    kept: dict[str, Any] = vars(subject)
+    if "_names" not in kept:
+        kept["_names"] = Names(subject)
+    names: Names = kept["_names"]
+    return names
