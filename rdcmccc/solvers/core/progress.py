@@ -17,6 +17,7 @@ class Progress:
         cost: That of the best design so far; None until there is one.
         lower_bound: No design costs less; None until a bound is known.
         compiling: Whether the solve is waiting for the one-time compile. A first design may be there all the same.
+        done: The share, from 0 to 1, that is used of the time limit, or else of the work that the solve has planned.
     """
 
     elapsed_s: float
@@ -25,6 +26,7 @@ class Progress:
     lower_bound: float | None
     _design: Callable[[], Design] = field(repr=False, compare=False)
     compiling: bool = False
+    done: float = 0.0
 
     def design(self) -> Design:
         """Build and verify the design as it stood at this moment. Its status is "unknown" until one is found."""

@@ -1,22 +1,44 @@
-"""The clock, the best solution and the best bound of one solve, shared by the methods that work on it."""
+"""The clock, the work, the best solution and the best bound of one solve, shared by the methods that work on it."""
 
 import math
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
-from rdcmccc.model import wording
 from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.solvers.core.instance import Instance, Routes, Solution
 
 STOPPED = "The solve stopped"  # how each note on the end of a solve begins
 
 
+class RunHandle(Protocol):
+    """A run as a solver library sees it, from a process or a thread of its own."""
+
+    @property
+    def best_cost(self) -> float: ...
+
+    @property
+    def over(self) -> bool: ...
+
+    def offer(self, routes: Routes) -> object: ...
+
+    def raise_bound(self, bound: float) -> None: ...
+
+    def enter(self, stage: str) -> None: ...
+
+    def spend(self, work: float) -> None:
+        """Count work that was done. This may wait for the search, and `best_cost` may be lower afterwards."""
+
+
 class Run:
     """A method takes a Run, offers what it finds, and returns once the run is `over`. Any thread may call it.
 
     No method sets a status: `solve` derives that from the best solution and the bound.
+
+    Effort is counted in *work*. One unit takes about a second on one core, but it is reckoned from moves, pivots and
+    sizes. With no time limit nothing else may steer a method, so that it does the same on any machine.
     """
 
     def __init__(
@@ -32,7 +54,11 @@ class Run:
         self.instance, self.seed = instance, seed
         self.time_limit, self.work_limit = time_limit, work_limit
         self.gap: float | None = None  # it is over once the best is at most this share above the bound
-        self.until_settled = False  # the time limit is only a ceiling, as the user gave none
+        self.until_settled = False
+        self.work = 0.0
+        self.planned_work = math.inf  # the work at which the method means to end, once it knows
+        self.ending = ""  # a sentence on why the method ended by itself
+        self.hindrance = ""  # see `Design`
         self.best: Solution | None = None
         self.lower_bound: float | None = None
         self.fallback: Routes | None = None  # on-time routes for every PMU, found with no regard to cost
@@ -74,6 +100,19 @@ class Run:
     def over(self) -> bool:
         return self.stopped or self.proven or self.within_gap or self.remaining_s <= 0
 
+    @property
+    def done(self) -> float:
+        """The share that is used of the time limit, or else of the planned work."""
+        return min(1.0, self.work / self.planned_work if self.time_limit is None else self.elapsed_s / self.time_limit)
+
+    def spend(self, work: float) -> None:
+        self.work += work
+
+    def allow(self, work: float) -> Callable[[], bool]:
+        """A test of whether so much more work has been spent from now on, or the run is over."""
+        end = self.work + work
+        return lambda: self.work > end or self.over
+
     def offer(self, routes: Routes) -> bool:
         """Keep these routes if they are on time and cheaper than the best so far, and say whether they were kept."""
         return self._keep(self.instance.solution(routes))
@@ -82,7 +121,7 @@ class Run:
         with self._lock:
             if solution.cost >= (math.inf if self.best is None else self.best.cost * (1 - 1e-12)):
                 return False
-            if solution.worst_delay > self.instance.limit * (1 + 1e-12):
+            if not solution.on_time:
                 return False
             self.best = solution
             self._changed()
@@ -91,10 +130,11 @@ class Run:
     def offer_or_explain(self, routes: Routes, what: str) -> None:
         """Offer routes that were found with no regard to delta; if they are late, tell the user what they need."""
         solution = self.instance.solution(routes)
-        if solution.worst_delay <= self.instance.limit:
+        if solution.on_time:
             self._keep(solution)
         else:
-            delta = wording.delta_text(solution.worst_delay, self.instance.delay_unit)
+            units = getattr(self.instance, "units", None)
+            delta = units.least_delta(solution.worst_delay) if units else solution.worst_delay
             self.note(f"This method ignores delta, and {what} would need a delta of {delta}; use auto or search.")
 
     def raise_bound(self, bound: float) -> None:

@@ -197,3 +197,12 @@ class Worker:
         self._finished.wait()
         if self._error is not None:
             raise self._error
+
+
+def work_alone(run: Run, task: Any) -> None:
+    """Run a task in a child process, until it ends or the run is over. A crash becomes a note."""
+    try:
+        with ChildSolver(handle := LocalHandle(run), task, run.instance) as child:
+            child.relay(handle)
+    except SolverError as error:
+        note_failure(run, error)
