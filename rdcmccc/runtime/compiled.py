@@ -48,6 +48,22 @@ def inline(function: Function) -> Function:
     return cast(Function, jit.declare(function, "inline"))
 
 
+def unchecked(function: Function) -> Function:
+    """A kernel that looks at the types of its first call alone. Every later call must have the very same.
+
+    For tuples of records, numba takes far longer to work out the types than to pass them.
+    """
+    entries: list[Callable[..., Any]] = []
+
+    def call(*args: object) -> object:
+        if not entries:
+            dispatcher: Any = function
+            entries.append(dispatcher.compile(tuple(map(dispatcher.typeof_pyval, args))))
+        return entries[0](*args)
+
+    return cast(Function, call)
+
+
 def interpreted(module: ModuleType) -> Any:
     """The names of a module of kernels, with each kernel as plain Python: slow, but there with no compile."""
     names = dict(vars(module))

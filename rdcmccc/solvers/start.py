@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections import defaultdict
 
 import numpy as np
@@ -16,12 +15,13 @@ from rdcmccc.model.tolerances import CHECKING
 from rdcmccc.solvers.core.instance import Instance, Links, Routes
 from rdcmccc.solvers.core.reduction import Reduction
 from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.feasibility.routing import after
 from rdcmccc.solvers.outcome import design_of
 
 _MOST_PAIRS = 20_000  # with more, a repair looks only at links between near sites
 _NEIGHBOURS = 10
 _DELAY_WEIGHTS = (0.01, 0.1, 0.5, 3.0)  # of delay against cost: a repair tries the cheapest routes first
-_PATIENCE_S = 0.1  # for one PMU on the old links; after that, new routes are quicker to find
+_PATIENCE = 500  # steps of the router for one PMU on the old links; after that, new routes are quicker to find
 
 
 def misfit(reason: str) -> InputError:
@@ -32,7 +32,7 @@ def own_routes(start: Design, blank: Design, reduction: Reduction, instance: Ins
     """The start's routes in a plain instance. Raises InputError unless they are valid there."""
     number = reduction.candidates.numbers
     try:
-        routes = {number[p]: [[number[i] for i in route] for route in start.routes[p]] for p in blank.problem.pmus}
+        routes = {number[p]: [[number[i] for i in route] for route in start.routes[p]] for p in blank.problem.sources}
         design_of(blank, reduction, instance.solution(routes), None)
     except KeyError as missing:
         raise misfit(f", at site {missing}.") from None
@@ -62,13 +62,12 @@ def route_over(start: Design, reduction: Reduction, run: Run, *, repair: bool) -
     built = np.isin(keys, instance.keys(*old.ends.T))
     router, routes = Router(instance, links.keep(built)), {}
     for pmu in instance.pmus:
-        until = time.perf_counter() + _PATIENCE_S if repair else np.inf
-        need = router.first_try(pmu)
-        need = router.improve(pmu, need, lambda: run.over or time.perf_counter() > until, instance.limit)  # noqa: B023
+        give_up = after(_PATIENCE if repair else np.inf, lambda: run.over)
+        routing = router.improve(pmu, router.first_try(pmu), give_up, instance.limits[pmu])
         if run.over:
             return None
-        if need.delay <= instance.limit:
-            routes[pmu] = need.routes
+        if routing.delay <= instance.limits[pmu]:
+            routes[pmu] = routing.routes
         elif not repair:
             raise misfit(f": its links do not serve PMU {reduction.candidates.ids[reduction.points[pmu]]}.")
         else:
@@ -86,7 +85,7 @@ def _cheap_routes(instance: Instance, links: Links, built: np.ndarray, pmu: int)
     for weight in _DELAY_WEIGHTS:
         blend = np.where(built, 0.0, links.cost) + weight * cost_per_delay * links.delay
         routes = Router(instance, links._replace(delay=blend)).first_try(pmu).routes
-        if routes and instance.solution({pmu: routes}).worst_delay <= instance.limit:
+        if routes and instance.solution({pmu: routes}).on_time:
             return routes
     return None
 
@@ -101,7 +100,9 @@ def _ends_of(start: Design, reduction: Reduction) -> Ints:
     for required in reduction.problem.require:
         lengths.setdefault(candidates.pair(*required), [np.inf])
     chosen = {(pair, number) for pair, own in lengths.items() for number in _like(reduction, pair, own)}
-    ends = [(site_of[a], site_of[b]) for a, b in lengths if (a, b) not in reduction.offers and {a, b} <= site_of.keys()]
+    ends = [
+        (site_of[a], site_of[b]) for a, b in lengths if (a, b) not in reduction.by_pair and {a, b} <= site_of.keys()
+    ]
     for a, b in reduction.table.listed.tolist():
         pair, choice = reduction.pair_of.get((a, b)), reduction.choice_of.get((a, b))
         if pair is None or (pair in lengths and (choice is None or choice in chosen)):
@@ -111,8 +112,8 @@ def _ends_of(start: Design, reduction: Reduction) -> Ints:
 
 def _like(reduction: Reduction, pair: Pair, lengths: list[float]) -> list[int]:
     """For each length, the cheapest of the pair's candidates left that is no longer, or else the shortest."""
-    offer = reduction.offers.get(pair)
-    left, found = dict(enumerate(offer.links if offer else ())), []
+    own = reduction.by_pair.get(pair)
+    left, found = dict(enumerate(own.links if own else ())), []
     for length_km in sorted(lengths)[: len(left)]:
         fitting = [number for number, link in left.items() if link.length_km <= length_km * (1 + CHECKING)]
         found.append(fitting[0] if fitting else min(left, key=lambda number: left[number].length_km))

@@ -8,19 +8,18 @@ routes out. Those are compiled. `graph` and `shortcuts` lay out their input, an 
 
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Sites
-from rdcmccc.runtime.child import core_count
 from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.core.run import Run
 from rdcmccc.solvers.feasibility import verdicts
 from rdcmccc.solvers.search.rounds import Search
 
-__all__ = ["Search", "core_count", "warm_up"]
+__all__ = ["Search", "warm_up"]
 
 
 def warm_up() -> None:
     """Call every kernel, by searching a tiny problem."""
     sites = Sites.from_xy([(0, 0), (1, 0), (1, 1), (0, 1), (2, 2)])
     run = Run(Instance(Problem(sites, "0", sites.ids, delta_km=100)), work_limit=8_000)
-    verdicts.settle(run)
+    verdicts.decide(run)
     run.offer(run.fallback or {})
     Search(run).step()

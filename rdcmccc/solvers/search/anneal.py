@@ -10,7 +10,6 @@ from rdcmccc.solvers.search.check import total_lateness
 from rdcmccc.solvers.search.moves import propose
 from rdcmccc.solvers.search.network import (
     NONE,
-    Records,
     WorkingNetwork,
     can_build,
     keep_steps,
@@ -19,6 +18,7 @@ from rdcmccc.solvers.search.network import (
     step,
     undo_steps,
 )
+from rdcmccc.solvers.search.reconnect import Reconnector
 from rdcmccc.solvers.search.shortest import PathFinder
 from rdcmccc.solvers.search.snapshot import Snapshot, take
 
@@ -34,7 +34,7 @@ def anneal(
     net: WorkingNetwork,
     graph: ChainGraph,
     finder: PathFinder,
-    visits: Records,
+    scratch: Reconnector,
     best: Snapshot,
     region: np.ndarray,
     moves: int,
@@ -54,7 +54,7 @@ def anneal(
         site = region[pick(net, len(region))]
         while net.sites[site].degree == 0:
             site = region[pick(net, len(region))]
-        if propose(net, finder, visits, site, pick(net, 100) < path_percent):
+        if propose(net, graph, finder, scratch, site, pick(net, 100) < path_percent):
             # The threshold is drawn first, so that most moves fail on cost before any routing is done.
             local_temperature = temperature * net.sites[site].scale
             # This keeps needless links, which slow every check, out of a hot network. Paths would pay it per hop.

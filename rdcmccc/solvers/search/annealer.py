@@ -1,14 +1,16 @@
 """One thread's working copy of the network, and what can be done with it."""
 
 import math
-import time
 from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
+from rdcmccc.runtime import compiled
 from rdcmccc.solvers.core.instance import CENTER, Instance, Routes
+from rdcmccc.solvers.core.rounds import Effort
+from rdcmccc.solvers.kernels import heap
 from rdcmccc.solvers.search import snapshot
 from rdcmccc.solvers.search.anneal import anneal, flip_links
 from rdcmccc.solvers.search.chains import CHAIN, CHAIN_COUNTERS, LABEL, ChainGraph
@@ -16,17 +18,15 @@ from rdcmccc.solvers.search.edits import MOST_STEPS
 from rdcmccc.solvers.search.expand import expand_routes
 from rdcmccc.solvers.search.graph import CandidateGraph
 from rdcmccc.solvers.search.network import SLOT, STATE, WorkingNetwork
-from rdcmccc.solvers.search.reconnect import VISIT
-from rdcmccc.solvers.search.shortest import CLAIM, FINDER_COUNTERS, JUNCTION, LEVEL, QUEUED, PathFinder
+from rdcmccc.solvers.search.reconnect import VISIT, Reconnector
+from rdcmccc.solvers.search.shortest import CLAIM, FINDER_COUNTERS, JUNCTION, LEVEL, PathFinder
 from rdcmccc.solvers.search.snapshot import SIZE, Snapshot
 
 
 class CoolingParams(NamedTuple):
     """How one cooling proceeds."""
 
-    stages: int = 40  # the temperature falls in at least this many steps
-    most_stage_moves: int = 5_000  # between stages the clock is read, so this is how closely a deadline is kept
-    pace: float = 1.7  # by the clock, hot moves get more of the time: they take longer, and they settle the shape
+    pace: float = 1.7  # hot moves get more of the work: they take longer, and they decide the shape
     on_time_by: float = 0.75  # past this share of a cooling, the penalty doubles for as long as any PMU is late
     most_boost: float = 1e12  # where that doubling ends, so that costs are not lost in rounding
     thorough_tries: int = 200  # routes tried for a late demand in `flipped`, which is seldom called
@@ -40,18 +40,22 @@ _PARAMS = CoolingParams()
 _MOST_STORED = 50_000_000  # entries of routes; a move that would need more is refused
 _SPARE_CHAINS, _SPARE_STORED = 200, 200_000  # room for a small network to grow while it is hot
 
+# Nanoseconds on an ordinary core, fitted over problems of many kinds and sizes: for each thing that the kernels count,
+_NANOSECONDS = {"flipped": 70, "walked": 10, "queued": 28, "checked": 3, "timed": 2}
+_MOVE_NS, _CALL_NS, _RESTORED_NS = 30, 30_000, 10  # and for a move, a call from Python, and a site or chain restored
+
+_anneal, _flip, _take, _restore = map(compiled.unchecked, (anneal, flip_links, snapshot.take, snapshot.restore))
+
 
 class Cooling(NamedTuple):
     """One cooling of one region. Each pair is a value at the start and at the end; it changes geometrically."""
 
     start: Snapshot
     region: Ints
-    moves: int
     temperature: tuple[float, float]
     penalty: tuple[float, float]
     tries: int  # routes tried for a late demand in a move
     seed: int
-    deadline: float | None = None  # on time.perf_counter's clock. If given, it sets the pace, and `moves` is a guess
 
 
 class Annealer:
@@ -59,19 +63,19 @@ class Annealer:
 
     def __init__(self, graph: CandidateGraph, start_links: int, halt: np.ndarray) -> None:
         instance = graph.instance
-        self.moves_tried = 0  # by the last cooling
+        self._nanoseconds = 0
         self._halt, self._shortcuts = halt, graph.shortcuts
         self._path_percent = _path_percent(instance)
-        sites, routes = instance.site_count, instance.route_count
-        chains = 2 * (start_links + instance.pmu_count * (routes + 1)) + _SPARE_CHAINS
+        sites, routes = instance.site_count, instance.most_routes
+        chains = 2 * (start_links + instance.pmu_count + int(instance.route_counts.sum())) + _SPARE_CHAINS
         state = _record(STATE)
-        state["limit"], state["route_count"] = graph.limit, routes
+        state["most_routes"], state["tie"] = routes, instance.tie
         state["cycle"], state["site_disjoint"] = instance.cycle, instance.site_disjoint
         state["has_sharers"] = instance.sharers.any()
         state["gateway"], state["other_gateway"] = instance.gateways or (CENTER, CENTER)
         state["pmu_count"] = instance.pmu_count
         state["reconnect_percent"] = _PARAMS.reconnect_percent if graph.reconnects else 0
-        self._visits = np.zeros(sites, VISIT)
+        self._reconnector = Reconnector(np.zeros(sites, VISIT), np.zeros(len(graph.links), np.int64))
         steps = np.zeros(2 * (chains + sites + MOST_STEPS), np.int32)
         slots = np.zeros(graph.sites["slot_count"].sum(), SLOT)
         self._net = WorkingNetwork(
@@ -88,45 +92,52 @@ class Annealer:
             np.zeros(chains, np.int32),
             np.zeros(2 * chains, LABEL),
         )
-        junctions, heap = np.zeros(sites, JUNCTION), np.zeros(max(2 * chains, len(graph.neighbours)) + 2, QUEUED)
+        junctions, queue = np.zeros(sites, JUNCTION), np.zeros(max(2 * chains, len(graph.neighbours)) + 3, heap.ENTRY)
         junctions["first_sharer"], junctions["stop_sharer"] = instance.sharers.T
-        self._finder = PathFinder(_record(FINDER_COUNTERS), junctions, np.zeros(chains, CLAIM), heap, levels)
+        junctions["tie_shares"], junctions["kind"], junctions["barred"] = (
+            instance.tie_shares,
+            instance.kinds,
+            instance.barred,
+        )
+        self._finder = PathFinder(_record(FINDER_COUNTERS), junctions, np.zeros(chains, CLAIM), queue, levels)
         self._best, self._scratch = (_blank(chains + sites, chains, store) for _ in range(2))
 
-    def cool(self, cooling: Cooling) -> Snapshot | None:
+    def cool(self, cooling: Cooling, effort: Effort) -> Snapshot | None:
         """The cheapest on-time network that the cooling comes across, other than its start."""
+        self.collect_work()
         self._restore(cooling.start)
         self._net.state["random"] = cooling.seed | 1
         self._finder.counters["tries"] = cooling.tries
         self._best.size["cost"] = math.inf
-        began, done, boost = time.perf_counter(), 0, 1.0
-        stage_moves = min(_PARAMS.most_stage_moves, math.ceil(cooling.moves / _PARAMS.stages))
-        moves_allowed = cooling.moves if cooling.deadline is None else math.inf
-        while not self._halt[0]:
-            if cooling.deadline is None:
-                progress = done / cooling.moves
-            else:
-                progress = ((time.perf_counter() - began) / max(cooling.deadline - began, 1e-9)) ** _PARAMS.pace
-            if progress >= 1:
-                break
+        region = np.ascontiguousarray(cooling.region, np.int64)
+        arrays, boost = (self._net, self._chains, self._finder, self._reconnector, self._best), 1.0
+        for progress, moves in effort.stages(_PARAMS.pace):
             temperature, penalty = (a * (b / a) ** progress for a, b in (cooling.temperature, cooling.penalty))
             if progress > _PARAMS.on_time_by and self._chains.counters["late"] > 0:
                 boost = min(2 * boost, _PARAMS.most_boost)
-            penalty *= boost
-            moves = int(min(stage_moves, moves_allowed - done))
-            arrays = self._net, self._chains, self._finder, self._visits, self._best
-            tried = anneal(*arrays, cooling.region, moves, temperature, penalty, self._path_percent, self._halt)
-            done += tried
+            tried = _anneal(
+                *arrays, region, moves, float(temperature), float(penalty * boost), self._path_percent, self._halt
+            )
             if tried < moves:
                 self._restore(self._take())  # a snapshot holds only the routes that are in use
-        self.moves_tried = done
+            self._nanoseconds += _CALL_NS + tried * _MOVE_NS
+            effort.moves += tried
+            effort.work += self.collect_work()
         return _trimmed(self._best) if self._best.size["cost"] < math.inf else None
+
+    def collect_work(self) -> float:
+        """The work that was done since this was last called."""
+        state, nanoseconds, self._nanoseconds = self._net.state, self._nanoseconds, 0
+        for kind, each in _NANOSECONDS.items():
+            nanoseconds += each * int(state[kind])
+            state[kind] = 0
+        return nanoseconds * 1e-9
 
     def flipped(self, start: Snapshot | None, links: Ints, most_late: float = 0.0) -> Snapshot | None:
         """The network with these links flipped, if it is no later than that; with no `start`, just these links."""
         self._restore(start or _blank(0, 0, 0))
         self._finder.counters["tries"] = _PARAMS.thorough_tries
-        if not flip_links(self._net, self._chains, self._finder, links.astype(np.int64), most_late):
+        if not _flip(self._net, self._chains, self._finder, links.astype(np.int64), float(most_late)):
             return None
         return _trimmed(self._take())
 
@@ -143,17 +154,18 @@ class Annealer:
         return dict(found)
 
     def _take(self) -> Snapshot:
-        snapshot.take(self._net, self._chains, self._scratch)
+        _take(self._net, self._chains, self._scratch)
         return self._scratch
 
     def _restore(self, network: Snapshot) -> None:
-        snapshot.restore(self._net, self._chains, network)
+        self._nanoseconds += 3 * _CALL_NS + _RESTORED_NS * (len(self._net.sites) + len(self._chains.chains))
+        _restore(self._net, self._chains, network)
 
 
 def _path_percent(instance: Instance) -> int:
     if instance.sparse:
         return _PARAMS.sparse_path_percent
-    no_relays = instance.site_count == 1 + instance.pmu_count + len(instance.gateways) + len(instance.exits)
+    no_relays = instance.site_count == len({CENTER, *instance.pmus, *instance.gateways, *instance.exits})
     links_suffice = no_relays and instance.pmu_count > _PARAMS.hurried_pmus
     return 0 if instance.metric or links_suffice else _PARAMS.detour_path_percent
 

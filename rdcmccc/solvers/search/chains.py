@@ -1,8 +1,8 @@
 """The network contracted to its junctions, and kept up to date move by move.
 
-A chain is a run of sites with two links each, between two junctions. With R = 1 all its PMUs leave by its two ends,
-so two disjoint routes from those ends serve them all: the chain is one *demand*. A PMU at a junction is a demand too,
-held as a chain of no length. With any other R, every PMU counts as a junction.
+A chain is a run of sites with two links each, between two junctions. Its PMUs have R = 1 and leave by its two ends, so
+two disjoint routes from those ends serve them all: the chain is one *demand*. A PMU with any other R always counts as
+a junction. A PMU at a junction is a demand too, held as a chain of no length.
 """
 
 from typing import NamedTuple
@@ -17,13 +17,15 @@ _MOST_REUSED = 32  # retired chains looked through for one to reuse; only a jump
 
 CHAIN = record(
     delay=np.float64,
-    first_pmu=np.float64,  # the delay from end `a` to its first PMU; negative if it has none
-    last_pmu=np.float64,
+    first_at=np.float64,  # the delay from end `a` to the PMU `first`
+    last_at=np.float64,
     late=np.float64,  # how far its worst PMU is over delta
     signature=np.int64,  # one bit for each chain on its routes, to rule out most overlaps at a glance
     saved=np.int64,  # the last trial that saved it for undoing
     a=np.int32,
     b=np.int32,
+    first=np.int32,  # its PMU with the least time to spare by end `b`, mostly the first from `a`; CENTER if it has none
+    last=np.int32,  # the same by end `a`
     link_a=np.int32,  # its link at end `a`; NONE for a PMU at a junction
     link_b=np.int32,
     first_routes=np.int32,  # where the routes that suit its first PMU are in `store`; NONE if it has none yet
@@ -44,6 +46,8 @@ CHAIN_COUNTERS = record(
     compacted_top=np.int64,  # `store_top` after the last compacting
 )
 
+_Tightest = tuple[int, float, int, float]  # a chain's `first`, `first_at`, `last` and `last_at`, while it is traced
+
 
 class ChainGraph(NamedTuple):
     """The chains, the routes over them, and what is needed to undo the present move's changes to both."""
@@ -59,8 +63,7 @@ class ChainGraph(NamedTuple):
 
 @inline
 def is_junction(net: WorkingNetwork, site: int) -> bool:
-    it = net.sites[site]
-    return it.degree != 2 or site == CENTER or (it.is_pmu and net.state.route_count != 2)
+    return net.sites[site].degree != 2 or net.sites[site].always_junction
 
 
 @inline
@@ -107,7 +110,8 @@ def update_chains(net: WorkingNetwork, graph: ChainGraph) -> bool:
                 return False
             demand = net.sites[site].demand = _fresh_chain(graph, site, site)
             point = graph.chains[demand]
-            point.delay, point.first_pmu, point.last_pmu, point.link_a, point.link_b = 0.0, 0.0, 0.0, NONE, NONE
+            point.delay = point.first_at = point.last_at = 0.0
+            point.first, point.last, point.link_a, point.link_b = site, site, NONE, NONE
     return True
 
 
@@ -129,19 +133,30 @@ def _retire_touched(net: WorkingNetwork, graph: ChainGraph) -> None:
 
 
 @inline
-def _walk(net: WorkingNetwork, trial: int, start: int, site: int) -> tuple[int, int, float, float, float]:
-    """From one end of a link, on to a junction. Returns it, the last link, the delay, and where PMUs begin and end."""
-    link, delay, nearest, farthest = start, 0.0, -1.0, -1.0
+def _walk(
+    net: WorkingNetwork, trial: int, start: int, site: int, at: float, sign: float, tightest: _Tightest
+) -> tuple[int, int, float, _Tightest]:
+    """From one end of a link on to a junction. Returns that, the last link, its position and the tightest PMUs so far.
+
+    The walk begins at the position `at`, and adds each link's delay to it with this sign.
+    """
+    link, slope = start, 0.0 if net.state.cycle else 1.0  # under the cycle bound, a PMU's position does not matter
+    first, first_at, last, last_at = tightest
     while not is_junction(net, site):
         if net.sites[site].is_pmu:
-            nearest, farthest = (delay if nearest < 0 else nearest), delay
+            limit = net.sites[site].limit
+            if limit - net.sites[first].limit < slope * (first_at - at):
+                first, first_at = site, at
+            if limit - net.sites[last].limit < slope * (at - last_at):
+                last, last_at = site, at
         ahead = onward(net, site, link)
         site, link = ahead.site, ahead.link
         if link == start:
-            return NONE, link, delay, nearest, farthest
+            return NONE, link, at, tightest
         net.links[link].traced = trial
-        delay += net.links[link].delay
-    return site, link, delay, nearest, farthest
+        net.state.walked += 1
+        at += sign * net.links[link].delay
+    return site, link, at, (first, first_at, last, last_at)
 
 
 @inline
@@ -149,21 +164,20 @@ def _trace(net: WorkingNetwork, graph: ChainGraph, link: int, retired: int) -> b
     """Make the chain that holds this link."""
     trial, middle = graph.counters.trial, net.links[link]
     middle.traced = trial
-    a, link_a, to_a, near_a, far_a = _walk(net, trial, link, middle.a)
+    a, link_a, a_at, tightest = _walk(net, trial, link, middle.a, 0.0, -1.0, (CENTER, 0.0, CENTER, 0.0))
     if a == NONE:
         return False
-    b, link_b, to_b, near_b, far_b = _walk(net, trial, link, middle.b)
-    past, delay = to_a + middle.delay, to_a + middle.delay + to_b
-    first = to_a - far_a if far_a >= 0 else past + near_b if near_b >= 0 else -1.0
-    last = past + far_b if far_b >= 0 else to_a - near_a
+    b, link_b, b_at, (first, first_at, last, last_at) = _walk(net, trial, link, middle.b, middle.delay, 1.0, tightest)
     # A loop at a cut site may lie on either side of it, so another loop's routes, which share the site, may not do.
     number = _reused_chain(graph, a, b, 0 if a == b and net.state.has_sharers else retired)
     chain = graph.chains[number]
-    if chain.a != a:
-        link_a, link_b = link_b, link_a
-        if first >= 0:
-            first, last = max(0.0, delay - last), max(0.0, delay - first)
-    chain.delay, chain.first_pmu, chain.last_pmu, chain.link_a, chain.link_b = delay, first, last, link_a, link_b
+    chain.delay = b_at - a_at
+    if chain.a == a:
+        chain.first, chain.first_at, chain.last, chain.last_at = first, first_at - a_at, last, last_at - a_at
+        chain.link_a, chain.link_b = link_a, link_b
+    else:
+        chain.first, chain.first_at, chain.last, chain.last_at = last, b_at - last_at, first, b_at - first_at
+        chain.link_a, chain.link_b = link_b, link_a
     _label(net, graph, link_a, number)  # routing looks only at a chain's end links; the rest wait for `keep`
     _label(net, graph, link_b, number)
     return True

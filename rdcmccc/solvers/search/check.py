@@ -3,6 +3,7 @@
 import numpy as np
 
 from rdcmccc.runtime.compiled import hot, inline
+from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.search.chains import ChainGraph, save, swap_places, update_chains
 from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork
 from rdcmccc.solvers.search.routing import reroute
@@ -26,7 +27,7 @@ def total_lateness(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, m
         number = graph.saved_ids[index]
         changed |= _bit(number)
         chain = graph.chains[number]
-        if chain.first_pmu < 0:
+        if chain.first == CENTER:
             chain.first_routes, chain.late = NONE, 0.0
         elif chain.alive:
             total += _update(net, graph, finder, number, rewired)
@@ -40,7 +41,9 @@ def total_lateness(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, m
             total += chain.late if stands else _update(net, graph, finder, number, rewired)
             if total > most:
                 swap_places(graph, place, place // _PROMOTION)
+                net.state.checked += place
                 return np.inf
+    net.state.checked += counters.chain_count
     return total
 
 
@@ -73,7 +76,7 @@ def _update(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, demand: 
 def _signature(net: WorkingNetwork, graph: ChainGraph, chain: Records) -> int:
     bits = 0
     for start in (chain.first_routes, chain.last_routes):
-        for at in range(start, routes_end(net, graph, start)):
+        for at in range(start, routes_end(net, graph, chain, start)):
             if graph.store[at] != NONE:
                 bits |= _bit(graph.store[at])
     return bits

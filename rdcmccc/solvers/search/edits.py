@@ -11,7 +11,6 @@ from rdcmccc.solvers.search.network import (
     WorkingNetwork,
     any_center,
     can_build,
-    is_center,
     link_between,
     pick,
     slot,
@@ -50,7 +49,7 @@ def join(net: WorkingNetwork, a: int, b: int) -> bool:
 def join_again(net: WorkingNetwork, a: int, b: int) -> bool:
     """Join two sites. With R of 2 or more, two that are joined already get a second way, by the best idle relay."""
     direct = link_between(net, a, b)
-    if direct == NONE or not net.links[direct].built or net.state.route_count < 3:
+    if direct == NONE or not net.links[direct].built or net.state.most_routes < 3:
         return build(net, direct)
     least, there, on = np.inf, NONE, NONE
     first = net.sites[a].first_neighbour
@@ -108,7 +107,7 @@ def nearby_site(net: WorkingNetwork, site: int) -> int:
 @inline
 def prune(net: WorkingNetwork, site: int) -> int:
     """Drop relays that lead nowhere, and return the site where that stops."""
-    while net.sites[site].degree == 1 and not net.sites[site].is_pmu and not is_center(net, site):
+    while net.sites[site].degree == 1 and net.sites[site].least_degree == 0:
         if net.state.step_count > MOST_STEPS:
             break
         site = drop_any(net, site)
@@ -124,10 +123,10 @@ def repair(net: WorkingNetwork) -> bool:
         index += 1
         if net.state.step_count > MOST_STEPS:
             return False
-        short = net.state.route_count - net.sites[site].degree
+        short = net.sites[site].least_degree - net.sites[site].degree
         if net.links[net.steps[(index - 1) >> 1]].pinned:
             return False
-        if not net.sites[site].is_pmu and not is_center(net, site):
+        if net.sites[site].least_degree == 0:
             prune(net, site)
         elif short > 1 or (short == 1 and not join_again(net, site, used_neighbour(net, site))):
             return False

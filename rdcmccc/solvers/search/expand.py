@@ -20,8 +20,8 @@ def expand_routes(net: WorkingNetwork, graph: ChainGraph, sites: np.ndarray) -> 
         if chain.link_a == NONE:
             count = _write_routes(net, graph, chain, chain.a, NONE, chain.first_routes, sites, count)
         elif chain.first_routes != NONE:
-            first_a, first_b, _ = route_delays(graph, chain.first_routes, 2)
-            last_a, last_b, _ = route_delays(graph, chain.last_routes, 2)
+            first_a, first_b, _ = route_delays(net, graph, chain, chain.first_routes)
+            last_a, last_b, _ = route_delays(net, graph, chain, chain.last_routes)
             link = chain.link_a
             site, offset = far_end(net.links[link], chain.a), net.links[link].delay
             while link != chain.link_b:
@@ -46,7 +46,7 @@ def _write_routes(
     sites: np.ndarray,
     count: int,
 ) -> int:
-    for route in range(net.state.route_count):
+    for route in range(net.sites[pmu].route_count):
         count, site = _write_site(sites, count, pmu), own.b if route else own.a
         if toward_a != NONE:
             link, last = (onward(net, pmu, toward_a).link, own.link_b) if route else (toward_a, own.link_a)

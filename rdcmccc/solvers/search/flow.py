@@ -14,9 +14,10 @@ from rdcmccc.solvers.search.shortest import (
     clear_claims,
     find_path,
     is_claimed,
+    is_closed,
     may_share,
 )
-from rdcmccc.solvers.search.store import write
+from rdcmccc.solvers.search.store import route_count, write
 
 
 @inline
@@ -25,16 +26,12 @@ def least_delay_flow(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder,
     chain, junctions = graph.chains[demand], finder.junctions
     if chain.a == chain.b and chain.link_a != NONE and not may_share(net, finder, chain.a):
         return False
-    clear_claims(graph, finder, demand)
     site = chain.a if junctions[chain.a].rank <= junctions[chain.b].rank else chain.b  # its way home avoids the chain
-    source = far_end(chain, site)
-    while site != CENTER:
-        number = junctions[site].parent_chain
-        claim(finder, number, site)
-        site = far_end(graph.chains[number], site)
-        claim_site(finder, site, number)
+    if not _claim_quickest(net, graph, finder, demand, site):
+        return False
+    source, needed = far_end(chain, site), route_count(net, chain)
     chain.first_routes = chain.last_routes = graph.counters.store_top
-    for count in range(min(2, net.state.route_count), net.state.route_count + 1):
+    for count in range(min(2, needed), needed + 1):
         if count > 2:
             _claim_routes(graph, finder, demand, count - 1)
         if count > 1:
@@ -44,6 +41,32 @@ def least_delay_flow(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder,
         graph.counters.store_top = chain.first_routes
         for route in range(count):
             _write_flow(net, graph, finder, chain.b if route else chain.a)
+    return True
+
+
+@inline
+def _claim_quickest(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, demand: int, source: int) -> bool:
+    """Claim the quickest way home. That is the tree's, unless with two centers it is closed to this demand."""
+    junctions, site = finder.junctions, source
+    clear_claims(graph, finder, demand)
+    while site != CENTER:
+        number = junctions[site].parent_chain
+        ahead = far_end(graph.chains[number], site)
+        if is_closed(net, finder, site, ahead):
+            break
+        claim(finder, number, site)
+        claim_site(finder, ahead, number)
+        site = ahead
+    if site == CENTER:
+        return True
+    clear_claims(graph, finder, demand)
+    if find_path(net, graph, finder, source, False, np.inf) == np.inf:
+        return False
+    site = CENTER
+    while site != source:
+        claim(finder, junctions[site].came_by, junctions[site].came_from)
+        claim_site(finder, site, junctions[site].came_by)
+        site = junctions[site].came_from
     return True
 
 

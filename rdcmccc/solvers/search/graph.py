@@ -28,34 +28,27 @@ class NeighbourhoodParams(NamedTuple):
 
 
 _PARAMS = NeighbourhoodParams()
+_FINITE = 1e300
 
 
 class CandidateGraph:
-    """Read-only arrays that all annealers share, and the blank sites and links that each one copies.
-
-    With two centers, each link into one has a further delay of a whole delta, and `limit` allows for that once on each
-    route. A route that went on through a center would pay it three times, so it is never on time.
-    """
+    """Read-only arrays that all annealers share, and the blank sites and links that each one copies."""
 
     def __init__(self, instance: Instance, start: Solution) -> None:
         self.instance, self.shortcuts = instance, Shortcuts(instance)
-        self.reconnects = instance.sparse and instance.route_count == 2 and not instance.plain  # see `reconnect`
+        self.reconnects = instance.sparse and instance.most_routes > 1 and not instance.plain  # see `reconnect`
         links = self.shortcuts.among(_choose_links(instance, start.ends))
         self._keys = instance.keys(*links.ends.T)
         self.links = np.zeros(len(links.ends), LINK)
         self.links["a"], self.links["b"] = links.ends.T
         self.links["cost"], self.links["delay"], self.links["chain"] = links.cost, links.delay, NONE
-        toll = instance.limit if instance.gateways else 0.0
-        a, b = links.ends.T
-        self.links["delay"] += toll * (instance.closed(a, b) | instance.closed(b, a))
-        self.limit = instance.limit + toll * (instance.route_count if instance.cycle else 1)
-        self.links["pinned"] = _is_pinned(instance, links)
+        self.links["pinned"] = np.isin(links.ends, (CENTER, *instance.exits) if instance.gateways else ()).any(axis=1)
+        self._join_bundles()
         self._exclude(self.shortcuts.direct, self.shortcuts.ways_in)
         self.table = np.full(2 << len(self.links).bit_length(), NONE, np.int32)
         fill_table(self.table, self.links)
 
-        self.sites = np.zeros(instance.site_count, SITE)
-        self.sites["is_pmu"][1 : instance.pmu_count + 1] = True
+        self.sites = _sites(instance, links.ends[self.links["pinned"]])
         self.sites["slot_count"] = _slot_counts(instance, start.ends)
         self.sites["first_slot"] = _starts(self.sites["slot_count"])
         owners, self.neighbours = self._neighbours(links)
@@ -69,10 +62,21 @@ class CandidateGraph:
     def numbers(self, ends: Ints) -> Ints | None:
         """The numbers of these links and of the pinned ones, or None if one of them was thinned out."""
         keys = self.shortcuts.in_solution(ends)
+        found = self._kept(keys)
+        return np.union1d(found, np.flatnonzero(self.links["pinned"])) if len(found) == len(keys) else None
+
+    def _join_bundles(self) -> None:
+        """Give each link of a bundle the whole price, which is paid for the first of them that is built."""
+        self.links["bundle"] = np.arange(len(self.links))
+        for ends in self.instance.bundles:
+            if len(members := self._kept(self.instance.keys(*ends.T))):
+                self.links["bundle"][members] = members[0]
+                self.links["cost"][members] = self.instance.measure(*ends.T)[0].sum()
+
+    def _kept(self, keys: Ints) -> Ints:
+        """The numbers of those of these links that were not thinned out."""
         found = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
-        if not np.array_equal(self._keys[found], keys):
-            return None
-        return np.union1d(found, np.flatnonzero(self.links["pinned"]))
+        return found[self._keys[found] == keys]
 
     def _exclude(self, keys: Ints, other_keys: Ints) -> None:
         """Let no link of the first be built along with its mate of the second."""
@@ -118,14 +122,25 @@ def _starts(counts: np.ndarray) -> Ints:
     return np.cumsum(counts) - counts
 
 
-def _is_pinned(instance: Instance, links: Links) -> np.ndarray:
-    """The free links from two centers to the dummy behind them."""
-    return np.asarray(np.isin(links.ends, (CENTER, *instance.exits) if instance.gateways else ()).any(axis=1))
+def _sites(instance: Instance, pinned: Ints) -> np.ndarray:
+    """The sites with their roles. `pinned` are the free links from two centers to the dummy behind them."""
+    sites, pmus, gateways = np.zeros(instance.site_count, SITE), instance.pmus, list(instance.gateways)
+    sites["is_pmu"][pmus] = sites["is_center"][[CENTER, *gateways]] = sites["is_home"][[CENTER, *instance.exits]] = True
+    sites["limit"] = np.where(sites["is_pmu"], instance.limits.clip(max=_FINITE), np.inf)
+    sites["route_count"] = sites["least_degree"] = instance.route_counts
+    sites["least_degree"][CENTER] = 1 if gateways else instance.most_routes
+    for gateway in gateways:
+        sites["least_degree"][gateway] = np.count_nonzero(pinned == gateway) + max(
+            1, instance.route_counts[instance.tie]
+        )
+    unlike = (sites["is_pmu"] & (instance.route_counts != 2)) | (instance.barred != 0)
+    sites["always_junction"] = unlike | sites["is_center"]
+    return sites
 
 
 def _slot_counts(instance: Instance, start: Ints) -> Ints:
     """The most links that each site may have: ample, yet few enough that the network stays in the processor's cache."""
-    counts = np.bincount(start.ravel(), minlength=instance.site_count) + 2 * instance.route_count + _PARAMS.spare_slots
+    counts = np.bincount(start.ravel(), minlength=instance.site_count) + 2 * instance.most_routes + _PARAMS.spare_slots
     counts[[CENTER, *instance.gateways]] = instance.site_count
     return counts
 

@@ -24,9 +24,9 @@ def merge(graph: CandidateGraph, annealer: Annealer, into: Snapshot, before: Sna
     """
     in_before, in_into = _built(graph, before), _built(graph, into)  # parts share no link, so these hold throughout
     for links in _connected_parts(graph, np.flatnonzero(in_before != _built(graph, after))):
-        saving = float(graph.links["cost"][links] @ np.where(in_before[links], 1.0, -1.0))
+        saving = float(graph.links["cost"][links] @ np.where(in_before[links], 1.0, -1.0))  # roughly, with bundles
         if saving > LEAST_GAIN * into.size["cost"] and np.array_equal(in_before[links], in_into[links]):
-            into = annealer.flipped(into, links) or into
+            into = min(into, annealer.flipped(into, links) or into, key=on_time_cost)
     return into
 
 

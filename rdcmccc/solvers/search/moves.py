@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from rdcmccc.runtime.compiled import inline
+from rdcmccc.solvers.search.chains import ChainGraph
 from rdcmccc.solvers.search.edits import (
     any_slot,
     build,
@@ -15,9 +16,9 @@ from rdcmccc.solvers.search.edits import (
     repair,
     used_neighbour,
 )
-from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork, is_center, onward, pick, slot, step
+from rdcmccc.solvers.search.network import NONE, WorkingNetwork, onward, pick, slot, step
 from rdcmccc.solvers.search.path_moves import exchange_paths
-from rdcmccc.solvers.search.reconnect import ruin_and_reconnect
+from rdcmccc.solvers.search.reconnect import Reconnector, ruin_and_reconnect
 from rdcmccc.solvers.search.shortest import PathFinder
 
 
@@ -45,11 +46,13 @@ _PARAMS = MoveParams()
 
 
 @inline
-def propose(net: WorkingNetwork, finder: PathFinder, visits: Records, site: int, along_paths: bool) -> bool:
+def propose(
+    net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, scratch: Reconnector, site: int, along_paths: bool
+) -> bool:
     """Make a random move at a site that is in use."""
     kind = pick(net, 100)
     if along_paths and kind < net.state.reconnect_percent:
-        made = ruin_and_reconnect(net, finder, visits, site)
+        made = ruin_and_reconnect(net, graph, finder, scratch, site)
     elif along_paths:
         made = exchange_paths(net, finder, site)
     elif kind < _PARAMS.relocate:
@@ -68,21 +71,23 @@ def propose(net: WorkingNetwork, finder: PathFinder, visits: Records, site: int,
 
 @inline
 def relocate_segment(net: WorkingNetwork, first: int) -> bool:
-    """Or-opt: lift a few sites in a row out of their chain, and set them into another link."""
-    if net.sites[first].degree != 2:
+    """Or-opt: lift a few sites in a row out of their chain, or a leaf off its tree, and set them into another link."""
+    if net.sites[first].degree > 2:
         return alternating_walk(net, first)
-    behind = any_slot(net, first)
+    behind, target, last = any_slot(net, first), used_neighbour(net, first), first
     before, into = behind.site, behind.link
-    last, ahead = first, onward(net, first, into)
-    for _ in range(pick(net, 2) * pick(net, _PARAMS.longest_segment)):
-        if net.sites[ahead.site].degree != 2 or ahead.site == before:
-            break
-        last, ahead = ahead.site, onward(net, ahead.site, ahead.link)
-    after, out = ahead.site, ahead.link
-    target = used_neighbour(net, first)
-    step(net, into)
-    step(net, out)
-    join(net, before, after)
+    if net.sites[first].degree == 1:
+        step(net, into)
+    else:
+        ahead = onward(net, first, into)
+        for _ in range(pick(net, 2) * pick(net, _PARAMS.longest_segment)):
+            if net.sites[ahead.site].degree != 2 or ahead.site == before:
+                break
+            last, ahead = ahead.site, onward(net, ahead.site, ahead.link)
+        after, out = ahead.site, ahead.link
+        step(net, into)
+        step(net, out)
+        join(net, before, after)
     if net.sites[target].degree == 0:
         return False
     beyond = drop_any(net, target)
@@ -109,15 +114,15 @@ def split_off(net: WorkingNetwork, site: int) -> bool:
 def transfer_links(net: WorkingNetwork, site: int) -> bool:
     """Give a neighbour all the links of a relay, or some of those of a PMU or the center."""
     target = neighbour(net, site).site
-    stays = net.sites[site].is_pmu or is_center(net, site)
+    least = net.sites[site].least_degree
     if net.sites[site].degree > _PARAMS.most_transferred:
         return False
     for index in range(net.sites[site].degree - 1, -1, -1):
         far, link = slot(net, site, index).site, slot(net, site, index).link
-        if far != target and not (stays and pick(net, 2)):
+        if far != target and not (least > 0 and pick(net, 2)):
             step(net, link)
             join(net, target, far)
-    if stays and (net.sites[site].degree < net.state.route_count or pick(net, _PARAMS.keep_joined_odds) == 0):
+    if least > 0 and (net.sites[site].degree < least or pick(net, _PARAMS.keep_joined_odds) == 0):
         join(net, site, target)
     return True
 
@@ -139,7 +144,7 @@ def alternating_walk(net: WorkingNetwork, start: int) -> bool:
     site, adding = start, pick(net, _PARAMS.add_first_odds) == 0
     for left in range(pick(net, _PARAMS.longest_walk), -1, -1):
         if adding:
-            can_close = left == 0 and net.sites[start].degree < max(2, net.state.route_count)
+            can_close = left == 0 and net.sites[start].degree < max(2, net.sites[start].least_degree)
             closing = can_close and pick(net, _PARAMS.leave_open_odds) > 0
             far = start if closing else used_neighbour(net, site)
             if not join_again(net, site, far):
@@ -148,7 +153,7 @@ def alternating_walk(net: WorkingNetwork, start: int) -> bool:
             return False
         else:
             far = drop_any(net, nearby_site(net, site) if pick(net, _PARAMS.drop_nearby_odds) == 0 else site)
-            if net.state.route_count > 2:  # a second way goes as one link
+            if net.state.most_routes > 2:  # a second way goes as one link
                 far = prune(net, far)
         site, adding = far, not adding
     return True

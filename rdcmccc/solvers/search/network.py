@@ -18,22 +18,30 @@ def record(**fields: type) -> np.dtype:
 
 SITE = record(
     scale=np.float64,  # the cost of a typical link here; the temperature is a share of it
+    limit=np.float64,  # a PMU's delta; infinite at any other site
+    route_count=np.int32,  # that a PMU needs
+    least_degree=np.int32,  # the links that a PMU or a center must have; 0 at a relay, which may be left idle
     first_slot=np.int32,  # its built links are slots[first_slot : first_slot + degree]
     degree=np.int32,
     slot_count=np.int32,
     first_neighbour=np.int32,
     neighbour_count=np.int32,
-    is_pmu=np.bool_,
-    was_junction=np.bool_,  # before the present move
     demand=np.int32,  # for a PMU at a junction, the chain that stands for it
+    is_pmu=np.bool_,
+    is_center=np.bool_,  # CENTER or a gateway
+    is_home=np.bool_,  # CENTER or an exit
+    always_junction=np.bool_,
+    was_junction=np.bool_,  # before the present move
 )
 LINK = record(
-    cost=np.float64,
+    cost=np.float64,  # in a bundle, that of the whole
     delay=np.float64,
     a=np.int32,
     b=np.int32,
     chain=np.int32,
     excludes=np.int32,  # a link that may not be built along with it, or NONE
+    bundle=np.int32,  # the first link of its bundle; most links are a bundle by themselves
+    built_in_bundle=np.int16,  # counted at that first link
     built=np.bool_,
     pinned=np.bool_,  # it is free and always of use, so no move may drop it
     traced=np.int64,  # the last trial that walked along it
@@ -45,8 +53,7 @@ STATE = record(
     cost_change=np.float64,
     link_change=np.int64,
     step_count=np.int64,
-    limit=np.float64,
-    route_count=np.int64,
+    most_routes=np.int64,
     pmu_count=np.int64,
     reconnect_percent=np.int64,  # of the moves along paths
     cycle=np.bool_,
@@ -54,6 +61,13 @@ STATE = record(
     has_sharers=np.bool_,  # whether routes that must not share a site may yet share some
     gateway=np.int32,  # with two centers, these are they; with one, both are CENTER
     other_gateway=np.int32,
+    tie=np.int32,
+    # The work that was done, by its kinds:
+    flipped=np.int64,  # links added or dropped
+    walked=np.int64,  # links followed along chains, or through a whole network
+    queued=np.int64,  # links looked at in searches for paths
+    checked=np.int64,  # demands looked at
+    timed=np.int64,  # chains on the routes whose delay was summed
 )
 
 
@@ -83,12 +97,6 @@ def random_bits(net: WorkingNetwork) -> int:
 @inline
 def pick(net: WorkingNetwork, count: int) -> int:
     return (random_bits(net) * count) >> 32
-
-
-@inline
-def is_center(net: WorkingNetwork, site: int) -> bool:
-    """Whether this is the center, or one of two. No move takes it for a relay that could be left idle."""
-    return site == CENTER or site == net.state.gateway or site == net.state.other_gateway
 
 
 @inline
@@ -130,6 +138,12 @@ def can_build(net: WorkingNetwork, link: int) -> bool:
 
 
 @inline
+def price(net: WorkingNetwork, link: int) -> float:
+    """What it would add to the cost: nothing if it is built, or another link of its bundle is."""
+    return 0.0 if net.links[net.links[link].bundle].built_in_bundle else net.links[link].cost
+
+
+@inline
 def slot(net: WorkingNetwork, site: int, index: int) -> Records:
     return net.slots[net.sites[site].first_slot + index]
 
@@ -162,6 +176,7 @@ def flip(net: WorkingNetwork, link: int) -> None:
     """Build the link if it is not built, and else drop it."""
     it = net.links[link]
     it.built = not it.built
+    net.links[it.bundle].built_in_bundle += 1 if it.built else -1
     if it.built:
         _attach(net, it.a, it.b, link)
         _attach(net, it.b, it.a, link)
@@ -173,11 +188,13 @@ def flip(net: WorkingNetwork, link: int) -> None:
 @inline
 def step(net: WorkingNetwork, link: int) -> None:
     """Flip a link as part of the present move."""
+    before = price(net, link)
     flip(net, link)
     net.steps[net.state.step_count] = link
     net.state.step_count += 1
+    net.state.flipped += 1
     net.state.link_change += 1 if net.links[link].built else -1
-    net.state.cost_change += net.links[link].cost if net.links[link].built else -net.links[link].cost
+    net.state.cost_change += before - price(net, link)
 
 
 @inline

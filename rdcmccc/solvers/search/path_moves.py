@@ -3,20 +3,10 @@
 from typing import NamedTuple
 
 from rdcmccc.runtime.compiled import hot, inline
-from rdcmccc.solvers.core.instance import CENTER
-from rdcmccc.solvers.search.edits import (
-    MOST_STEPS,
-    build,
-    drop_any,
-    nearby_site,
-    prune,
-)
-from rdcmccc.solvers.search.network import (
-    NONE,
-    WorkingNetwork,
-    pick,
-)
-from rdcmccc.solvers.search.shortest import PathFinder, pop, push
+from rdcmccc.solvers.kernels import heap
+from rdcmccc.solvers.search.edits import MOST_STEPS, build, drop_any, nearby_site, prune
+from rdcmccc.solvers.search.network import NONE, WorkingNetwork, pick, price
+from rdcmccc.solvers.search.shortest import PathFinder, next_site, start_search
 
 _MOST_QUEUED = 100  # sites; twice this fits in the finder's heap
 
@@ -57,7 +47,7 @@ def exchange_paths(net: WorkingNetwork, finder: PathFinder, site: int) -> bool:
 
 @inline
 def _in_use(net: WorkingNetwork, site: int) -> bool:
-    return net.sites[site].degree > 0 or net.sites[site].is_pmu or site == CENTER
+    return net.sites[site].degree > 0 or net.sites[site].least_degree > 0
 
 
 @inline
@@ -90,27 +80,23 @@ def _add_cheap_path(net: WorkingNetwork, finder: PathFinder, start: int) -> int:
     """
     marks = finder.junctions
     skip = min(pick(net, _PARAMS.nearest_targets), pick(net, _PARAMS.nearest_targets))
-    finder.counters.search += 1
-    finder.counters.queued, search = 0, finder.counters.search
-    marks[start].reached, marks[start].distance = search, 0.0
-    push(finder, 0.0, start)
-    found = NONE
-    while 0 < finder.counters.queued < _MOST_QUEUED and skip >= 0:
-        site = pop(finder)
-        if marks[site].settled == search:
-            continue
-        marks[site].settled = search
+    search, found = start_search(finder, start), NONE
+    while heap.size(finder.queue) < _MOST_QUEUED and skip >= 0:
+        site = next_site(finder)
+        if site == NONE:
+            break
         if site != start and _in_use(net, site):
             found, skip = site, skip - 1
             continue
         for turn in range(min(net.sites[site].neighbour_count, _MOST_QUEUED)):
+            net.state.queued += 1
             chosen = net.neighbours[net.sites[site].first_neighbour + turn]
             link, far = net.links[chosen.link], marks[chosen.site]
-            cost = marks[site].distance + link.cost
+            cost = marks[site].distance + price(net, chosen.link)
             new = not link.built and link.chain == NONE  # not one that this move has just dropped
             if new and (far.reached != search or cost < far.distance):
                 far.reached, far.distance, far.came_from, far.came_by = search, cost, site, chosen.link
-                push(finder, cost, chosen.site)
+                heap.push(finder.queue, cost, chosen.site)
     site = found
     while site != start:
         if site == NONE or net.state.step_count > MOST_STEPS or not build(net, marks[site].came_by):

@@ -69,7 +69,7 @@ class TemperatureParams(NamedTuple):
 class PatienceParams(NamedTuple):
     """Moves with no gain after which the search ends: at least so many, and so many for each pair of PMUs."""
 
-    plain: tuple[int, int] = (300_000, 10_000)  # rings over straight links with no relays settle soonest
+    plain: tuple[int, int] = (300_000, 10_000)  # rings over straight links with no relays are done soonest
     other: tuple[int, int] = (2_000_000, 30_000)
 
 
@@ -94,7 +94,7 @@ class RoundPlanner:
         instance = graph.instance
         self._pmus = instance.pmu_count
         self._tiny = self._pmus <= _SIZE.tiny
-        self._slow = instance.route_count > 2 and self._pmus > _SIZE.small and not instance.sparse
+        self._slow = instance.most_routes > 2 and self._pmus > _SIZE.small and not instance.sparse
         self._reconnects = graph.reconnects and not self._tiny
         self._moves_factor = 1.0
         if self._reconnects:
@@ -106,7 +106,8 @@ class RoundPlanner:
     def patience(self) -> float:
         """After this many moves with no gain, more are of no use."""
         instance = self._graph.instance
-        plain = instance.metric and instance.route_count == 2 and instance.site_count == self._pmus + 1
+        plain = instance.metric and instance.same_needs and instance.most_routes == 2
+        plain = plain and instance.site_count == self._pmus + 1
         least, per_pair = _PATIENCE.plain if plain else _PATIENCE.other
         return max(least, per_pair * (self._pmus * self._moves_factor) ** 2)
 
@@ -135,7 +136,7 @@ class RoundPlanner:
             effort, fresh = _EFFORT.reheat, False
         return Round(pmus, max(1, int(min(effort * pmus * self._moves_factor, moves_left))), temperature, fresh)
 
-    def cooling(self, round_: Round, networks: Sequence[Snapshot], spent: float, deadline: float | None) -> Cooling:
+    def cooling(self, round_: Round, networks: Sequence[Snapshot], spent: float) -> Cooling:
         """`networks` are those kept so far, the cheapest first; fewer of them get a turn as the budget runs out."""
         instance = self._graph.instance
         eligible = max(1, int((len(networks) - 1) * min(_EFFORT.reheated_share, 1 - spent)))
@@ -153,7 +154,7 @@ class RoundPlanner:
         if self._reconnects:
             hot, penalty = hot * _TEMPERATURE.reconnect_heat, penalty * _TEMPERATURE.reconnect_penalty
         penalties = penalty, _TEMPERATURE.penalty_growth * penalty
-        return Cooling(start, region, round_.moves, (hot, cold), penalties, tries, seed, deadline)
+        return Cooling(start, region, (hot, cold), penalties, tries, seed)
 
     def _draw(self, between: Range) -> float:
         low, high = between

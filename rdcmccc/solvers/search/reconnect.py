@@ -1,7 +1,7 @@
-"""Ruin and recreate, for R = 1 where links are few: drop some paths, and reconnect each PMU at the least cost.
+"""Ruin and recreate, where links are few: drop some paths, and reconnect each PMU at the least cost.
 
 Random paths seldom mend a ring on a graph of many small forks, as rights of way are. This move looks only at whether
-every PMU has two routes; whether they are on time is for the check to say.
+every PMU has enough routes; whether they are on time is for the check to say.
 """
 
 from typing import NamedTuple
@@ -10,9 +10,12 @@ import numpy as np
 
 from rdcmccc.runtime.compiled import hot, inline
 from rdcmccc.solvers.core.instance import CENTER
+from rdcmccc.solvers.kernels import heap
+from rdcmccc.solvers.search.chains import ChainGraph
 from rdcmccc.solvers.search.edits import MOST_STEPS, any_slot, build, prune
-from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork, is_center, pick, record, slot, step
-from rdcmccc.solvers.search.shortest import PathFinder, pop, push
+from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork, pick, price, record, slot, step
+from rdcmccc.solvers.search.shortest import PathFinder, claim, is_claimed, is_closed, next_site, start_search
+from rdcmccc.solvers.search.store import routes_end
 
 
 class ReconnectParams(NamedTuple):
@@ -25,39 +28,57 @@ class ReconnectParams(NamedTuple):
 
 
 _PARAMS = ReconnectParams()
+_CONTROL, _BACKUP = 1, 2  # bits for the centers; a single center has both
 
-# A site's place in a depth-first search of the built links from the center, after Tarjan.
+# A site's place in a depth-first search of the built links from the centers, after Tarjan.
 VISIT = record(
     seen=np.int64,  # the search that last reached it
-    on_route=np.int64,  # the search in which its link to its parent is taken by the PMU that is being reconnected
-    rank=np.int32,
+    rank=np.int32,  # 0 at a center
     low=np.int32,  # the least rank that a link from its subtree leads to
     parent=np.int32,
     parent_link=np.int32,
     turn=np.int32,
     site_of_rank=np.int32,  # indexed by rank, not by site
-    protected=np.bool_,  # it has two routes to the center
-    serves=np.bool_,  # its subtree holds a PMU or a center
-    useless=np.bool_,  # it lies in a part without those, which hangs on one site
+    route_count=np.int32,  # it is known to have so many routes, to the centers that a PMU with so many must reach
+    centers=np.int32,  # the bits of those that its subtree has links to
+    serves=np.bool_,  # its subtree holds a PMU
+    useless=np.bool_,  # it lies in a part with no PMU, which hangs on one site
 )
 
 
+class Reconnector(NamedTuple):
+    """Scratch space. `flow` has the stamp of the last flow over each link, negative if that ran from `b` to `a`."""
+
+    visits: Records
+    flow: np.ndarray
+
+
 @hot
-def ruin_and_reconnect(net: WorkingNetwork, finder: PathFinder, visits: Records, site: int) -> bool:
-    """Drop a few paths near this site, then add the cheapest ones until every PMU has two routes again."""
+def ruin_and_reconnect(
+    net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, scratch: Reconnector, site: int
+) -> bool:
+    """Drop a few paths near this site, then add the cheapest ones until every PMU has its routes again."""
     for _ in range(1 + pick(net, _PARAMS.most_paths)):
         site = _drop_path(net, site)
         for _ in range(pick(net, _PARAMS.longest_walk) if net.sites[site].degree else 0):
             site = any_slot(net, site).site
-    surcharge, salt = 1 + 0.5 * pick(net, pick(net, _PARAMS.most_surcharge) + 2), pick(net, 1 << 30)
-    while 0 < net.state.step_count <= MOST_STEPS:
-        search = _find_bridges(net, finder, visits)
-        pmu = _unprotected_pmu(net, visits, search)
+    if net.state.step_count == 0:
+        return False
+    whim = 1 + 0.5 * pick(net, pick(net, _PARAMS.most_surcharge) + 2), pick(net, 1 << 30)
+    search = _count_routes(net, finder, scratch.visits)
+    if net.state.most_routes > 2 or net.state.tie:
+        before = net.state.step_count
+        if not _mend_the_uncounted(net, graph, finder, scratch, search, whim):
+            return False
+        if net.state.step_count > before:
+            search = _count_routes(net, finder, scratch.visits)
+    while True:
+        pmu, before = _short_of_routes(net, scratch.visits, search), net.state.step_count
         if pmu == NONE:
             return True
-        if not _add_route(net, finder, visits, pmu, surcharge, salt):
+        if not _add_routes(net, finder, scratch, pmu, search, whim) or net.state.step_count == before:
             return False
-    return False
+        search = _count_routes(net, finder, scratch.visits)
 
 
 @inline
@@ -75,30 +96,47 @@ def _drop_path(net: WorkingNetwork, site: int) -> int:
 
 
 @hot
-def _find_bridges(net: WorkingNetwork, finder: PathFinder, visits: Records) -> int:
-    """Mark the sites that have two routes, and drop the parts that serve no PMU. Returns the stamp of this search."""
+def _count_routes(net: WorkingNetwork, finder: PathFinder, visits: Records) -> int:
+    """Count each site's routes up to two, and drop the parts that serve nobody. Returns the stamp of this search.
+
+    A site has a route to each of two centers if no one link parts it from both, and both touch the part that it lies in
+    once the centers are taken away. Each such part is the subtree of one child of a center.
+    """
     finder.counters.search += 1
-    search, site, count = finder.counters.search, CENTER, 1
-    _visit(net, visits, CENTER, CENTER, NONE, 0, search)
-    while site != CENTER or visits[site].turn < net.sites[site].degree:
-        here = visits[site]
-        if here.turn == net.sites[site].degree:
-            site = here.parent
-            visits[site].low, visits[site].serves = min(visits[site].low, here.low), visits[site].serves or here.serves
-            continue
-        ahead = slot(net, site, here.turn)
-        here.turn += 1
-        if visits[ahead.site].seen != search:
-            _visit(net, visits, ahead.site, site, ahead.link, count, search)
-            site, count = ahead.site, count + 1
-        elif ahead.link != here.parent_link:
-            here.low = min(here.low, visits[ahead.site].rank)
-    visits[CENTER].protected, visits[CENTER].useless = True, False
+    search, count, centers = finder.counters.search, 1, (net.state.gateway, net.state.other_gateway)
+    for center in centers:
+        _visit(net, visits, center, center, NONE, 0, search)
+    for center in centers:
+        site = np.int64(center)
+        while site != center or visits[site].turn < net.sites[site].degree:
+            here = visits[site]
+            if here.turn == net.sites[site].degree:
+                site, above = here.parent, visits[here.parent]
+                above.low, above.serves = min(above.low, here.low), above.serves or here.serves
+                above.centers |= here.centers
+                continue
+            ahead = slot(net, site, here.turn)
+            here.turn += 1
+            if visits[ahead.site].seen == search:
+                here.centers |= (ahead.site == centers[0]) * _CONTROL | (ahead.site == centers[1]) * _BACKUP
+                if ahead.link != here.parent_link:
+                    here.low = min(here.low, visits[ahead.site].rank)
+            elif not net.sites[ahead.site].is_home:
+                _visit(net, visits, ahead.site, site, ahead.link, count, search)
+                site, count = ahead.site, count + 1
+    net.state.walked += 4 * count
     for rank in range(1, count):
         site = visits[rank].site_of_rank
         here, parent = visits[site], visits[visits[site].parent]
-        here.useless = parent.useless or (here.low >= parent.rank and not here.serves)
-        here.protected = parent.protected and here.low < rank and not here.useless
+        if parent.rank == 0:
+            both = here.centers == _CONTROL | _BACKUP
+            most, here.useless = (
+                2 if both else here.centers & _CONTROL,
+                not (here.serves or (both and net.state.tie > 0)),
+            )
+        else:
+            most, here.useless = parent.route_count, parent.useless or (here.low >= parent.rank and not here.serves)
+        here.route_count = 0 if here.useless else min(most, 2 if here.low < rank else 1)
         while here.useless and net.sites[site].degree and net.state.step_count <= MOST_STEPS:
             step(net, slot(net, site, 0).link)
     return search
@@ -108,58 +146,107 @@ def _find_bridges(net: WorkingNetwork, finder: PathFinder, visits: Records) -> i
 def _visit(net: WorkingNetwork, visits: Records, site: int, parent: int, link: int, rank: int, search: int) -> None:
     it = visits[site]
     it.seen, it.rank, it.low, it.parent, it.parent_link, it.turn = search, rank, rank, parent, link, 0
-    it.serves = net.sites[site].is_pmu or is_center(net, site)
+    it.serves, it.centers, it.route_count = net.sites[site].is_pmu, 0, 0
     visits[rank].site_of_rank = site
 
 
 @inline
-def _unprotected_pmu(net: WorkingNetwork, visits: Records, search: int) -> int:
+def _is_counted(net: WorkingNetwork, pmu: int) -> bool:
+    """Whether `_count_routes` tells if this PMU has all its routes."""
+    return net.sites[pmu].route_count <= 2 and pmu != net.state.tie
+
+
+@inline
+def _has_routes(visits: Records, site: int, count: int, search: int) -> bool:
+    return visits[site].seen == search and visits[site].route_count >= count
+
+
+@inline
+def _short_of_routes(net: WorkingNetwork, visits: Records, search: int) -> int:
     count = net.state.pmu_count
     pmu = pick(net, count)
     for _ in range(count):
         pmu = pmu + 1 if pmu < count else 1
-        if visits[pmu].seen != search or not visits[pmu].protected:
+        if _is_counted(net, pmu) and not _has_routes(visits, pmu, net.sites[pmu].route_count, search):
             return pmu
     return NONE
 
 
 @hot
-def _add_route(net: WorkingNetwork, finder: PathFinder, visits: Records, pmu: int, surcharge: float, salt: int) -> bool:
-    """Build the cheapest augmenting path from the PMU to a protected site. Built links are free."""
-    marks, search = finder.junctions, finder.counters.search
-    site = pmu
-    while visits[site].seen == search and not visits[site].protected:
-        visits[site].on_route = search
-        site = visits[site].parent
-    finder.counters.queued = 0
-    marks[pmu].reached, marks[pmu].distance = search, 0.0
-    push(finder, 0.0, pmu)
-    while finder.counters.queued:
-        site = pop(finder)
-        if visits[site].seen == search and visits[site].protected:
-            return _build_back(net, marks, site, pmu)
-        if marks[site].settled == search:
-            continue
-        marks[site].settled = search
-        taken = visits[site].parent_link if visits[site].on_route == search else NONE
-        for turn in range(net.sites[site].neighbour_count):
-            chosen = net.neighbours[net.sites[site].first_neighbour + turn]
-            link, far, cost = net.links[chosen.link], marks[chosen.site], marks[site].distance
-            if not link.built:
-                noise = 1 + _PARAMS.noise * ((((chosen.link + salt) * 0x9E3779B1) ** 2 >> 40) & 1023) / 1024
-                cost += link.cost * noise * (1.0 if link.chain == NONE else surcharge)
-            if chosen.link != taken and (far.reached != search or cost < far.distance):
-                far.reached, far.distance, far.came_from, far.came_by = search, cost, site, chosen.link
-                push(finder, cost, chosen.site)
-    return False
+def _mend_the_uncounted(
+    net: WorkingNetwork,
+    graph: ChainGraph,
+    finder: PathFinder,
+    scratch: Reconnector,
+    search: int,
+    whim: tuple[float, int],
+) -> bool:
+    """Reconnect the tie and the PMUs with R of 2 or more, where a dropped link lies on the routes that they keep."""
+    finder.counters.claim += 1
+    for index in range(net.state.step_count):
+        claim(finder, net.links[net.steps[index]].chain, NONE)
+    visits, count = scratch.visits, net.state.pmu_count
+    for mending in (False, True):  # those that are unharmed come first, since the others may lean on them
+        pmu = pick(net, count)
+        for _ in range(count):
+            pmu = pmu + 1 if pmu < count else 1
+            needed = net.sites[pmu].route_count
+            if _is_counted(net, pmu) or _has_routes(visits, pmu, needed, search):
+                continue
+            harmed = _is_harmed(net, graph, finder, pmu)
+            if harmed and mending and not _add_routes(net, finder, scratch, pmu, search, whim):
+                return False
+            if (mending or not harmed) and pmu != net.state.tie:
+                visits[pmu].seen, visits[pmu].route_count = search, needed
+    return True
 
 
 @inline
-def _build_back(net: WorkingNetwork, marks: Records, site: int, pmu: int) -> bool:
-    before = net.state.step_count
-    while site != pmu:
-        link = marks[site].came_by
-        if not net.links[link].built and (net.state.step_count > MOST_STEPS or not build(net, link)):
-            return False
-        site = marks[site].came_from
-    return net.state.step_count > before
+def _is_harmed(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, pmu: int) -> bool:
+    demand, harmed = graph.chains[net.sites[pmu].demand], False
+    for at in range(demand.first_routes, routes_end(net, graph, demand, demand.first_routes)):
+        harmed |= graph.store[at] != NONE and is_claimed(finder, graph.store[at])
+        net.state.timed += 1
+    return harmed
+
+
+@hot
+def _add_routes(
+    net: WorkingNetwork, finder: PathFinder, scratch: Reconnector, pmu: int, counted: int, whim: tuple[float, int]
+) -> bool:
+    """Build a cheapest augmenting path for each route of the PMU, up to a center or to a site that has as many routes.
+
+    Built links are free. The `whim` is the surcharge on dropped links, and the salt of the noise.
+    """
+    marks, needed, flow = finder.junctions, net.sites[pmu].route_count, finder.counters.search + 1
+    surcharge, salt = whim
+    finder.counters.pmu = pmu
+    for _ in range(needed):
+        search = start_search(finder, pmu)
+        while True:
+            site = next_site(finder)
+            if site <= CENTER or (pmu != net.state.tie and _has_routes(scratch.visits, site, needed, counted)):
+                break
+            net.state.queued += net.sites[site].neighbour_count
+            for turn in range(net.sites[site].neighbour_count):
+                chosen = net.neighbours[net.sites[site].first_neighbour + turn]
+                far, cost, carried = marks[chosen.site], marks[site].distance, scratch.flow[chosen.link]
+                if not net.links[chosen.link].built:
+                    noise = 1 + _PARAMS.noise * ((((chosen.link + salt) * 0x9E3779B1) ** 2 >> 40) & 1023) / 1024
+                    cost += (
+                        price(net, chosen.link) * noise * (1.0 if net.links[chosen.link].chain == NONE else surcharge)
+                    )
+                along = flow if site < chosen.site else -flow
+                has_room = carried == -along or (carried != along and not is_closed(net, finder, site, chosen.site))
+                if has_room and (far.reached != search or cost < far.distance):
+                    far.reached, far.distance, far.came_from, far.came_by = search, cost, site, chosen.link
+                    heap.push(finder.queue, cost, chosen.site)
+        while site != pmu:
+            if site == NONE or net.state.step_count > MOST_STEPS:
+                return False
+            link, along = marks[site].came_by, flow if marks[site].came_from < site else -flow
+            if not net.links[link].built and not build(net, link):
+                return False
+            scratch.flow[link] = 0 if scratch.flow[link] == -along else along
+            site = marks[site].came_from
+    return True

@@ -15,7 +15,7 @@ class Shortcuts:
 
     def __init__(self, instance: Instance) -> None:
         self._keys = instance.keys
-        a, self._dummies, b = np.array(instance.forks, dtype=np.int64).reshape(-1, 3).T
+        a, self._dummies, b = np.array(instance.alternatives, dtype=np.int64).reshape(-1, 3).T
         self.direct, self.ways_in = self._keys(a, b), self._keys(a, self._dummies)  # as keys, like `_cheapest`
         self._cheapest, self._count = self._keys(self._dummies, b), instance.site_count
 

@@ -34,7 +34,8 @@ def take(net: WorkingNetwork, graph: ChainGraph, copy: Snapshot) -> None:
                 label = copy.labels[size.link_count]
                 label.link, label.chain = it.link, net.links[it.link].chain
                 size.link_count += 1
-                size.cost += net.links[it.link].cost
+                size.cost += net.links[it.link].cost / net.links[net.links[it.link].bundle].built_in_bundle
+    net.state.walked += len(net.sites) // 4 + size.link_count
     net.state.cost = size.cost  # the running sum drifts
     for place in range(size.chain_count):
         copy.chain_ids[place] = graph.order[place]
@@ -42,16 +43,19 @@ def take(net: WorkingNetwork, graph: ChainGraph, copy: Snapshot) -> None:
         chain = copy.chains[place]
         if chain.first_routes != NONE:
             single = chain.first_routes == chain.last_routes
-            chain.first_routes = _copy_routes(net, graph, chain.first_routes, copy)
-            chain.last_routes = chain.first_routes if single else _copy_routes(net, graph, chain.last_routes, copy)
+            chain.first_routes = _copy_routes(net, graph, chain, chain.first_routes, copy)
+            chain.last_routes = (
+                chain.first_routes if single else _copy_routes(net, graph, chain, chain.last_routes, copy)
+            )
 
 
 @inline
-def _copy_routes(net: WorkingNetwork, graph: ChainGraph, start: int, copy: Snapshot) -> int:
-    to, count = copy.size.store_top, routes_end(net, graph, start) - start
+def _copy_routes(net: WorkingNetwork, graph: ChainGraph, demand: Records, start: int, copy: Snapshot) -> int:
+    to, count = copy.size.store_top, routes_end(net, graph, demand, start) - start
     for offset in range(count):
         copy.store[to + offset] = graph.store[start + offset]
     copy.size.store_top += count
+    net.state.timed += count
     return to
 
 
@@ -90,5 +94,5 @@ def _empty(net: WorkingNetwork) -> None:
     for site in range(len(net.sites)):
         for turn in range(net.sites[site].degree):
             link = net.links[slot(net, site, turn).link]
-            link.built, link.chain = False, NONE
+            link.built, link.chain, net.links[link.bundle].built_in_bundle = False, NONE, 0
         net.sites[site].degree, net.sites[site].demand = 0, NONE

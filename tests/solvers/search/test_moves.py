@@ -9,6 +9,7 @@ import pytest
 from rdcmccc import solve
 from rdcmccc.runtime.compiled import kernel
 from rdcmccc.solvers.core.instance import CENTER, Instance
+from rdcmccc.solvers.core.rounds import Allowance, Effort
 from rdcmccc.solvers.core.run import Run
 from rdcmccc.solvers.feasibility import verdicts
 from rdcmccc.solvers.search.annealer import Annealer, Cooling
@@ -42,7 +43,7 @@ MOVES = (
 
 
 @kernel
-def make(net, finder, visits, kind, site, idle):
+def make(net, chains, finder, scratch, kind, site, idle):
     if kind == 0:
         made = relocate_segment(net, site)
     elif kind == 1:
@@ -58,7 +59,7 @@ def make(net, finder, visits, kind, site, idle):
     elif kind == 6:
         made = exchange_paths(net, finder, site)
     elif kind == 7:
-        made = ruin_and_reconnect(net, finder, visits, site)
+        made = ruin_and_reconnect(net, chains, finder, scratch, site)
     else:
         undo_steps(net)
         return False
@@ -77,17 +78,31 @@ def annealers():
     found = []
     for problem in problems():
         run = Run(Instance(problem))
-        if not verdicts.settle(run) and run.offer(run.fallback):
+        if not verdicts.decide(run) and run.offer(run.fallback):
             graph = CandidateGraph(run.instance, run.best)
-            annealer = Annealer(graph, len(run.best.ends), np.zeros(1, np.int64))
+            annealer = Annealer(graph, len(run.best.ends), halt := np.zeros(1, np.int64))
             start = annealer.flipped(None, graph.numbers(run.best.ends), np.inf)
-            annealer.cool(Cooling(start, graph.usable, 2_000, (1.0, 0.5), (1.0, 1.0), 3, seed=len(found)))
+            annealer.cool(
+                Cooling(start, graph.usable, (1.0, 0.5), (1.0, 1.0), 3, len(found)), Effort(Allowance(2_000), halt)
+            )
             found.append((run.instance, annealer))
     return found
 
 
 def built(net):
     return {(a, b) for a, b in net.links[net.links["built"]][["a", "b"]].tolist()}
+
+
+def paid(links):
+    return links["cost"][np.unique(links["bundle"][links["built"]])].sum()
+
+
+def routes(instance, links, pmu):
+    """How many routes with no link in common it has, by networkx."""
+    steps = np.array([*links, *((b, a) for a, b in links)])
+    graph = nx.DiGraph(steps[~instance.closed(*steps.T, pmu)].tolist())
+    nx.set_edge_attributes(graph, 1, "capacity")
+    return nx.maximum_flow_value(graph, pmu, CENTER)
 
 
 def in_slots(net):
@@ -103,28 +118,28 @@ def in_slots(net):
 def test_the_stated_change_is_the_real_one_and_undoing_restores_all(move, annealers):
     rng, made_count = random.Random(move), 0
     for instance, annealer in annealers:
-        net, finder, visits = annealer._net, annealer._finder, annealer._visits
+        net, parts = annealer._net, (annealer._chains, annealer._finder, annealer._reconnector)
         links, sites, slots, cost = net.links.copy(), net.sites.copy(), in_slots(net), net.state["cost"]
         used = np.flatnonzero(sites["degree"]).tolist()
         idle = np.flatnonzero((sites["degree"] == 0) & (sites["neighbour_count"] > 0)).tolist() or [CENTER]
         for _ in range(30):
-            made = make(net, finder, visits, MOVES.index(move), rng.choice(used), rng.choice(idle))
+            made = make(net, *parts, MOVES.index(move), rng.choice(used), rng.choice(idle))
             change = net.links["built"].astype(int) - links["built"]
-            assert net.state["cost_change"] == pytest.approx(change @ links["cost"], abs=1e-12 * links["cost"].sum())
+            assert net.state["cost_change"] == pytest.approx(
+                paid(net.links) - paid(links), abs=1e-12 * links["cost"].sum()
+            )
             assert net.state["link_change"] == change.sum()
             assert [end[:2] for end in in_slots(net)] == sorted(built(net) | {(b, a) for a, b in built(net)})
             if made and change.any():
                 made_count += 1
                 degrees = nx.Graph(built(net)).degree
-                assert min(degrees[site] for site in (CENTER, *instance.pmus)) >= instance.route_count
+                assert all(degrees[pmu] >= instance.route_counts[pmu] for pmu in instance.pmus)
                 if move == "reconnect":
-                    assert any(
-                        {CENTER, *instance.pmus} <= part for part in nx.k_edge_components(nx.Graph(built(net)), 2)
-                    )
+                    assert all(routes(instance, built(net), pmu) >= instance.route_counts[pmu] for pmu in instance.pmus)
                 assert net.links["built"][links["pinned"]].all()
                 excluded = links["excludes"][net.links["built"]]
                 assert not net.links["built"][excluded[excluded >= 0]].any()
-            make(net, finder, visits, len(MOVES), 0, 0)
+            make(net, *parts, len(MOVES), 0, 0)
             assert np.array_equal(net.links, links) and np.array_equal(net.sites, sites) and in_slots(net) == slots
             assert net.state[["cost", "cost_change", "link_change", "step_count"]].tolist() == (cost, 0, 0, 0)
     assert made_count > 15

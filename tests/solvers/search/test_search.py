@@ -8,8 +8,8 @@ import pytest
 from scipy.spatial import distance_matrix
 
 from rdcmccc import Corridor, LinkOptions, Problem, Sites, least_delta, load_sample, solve, verify
-from rdcmccc.solvers import search
-from rdcmccc.solvers.search import rounds
+from rdcmccc.solvers.core import rounds
+from rdcmccc.solvers.methods import search
 from tests.solvers.problems import KINDS, brute_force, loose_problem, mixed_problem, small_problem, with_delta
 
 RULES = [

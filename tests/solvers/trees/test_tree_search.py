@@ -26,7 +26,7 @@ def instance_of(links, pmus, delta):
 
 def planted(instance, parents, seed=1):
     home = quickest_tree(instance, instance.all_links)[1]
-    forest = Neighbours(instance.all_links, home, instance.pmu_count, instance.limit, instance.metric).forest(seed)
+    forest = Neighbours(instance.all_links, home, instance.limits[instance.pmus], instance.metric).forest(seed)
     moves.plant(forest, parents)
     return forest
 
@@ -88,7 +88,7 @@ def test_hot_moves_always_leave_a_timely_tree_of_the_stated_cost(seed):
     for _ in range(40):
         moves.anneal(forest, 50, 2.0, best)
         solution = instance.solution(routes_of(instance, forest.sites["parent"]))
-        assert solution.worst_delay <= instance.limit * (1 + 1e-12)
+        assert solution.on_time
         assert solution.cost == pytest.approx(forest.state["cost"][0])
 
 

@@ -17,6 +17,6 @@ __all__ = ["TreeSearch", "warm_up"]
 def warm_up() -> None:
     """Call every kernel, on a single link."""
     link = Links(np.array([[0, 1]], dtype=np.int64), np.ones(1), np.ones(1))
-    forest, parents = Neighbours(link, np.zeros(2), 1, 1.0, True).forest(0), np.array([-1, 0], dtype=np.int64)
+    forest, parents = Neighbours(link, np.zeros(2), np.ones(1), True).forest(0), np.array([-1, 0], dtype=np.int64)
     moves.plant(forest, parents)
     moves.anneal(forest, 1, 0.1, parents)

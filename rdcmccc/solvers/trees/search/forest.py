@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import hot, inline
 from rdcmccc.solvers.core.instance import Links
+from rdcmccc.solvers.kernels import heap
 
 Records = NDArray[Any]
 
@@ -19,6 +20,7 @@ _SITE = np.dtype(
     [
         *[(name, "i8") for name in ("first", "stop")],  # its arcs, the cheapest first
         ("home", "f8"),  # its least delay from the center
+        ("sooner", "f8"),  # how much less its own delta is than the greatest; that counts as a delay beyond it
         *[(name, "i8") for name in ("parent", "arc", "child", "next", "previous")],  # next, previous: its siblings
         ("arrival", "f8"),  # its delay from the center; in a loose part, a guess
         *[("saved_in", "i8"), ("old_parent", "i8"), ("old_arc", "i8"), ("old_arrival", "f8")],  # for `undo`
@@ -30,10 +32,10 @@ _STATE = np.dtype(
     [
         *[("pmus", "i8"), ("limit", "f8"), ("metric", "i8"), ("cost_per_delay", "f8")],
         *[("cost", "f8"), ("best_cost", "f8"), ("random", "i8")],
-        *[("move", "i8"), ("search", "i8"), ("saved", "i8"), ("queued", "i8"), ("work", "i8")],
+        *[("move", "i8"), ("search", "i8"), ("saved", "i8")],
+        *[("timed", "i8"), ("scanned", "i8")],  # the work that was done: sites given an arrival, and arcs looked at
     ]
 )
-_ENTRY = np.dtype([("weight", "f8"), ("site", "i8")])
 
 
 class Forest(NamedTuple):
@@ -44,13 +46,17 @@ class Forest(NamedTuple):
     arcs: Records
     changed: Ints
     members: Ints
-    heap: Records
+    queue: heap.Heap
 
 
 class Neighbours:
     """The links that a search may use, as each site's arcs. Any number of forests can share them."""
 
-    def __init__(self, links: Links, home: Floats, pmus: int, limit: float, metric: bool) -> None:
+    def __init__(self, links: Links, home: Floats, limits: Floats, metric: bool) -> None:
+        """`limits` has each PMU's delta."""
+        limits = limits.clip(
+            max=links.delay.sum() * 2 or None
+        )  # no route is that slow, and more would spoil the rounding
         by_cost = np.lexsort((links.delay, links.cost))
         ends = links.ends[by_cost]
         order = np.argsort(ends.ravel(), kind="stable")
@@ -64,14 +70,15 @@ class Neighbours:
         self._sites["parent"] = self._sites["child"] = NONE
         self._sites["arrival"] = UNUSED
         self._state = np.zeros(1, _STATE)
-        self._state[["pmus", "limit", "metric"]] = pmus, limit, metric
+        self._sites["sooner"][1 : len(limits) + 1] = limits.max() - limits
+        self._state[["pmus", "limit", "metric"]] = len(limits), limits.max(), metric
 
     def forest(self, seed: int) -> Forest:
         """A forest with no link yet."""
         state, count = self._state.copy(), len(self._sites)
         state["random"] = seed
         changed, members = np.empty(count, np.int64), np.empty(count, np.int64)
-        return Forest(state, self._sites.copy(), self._arcs, changed, members, np.empty(4 * count, _ENTRY))
+        return Forest(state, self._sites.copy(), self._arcs, changed, members, np.zeros(4 * count, heap.ENTRY))
 
 
 @inline
@@ -130,6 +137,7 @@ def time_part(forest: Forest, top: int, arrival: float) -> int:
             count += 1
             child = sites[child].next
         done += 1
+    forest.state[0].timed += count
     return count
 
 

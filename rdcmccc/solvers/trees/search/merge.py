@@ -41,4 +41,4 @@ def _timely(instance: Instance, parents: Ints, delay: Floats) -> bool:
     above = np.where(parents < 0, np.arange(len(parents)), parents)
     for _ in range(len(parents).bit_length()):
         above, delay = above[above], delay + delay[above]
-    return bool((above[parents >= 0] == CENTER).all() and delay.max() <= instance.limit)
+    return bool((above[parents >= 0] == CENTER).all() and (delay <= instance.limits)[instance.pmus].all())

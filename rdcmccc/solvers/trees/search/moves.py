@@ -1,7 +1,7 @@
 """The one move: cut a few key paths near a site, and join the loose parts again.
 
 A key path runs between PMUs and forks, through relays with no fork. Cutting one is a key-path exchange, cutting all
-those at a relay is a key-vertex elimination, and offering an unused relay to the loose parts is an insertion.
+those at a relay is a key-vertex elimination, and putting an unused relay among the loose parts is an insertion.
 """
 
 import math
@@ -14,7 +14,6 @@ from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.trees.search.forest import NONE, UNUSED, Forest, hang, set_arrival, time_part, undo, uniform
 from rdcmccc.solvers.trees.search.rejoin import rejoin
 
-_SLICE_WORK = 200_000  # sites that paths are sought from, before the caller gets to look at the clock
 _MOST_CUTS = 24
 _WALK_ON, _IDLE_WALK_ON = 0.65, 0.9  # the chance of another step in the walk, from a site in use and from another
 _UPWARD_SHARE = 0.2  # of the steps go to the parent
@@ -22,7 +21,7 @@ _NEAR_RANK = 4.0  # the mean rank, by cost, of the link that a step takes
 _CLIMB_ON = 0.4  # the chance that the walk starts one site further up
 _TRUNK_SHARE = 0.1  # of moves start anywhere on a PMU's route, not near the PMU
 _CHILDREN_SHARE = 0.35  # of the sites walked have their children cut off too
-_RELAY_SHARE = 0.5  # of moves offer an unused relay, if the walk meets one
+_RELAY_SHARE = 0.5  # of moves try an unused relay, if the walk meets one
 _HASTE_SHARE = 0.25  # of the parts pay for an earlier arrival
 _BARRED_SHARE = 0.3  # of moves keep the first site from its old parent
 
@@ -43,15 +42,13 @@ def plant(forest: Forest, parents: Ints) -> None:
 
 
 @kernel
-def anneal(forest: Forest, moves: int, temperature: float, best: Ints) -> int:
-    """Try up to this many moves, and say how many that was. `best` keeps the parents of the cheapest tree.
+def anneal(forest: Forest, moves: int, temperature: float, best: Ints) -> None:
+    """Try this many moves. `best` keeps the parents of the cheapest tree.
 
     The temperature is a share of the mean cost of the key paths that a move cuts, so it suits town and country alike.
     """
     state, tops = forest.state[0], np.empty(_MOST_CUTS + 1, np.int64)
-    tried, most_work = 0, state.work + _SLICE_WORK
-    while tried < moves and state.work < most_work:
-        tried += 1
+    for _ in range(moves):
         state.move += 1
         state.saved, before = 0, state.cost
         if not _move(forest, 1 + int(uniform(forest) * state.pmus), tops, temperature):
@@ -61,7 +58,6 @@ def anneal(forest: Forest, moves: int, temperature: float, best: Ints) -> int:
             state.best_cost = state.cost
             for site in range(len(best)):
                 best[site] = forest.sites[site].parent
-    return tried
 
 
 @hot
@@ -97,7 +93,7 @@ def _climb(forest: Forest, site: int) -> int:
 @hot
 def _choose(forest: Forest, site: int, tops: Ints) -> tuple[int, int]:
     """Walk from a site, listing in `tops` those to cut from their parents. Returns their count, and a relay."""
-    sites, count, relay, offer = forest.sites, 0, NONE, uniform(forest) < _RELAY_SHARE
+    sites, count, relay, wants_relay = forest.sites, 0, NONE, uniform(forest) < _RELAY_SHARE
     while count < _MOST_CUTS:
         own = sites[site]
         if own.parent != NONE:
@@ -107,7 +103,7 @@ def _choose(forest: Forest, site: int, tops: Ints) -> tuple[int, int]:
             while child != NONE and count < _MOST_CUTS:
                 tops[count], child = child, sites[child].next
                 count += 1
-        elif offer and site != CENTER:
+        elif wants_relay and site != CENTER:
             relay = site
         if uniform(forest) > (_WALK_ON if own.parent != NONE else _IDLE_WALK_ON):
             break

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rdcmccc.runtime.compiled import hot
+from rdcmccc.solvers.kernels import heap
 from rdcmccc.solvers.trees.search.forest import NONE, UNUSED, Forest, hang, time_part, uniform
 
 _OVERLOOKED = 0.03  # the share of ways in that are passed over, so that the second best gets its turn
@@ -18,9 +19,10 @@ def rejoin(forest: Forest, top: int, budget: float, haste: float, barred: int) -
     state, sites, arcs = forest.state[0], forest.sites, forest.arcs
     count = _label_part(forest, top, haste)
     least, last, goal, goal_arc = np.inf, NONE, NONE, NONE
-    state.queued = done = 0
-    while done < count or (state.queued and forest.heap[0].weight < least):
-        site = forest.members[done] if done < count else _pop(forest)
+    queue, done = forest.queue, 0
+    heap.clear(queue)
+    while done < count or (heap.size(queue) and heap.least_key(queue) < least):
+        site = forest.members[done] if done < count else heap.pop(queue)
         done += 1
         own = sites[site]
         if own.home + own.need > state.limit:
@@ -29,6 +31,7 @@ def rejoin(forest: Forest, top: int, budget: float, haste: float, barred: int) -
             paid, weight = own.paid + arcs[arc].cost, own.weight + arcs[arc].cost
             if paid >= budget or weight >= least:
                 break
+            state.scanned += 1
             other, need = sites[arcs[arc].site], own.need + arcs[arc].delay
             weight += haste * arcs[arc].delay
             seen = other.seen_in == state.search
@@ -40,8 +43,8 @@ def rejoin(forest: Forest, top: int, budget: float, haste: float, barred: int) -
             elif not state.metric and other.home + need <= state.limit and (not seen or weight < other.weight):
                 other.seen_in, other.via, other.via_arc = state.search, site, arc
                 other.weight, other.paid, other.need = weight, paid, need
-                _push(forest, weight, arcs[arc].site)
-    state.work += done
+                if heap.size(queue) < len(queue) - 1:  # a full heap takes no more, which can only cost a path
+                    heap.push(queue, weight, arcs[arc].site)
     if goal != NONE:
         _build(forest, last, goal, goal_arc)
     return goal != NONE
@@ -49,13 +52,13 @@ def rejoin(forest: Forest, top: int, budget: float, haste: float, barred: int) -
 
 @hot
 def _label_part(forest: Forest, top: int, haste: float) -> int:
-    """Start a path at each site of the part. Its `need` is the delay from there to the part's farthest PMU."""
+    """Start a path at each site of the part. Its `need` is the delay from there to the part's most pressed PMU."""
     state, sites, members = forest.state[0], forest.sites, forest.members
     count = time_part(forest, top, 0.0)
     state.search += 1
     for at in range(count):
         own = sites[members[at]]
-        own.down = own.second = own.up = own.paid = 0.0
+        own.down, own.second, own.up, own.paid = own.sooner, 0.0, 0.0, 0.0
         own.seen_in, own.via, own.via_arc = state.search, own.parent, own.arc
     for at in range(count - 1, 0, -1):
         own = sites[members[at]]
@@ -80,30 +83,3 @@ def _build(forest: Forest, last: int, goal: int, arc: int) -> None:
         hang(forest, site, parent, arc)
         site, parent, arc = sites[site].via, site, sites[site].via_arc
     time_part(forest, last, arrival)
-
-
-@hot
-def _push(forest: Forest, weight: float, site: int) -> None:
-    """A full heap takes no more, which can only cost a path."""
-    heap, at = forest.heap, forest.state[0].queued
-    if at < len(heap):
-        forest.state[0].queued += 1
-        while at and heap[(at - 1) // 2].weight > weight:
-            heap[at] = heap[(at - 1) // 2]
-            at = (at - 1) // 2
-        heap[at].weight, heap[at].site = weight, site
-
-
-@hot
-def _pop(forest: Forest) -> int:
-    heap, site, at = forest.heap, forest.heap[0].site, 0
-    forest.state[0].queued = size = forest.state[0].queued - 1
-    while 2 * at + 1 < size:
-        below = 2 * at + 1
-        below += below + 1 < size and heap[below + 1].weight < heap[below].weight
-        if heap[below].weight >= heap[size].weight:
-            break
-        heap[at] = heap[below]
-        at = below
-    heap[at] = heap[size]
-    return site
