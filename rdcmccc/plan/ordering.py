@@ -81,8 +81,8 @@ def best_years(works: Works) -> Ints:
 def _part(works: Works, years: Ints, year: int) -> Works:
     """The lots of one year, numbered anew, with the routes that they finish and the money that earlier lots leave."""
     lots = np.flatnonzero(years == year)
-    numbers, year_of = {lot: number for number, lot in enumerate(lots.tolist())}, years.tolist()
-    never = len(numbers)  # stands for any later lot
+    numbers, year_of = {lot: number for number, lot in enumerate(lots.tolist())}, [*years.tolist(), year + 1]
+    never = len(numbers)  # stands for any later lot, also in the parts of a part
     demands = [
         Demand(
             weight,

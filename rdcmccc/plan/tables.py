@@ -9,14 +9,14 @@ from rdcmccc.analysis.sections import Section
 from rdcmccc.model import wording
 from rdcmccc.model.pricing import lines_of
 from rdcmccc.model.problem import Problem
+from rdcmccc.model.units import Units
 from rdcmccc.plan.circuits import fibre_counts
 from rdcmccc.plan.materials import optics_name
 from rdcmccc.plan.plan import Plan
 
 
-def in_units(rows: Sequence[Row], problem: Problem) -> list[Row]:
+def in_units(rows: Sequence[Row], units: Units) -> list[Row]:
     """The rows with each column in km turned into the planner's unit of length."""
-    units = problem.units
     if units.length_unit == "km":
         return list(rows)
 
