@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 from rdcmccc.errors import InputError
 from rdcmccc.model import geometry
@@ -11,10 +10,6 @@ from rdcmccc.model.links import Corridor
 from rdcmccc.model.sites import Sites
 
 Pairs = Sequence[tuple[str, str]]
-
-
-def check(problem: Any) -> None:
-    check_choices(problem.points, problem.link_options, problem.plane, problem.require, problem.forbid)
 
 
 def check_choices(points: Sites, options: LinkOptions, plane: geometry.Plane, require: Pairs, forbid: Pairs) -> None:

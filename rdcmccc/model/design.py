@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
-from rdcmccc.model import wording
+from rdcmccc.model import parallel, wording
 from rdcmccc.model.chain import parted_by_one_cut
 from rdcmccc.model.exposure import Exposure, measure_exposure
 from rdcmccc.model.frozen import FrozenMap
@@ -101,6 +102,7 @@ class Design:
         repeatable: Whether the same problem and seed give the same links again. A time limit or Stop can spoil that.
         ending: The one of the `notes` that says why the solve ended, if any does.
         bound_holds: False where release 1 proved the bound on some of the links alone. No later solve relies on it.
+        hindrance: What kept "ilp" from a proof, if anything did: the "relays", or the problem's "size". Not saved.
     """
 
     problem: Problem = field(repr=False)
@@ -125,6 +127,7 @@ class Design:
     repeatable: bool = True
     ending: str = field(default="", repr=False)
     bound_holds: bool = field(default=True, repr=False)
+    hindrance: Literal["", "relays", "size"] = field(default="", repr=False, compare=False)
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -173,8 +176,8 @@ class Design:
 
     @property
     def length_km(self) -> float:
-        """The length of all links, existing ones included."""
-        return math.fsum(link.length_km for link in self.links)
+        """The length of all its fibre, existing fibre included. A link of another medium adds none."""
+        return math.fsum(link.fibre_km for link in self.links)
 
     @property
     def gap(self) -> float | None:
@@ -276,7 +279,11 @@ class Design:
         if self.found:
             units = self.problem.units
             plain = units.currency == "km" and math.isclose(self.cost, self.length_km)
-            fibre = "" if plain else f" ({units.length(self.length_km)} of fibre)"
+            media = Counter(link.medium for link in set(parallel.wholes(self).values()) if link.medium)
+            others = "".join(
+                f", {wording.count_text(count, f'{medium} link')}" for medium, count in sorted(media.items())
+            )
+            fibre = "" if plain and not media else f" ({units.length(self.length_km)} of fibre{others})"
             lines = [
                 f"{units.cost(self.cost)} in {wording.count_text(len(self.links), 'link')}{fibre} "
                 f"for {wording.count_text(len(self.problem.pmus), 'PMU')}: {self.verdict}.",

@@ -104,7 +104,7 @@ class Problem:
         self._check_backup_center()
         self._check_link_options()
         checked.update(require=self._checked_pairs("require"), forbid=self._checked_pairs("forbid"))
-        choices.check(self)
+        choices.check_choices(self.points, self.link_options, self.plane, self.require, self.forbid)
 
     def _checked_needs(self) -> dict[str, Need]:
         if not isinstance(self.needs, Mapping) or not all(isinstance(need, Need) for need in self.needs.values()):
@@ -301,7 +301,7 @@ class Problem:
     def equipped(self) -> frozenset[str]:
         """The sites at which a link ends in equipment. At any other point fibre is merely spliced or patched."""
         patched = self.link_options.along is not None and self.relays == "none"
-        return frozenset((*self.centers, *self.pmus) if patched else self.sites.ids)
+        return frozenset((*self.centers, *self.pmus, *self.link_options.media_ends) if patched else self.sites.ids)
 
     @property
     def delay_unit(self) -> Literal["km", "ms"]:

@@ -59,6 +59,7 @@ class Sites:
         columns: A title for each of a site's `values`.
         planar: Whether positions are x and y in km, not degrees.
         notes: What the user should know of how the sites were read.
+        unplaced: The ids and names of the rows that were left out since they have no position.
 
     Raises:
         InputError: A site has no id or no usable position, or two have one id.
@@ -72,11 +73,18 @@ class Sites:
     columns: tuple[str, ...]
     planar: bool
     notes: tuple[str, ...] = field(compare=False, repr=False)
+    unplaced: tuple[str, ...] = field(compare=False, repr=False)
 
     def __init__(
-        self, _sites: Iterable[Site], columns: Iterable[str] = (), planar: bool = False, notes: Iterable[str] = ()
+        self,
+        _sites: Iterable[Site],
+        columns: Iterable[str] = (),
+        planar: bool = False,
+        notes: Iterable[str] = (),
+        unplaced: Iterable[str] = (),
     ) -> None:
-        vars(self).update(_sites=tuple(_sites), columns=tuple(columns), planar=planar, notes=tuple(notes))
+        vars(self).update(_sites=tuple(_sites), columns=tuple(columns), planar=planar)
+        vars(self).update(notes=tuple(notes), unplaced=tuple(unplaced))
         for site in self._sites:
             self._check(site)
         if len(self._by_id) < len(self._sites):

@@ -9,6 +9,7 @@ from typing import Any, get_args
 from rdcmccc.errors import InputError
 from rdcmccc.files.design_file.migration import migrated
 from rdcmccc.files.design_file.node import Node
+from rdcmccc.files.design_file.plan_members import saved_plan
 from rdcmccc.files.design_file.read_problem import needs_from, pairs_of, problem_from, site_id
 from rdcmccc.files.design_file.write_problem import FORMAT, format_of
 from rdcmccc.files.parsing.formats.geojson import parse_json
@@ -22,8 +23,9 @@ from rdcmccc.model.links import Link, LinkKind
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Site, Sites
 from rdcmccc.model.verify import verify
+from rdcmccc.plan.plan import Plan
 
-_SAME_PLACE = 1e-7  # degrees; about a centimetre
+_SAME_PLACE = 3e-7  # degrees; a few centimetres
 
 
 def read_design(source: Source) -> Design:
@@ -41,9 +43,25 @@ def read_design(source: Source) -> Design:
     return design_from(*_parse(source))
 
 
+def read_plan(source: Source) -> Plan:
+    """Reopen a design file with its plan: the reach, the prices of equipment, the years and the hazards.
+
+    Args:
+        source: A path, or a binary file object.
+
+    Returns:
+        The plan, as it was saved. A file that holds only a design gets the default options.
+
+    Raises:
+        InputError: As `read_design` does.
+    """
+    return plan_from(*_parse(source))
+
+
 def inspect_design(source: Source) -> tuple[Design, list[str]]:
     """The design as the file states it, and a sentence for each violation. Raises InputError if it is unreadable."""
-    return _open(*_parse(source))
+    plan, violations = _open(*_parse(source))
+    return plan.design, violations
 
 
 def is_design(document: Any) -> bool:
@@ -53,11 +71,16 @@ def is_design(document: Any) -> bool:
 
 def design_from(document: Any, name: str) -> Design:
     """`read_design` for JSON that is parsed already."""
-    design, violations = _open(document, name)
+    return plan_from(document, name).design
+
+
+def plan_from(document: Any, name: str) -> Plan:
+    """`read_plan` for JSON that is parsed already."""
+    plan, violations = _open(document, name)
     if violations:
         more = f" `rdcmccc verify` lists all {len(violations):,} violations." if len(violations) > 1 else ""
         raise InputError(f"The design in {name} does not pass verification. {violations[0]}{more}")
-    return design
+    return plan
 
 
 def _parse(source: Source) -> tuple[Any, str]:
@@ -65,7 +88,7 @@ def _parse(source: Source) -> tuple[Any, str]:
     return parse_json(data, name), name
 
 
-def _open(document: Any, name: str) -> tuple[Design, list[str]]:
+def _open(document: Any, name: str) -> tuple[Plan, list[str]]:
     if not is_design(document):
         raise InputError(
             f"{name} is no design file: it has no `rdcmccc` member, which a GIS drops when it saves a copy."
@@ -82,7 +105,7 @@ def _open(document: Any, name: str) -> tuple[Design, list[str]]:
     raise InputError(f"{name} has the newer format {number.value}, and this rdcmccc reads up to {FORMAT}; update it.")
 
 
-def _read(root: Node, file_format: int) -> tuple[Design, list[str]]:
+def _read(root: Node, file_format: int) -> tuple[Plan, list[str]]:
     root["type"].choice(("FeatureCollection",))
     facts, features = root["rdcmccc"], defaultdict(list)
     for feature in root["features"]:
@@ -120,7 +143,8 @@ def _read(root: Node, file_format: int) -> tuple[Design, list[str]]:
     if "repeatable" not in facts.members():
         design = migrated(design)
     misstated = _misstatements(design, features["site"], facts["cost"].or_none(Node.number))
-    return design, [*(verify(design) if design.found else ()), *misdrawn, *misstated]
+    plan = saved_plan(design, facts.get("plan", {}), features["link"])
+    return plan, [*(verify(design) if design.found else ()), *misdrawn, *misstated]
 
 
 def _sites(features: Sequence[Node], facts: Node) -> Sites:
@@ -180,13 +204,16 @@ def _links(features: Sequence[Node], problem: Problem, points: Sites) -> tuple[t
             properties["cost"].number(),
             properties[f"delay_{problem.delay_unit}"].number(),
             properties["fibre"].choice(get_args(LinkKind)),
+            medium=properties.get("medium", "").text(),
+            lines=properties.get("lines", []).texts(),
         )
         mapped = properties["mapped"].flag()
         courses = [path for path in paths[link.kind, link.start, link.end] or [()] if bool(path) == mapped]
         if mapped and not all(end in problem.points for end in link.ends):  # half of a parallel link
             courses = [_uncut(drawn)]
         if link.start in points and link.end in points:  # else `verify` has a word to say
-            offsets = [_offset(drawn, link_lines(replace(link, path=path), points)) for path in courses]
+            plane = problem.plane if sum(map(len, drawn)) > 2 * len(drawn) else None  # a straight link's true course
+            offsets = [_offset(drawn, link_lines(replace(link, path=path), points, plane)) for path in courses]
             if min(offsets, default=math.inf) <= _SAME_PLACE:
                 link = replace(link, path=courses[offsets.index(min(offsets))])
             else:

@@ -12,7 +12,7 @@ from rdcmccc.model.links import Area, Corridor, Matrices
 from rdcmccc.model.needs import Need
 from rdcmccc.model.option import Option
 from rdcmccc.model.problem import RULES, Problem
-from rdcmccc.model.rights_of_way import LINE_DISTANCES, LineDistances, RightsOfWay
+from rdcmccc.model.rights_of_way import LINE_DISTANCES, Gap, Line, LineDistances, LinePrice, RightsOfWay
 from rdcmccc.model.sites import Site, Sites
 
 
@@ -56,24 +56,32 @@ def site_id(node: Node, sites: Container[str]) -> str:
     return node.text()
 
 
-def pairs_of(pairs: Node, points: Sites) -> tuple[tuple[str, str], ...]:
-    def ends(pair: Node) -> tuple[str, str]:
-        if len(ids := [site_id(end, points) for end in pair]) != 2:
-            raise pair.wrong("two ids")
-        return ids[0], ids[1]
+def pairs_of(pairs: Node, points: Container[str]) -> tuple[tuple[str, str], ...]:
+    for pair in pairs:
+        for end in pair:
+            site_id(end, points)
+    return tuple(map(_two_ids, pairs))
 
-    return tuple(map(ends, pairs))
+
+def _two_ids(pair: Node) -> tuple[str, str]:
+    if len(ids := pair.texts()) != 2:
+        raise pair.wrong("two ids")
+    return ids[0], ids[1]
 
 
 def _link_options(facts: Node) -> LinkOptions:
     return LinkOptions(
         corridors=facts["corridors"].or_none(_corridors),
         existing=_corridors(facts["existing"]),
-        no_go=[Area(area["outline"].positions(), tuple(map(Node.positions, area["holes"]))) for area in facts["no_go"]],
+        no_go=areas_from(facts["no_go"]),
         matrices=facts["matrices"].or_none(lambda both: Matrices(_table(both["cost"]), _table(both["delay"]))),
         along=facts.get("along").or_none(_along),
         **plain_values(facts, LINK_OPTIONS),
     )
+
+
+def areas_from(areas: Node) -> list[Area]:
+    return [Area(area["outline"].positions(), tuple(map(Node.positions, area["holes"]))) for area in areas]
 
 
 def _check_degrees(options: LinkOptions, place: str) -> None:
@@ -109,6 +117,24 @@ def _along(facts: Node) -> RightsOfWay:
         LineDistances(**plain_values(facts["distances"], LINE_DISTANCES)),
         facts["loose_ends"].positions(),
         facts["notes"].texts(),
+        lines=tuple(
+            Line(
+                line["name"].text(),
+                tuple(line["cells"].each(Node.text).items()),
+                line.get("price_per_km").or_none(Node.number),
+            )
+            for line in facts.get("lines", [])
+        ),
+        prices=tuple(
+            LinePrice(price["column"].text(), price["values"].texts(), price["price_per_km"].number())
+            for price in facts.get("prices", [])
+        ),
+        neighbours=facts.get("neighbours").or_none(lambda pairs: tuple(map(_two_ids, pairs))),
+        gaps=tuple(
+            Gap(gap["metres"].number(), gap["ends"].positions(), gap["path"].positions(), gap["sites"].texts())
+            for gap in facts.get("gaps", [])
+        ),
+        unclear=facts.get("unclear", []).positions(),
     )
 
 
@@ -120,9 +146,19 @@ def _corridors(corridors: Node) -> list[Corridor]:
             corridor.get("length_km").or_none(Node.number),
             corridor.get("cost").or_none(Node.number),
             corridor.get("path", []).positions(),
+            medium=corridor.get("medium", "").text(),
+            delay_ms=corridor.get("delay_ms").or_none(Node.number),
+            lines=corridor.get("lines", []).texts(),
+            pieces=tuple(map(_piece, corridor.get("pieces", []))),
         )
         for corridor in corridors
     ]
+
+
+def _piece(piece: Node) -> tuple[float, tuple[int, ...]]:
+    if len(parts := list(piece)) != 2:
+        raise piece.wrong("a length and a list of lines")
+    return parts[0].number(), tuple(line.whole() for line in parts[1])
 
 
 def _table(rows: Node) -> list[list[float]]:

@@ -3,7 +3,10 @@
 import json
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from rdcmccc.analysis.breakdown import break_down
+from rdcmccc.files.design_file.plan_members import plan_members
 from rdcmccc.files.design_file.write_problem import (
     Json,
     finite,
@@ -13,38 +16,38 @@ from rdcmccc.files.design_file.write_problem import (
     rules_member,
     where_given,
 )
-from rdcmccc.files.write.drawing import Lines, cut_at_antimeridian, link_lines
+from rdcmccc.files.write.drawing import Lines, cut_at_antimeridian, link_course, link_lines
+from rdcmccc.model import geometry
 from rdcmccc.model.design import Design, Shortfall
+from rdcmccc.model.links import Link
 from rdcmccc.model.sites import Sites
+from rdcmccc.plan.plan import Plan, as_plan
 
 _SITE_PROPERTIES = ("kind", "id", "name", "role", "has_pmu")
 _LINK_PROPERTIES = ("from", "to", "length_km", "cost", "delay_km", "delay_ms", "ring", "fibre", "mapped")
+_STRAY_M = {False: 50, True: 1}  # how far a GIS may draw a straight link off its course, without no-go areas and with
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"), default=float).encode
 
 
-def design_bytes(design: Design) -> bytes:
+def design_bytes(subject: Design | Plan) -> bytes:
     """The file's content, with a line for each feature so that two designs can be compared as text."""
-    properties = _column_properties(design.problem.sites)
-    features = ",\n".join(
-        map(
-            _encode,
-            [
-                *_site_features(design, properties),
-                *_splice_features(design),
-                *_link_features(design),
-                *_exposure_features(design),
-            ],
-        )
-    )
-    facts = ",\n".join(f'"{key}":{_encode(value)}' for key, value in _facts(design, properties).items())
+    plan = as_plan(subject)
+    design, drawn = plan.design, [_drawn(link, plan.design) for link in plan.design.links]
+    links = list(_link_features(plan, [lines for lines, _ in drawn]))
+    properties = _column_properties(design.problem.sites, {key for link in links for key in link["properties"]})
+    every = [*_site_features(design, properties), *_splice_features(design), *links, *_exposure_features(design)]
+    features = ",\n".join(map(_encode, every))
+    file_format = max(format_of(design.problem), 3 if any(curved for _, curved in drawn) else 1)
+    members = {"format": file_format, **_facts(design, properties), **plan_members(plan)}
+    facts = ",\n".join(f'"{key}":{_encode(value)}' for key, value in members.items())
     text = f'{{"type":"FeatureCollection","features":[\n{features}\n],\n"rdcmccc":{{\n{facts}\n}}}}\n'
     return text.encode("utf-8", "backslashreplace")  # half a surrogate pair becomes its JSON escape
 
 
-def _column_properties(sites: Sites) -> list[str]:
+def _column_properties(sites: Sites, of_links: set[str]) -> list[str]:
     """A property for each of the sites' cells. Many a GIS ignores letter case, so `ID` may not stand beside `id`."""
     untitled = max(len(site.values) for site in sites) - len(sites.columns)
-    taken, properties = {*_SITE_PROPERTIES, *_LINK_PROPERTIES}, []
+    taken, properties = {*_SITE_PROPERTIES, *_LINK_PROPERTIES, *of_links}, []
     for title in (*sites.columns, *[""] * untitled):
         name = stem = title or "column"
         copy = 1
@@ -76,10 +79,25 @@ def _splice_features(design: Design) -> Iterator[Json]:
         yield _feature("Point", (splice.lon, splice.lat), {"kind": "splice", "id": splice.id})
 
 
-def _link_features(design: Design) -> Iterator[Json]:
-    problem = design.problem
+def _drawn(link: Link, design: Design) -> tuple[Lines, bool]:
+    """A link's lines, and whether they follow a straight link's true course. Formats 1 and 2 knew only its two ends."""
+    problem, points = design.problem, design.points
+    course = [] if link.path else link_course(link, points, problem.plane)
+    if len(course) > 2:
+        share = np.linspace(0, 1, len(course))[:, None]
+        ends = np.column_stack([np.unwrap([course[0][0], course[-1][0]], period=360), [course[0][1], course[-1][1]]])
+        chord = (1 - share) * ends[0] + share * ends[1]
+        stray_m = 1000 * geometry.distances_km(course, chord).max()
+        if stray_m > _STRAY_M[bool(problem.link_options.no_go)]:
+            return link_lines(link, points, problem.plane), True
+    return link_lines(link, points), False
+
+
+def _link_features(plan: Plan, drawn: Sequence[Lines]) -> Iterator[Json]:
+    design, problem = plan.design, plan.design.problem
     rings = {link.ends: ring.number for ring in break_down(design).rings for link in ring.links}
-    for link in design.links:
+    years = plan.stages.year_of if plan.stages else {}
+    for link, lines in zip(design.links, drawn, strict=True):
         properties = {
             "kind": "link",
             "from": link.start,
@@ -90,8 +108,8 @@ def _link_features(design: Design) -> Iterator[Json]:
             "ring": rings.get(link.ends),
             "fibre": link.kind,
             "mapped": bool(link.path),
-        }
-        yield _line_feature(link_lines(link, design.points), properties)
+        } | where_given(medium=link.medium or None, lines=link.lines, stage=years.get(link.ends))
+        yield _line_feature(lines, properties)
 
 
 def _exposure_features(design: Design) -> Iterator[Json]:
@@ -103,7 +121,6 @@ def _exposure_features(design: Design) -> Iterator[Json]:
 def _facts(design: Design, properties: Sequence[str]) -> Json:
     problem, sites = design.problem, design.problem.sites
     return {
-        "format": format_of(problem),
         "status": design.status,
         "method": design.method,
         "cost": finite(design.cost),

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions
-from rdcmccc.model.links import Corridor
+from rdcmccc.model.links import Area, Corridor
 from rdcmccc.model.needs import Need
 from rdcmccc.model.option import Option
 from rdcmccc.model.problem import RULES, Problem
@@ -21,7 +21,12 @@ def format_of(problem: Problem) -> int:
     options = problem.link_options
     used = [*_changed(problem, RULES), *_changed(options, LINK_OPTIONS)]
     beyond_1 = options.along or problem.require or problem.forbid
-    return max([3 if problem.needs else 2 if beyond_1 else 1, *(option.file_format for option in used)])
+    return max(
+        [
+            3 if problem.needs or options.beyond_format_2 else 2 if beyond_1 else 1,
+            *(option.file_format for option in used),
+        ]
+    )
 
 
 def _changed(values: object, options: Mapping[str, Option]) -> list[Option]:
@@ -70,10 +75,14 @@ def link_options_member(options: LinkOptions) -> Json:
         **plain_members(options, LINK_OPTIONS),
         "corridors": None if options.corridors is None else _corridors(options.corridors),
         "existing": _corridors(options.existing),
-        "no_go": [{"outline": area.outline, "holes": area.holes} for area in options.no_go],
+        "no_go": areas_member(options.no_go),
         "matrices": None if matrices is None else {"cost": _table(matrices.cost), "delay": _table(matrices.delay)},
         **where_given(along=options.along and _along(options.along)),
     }
+
+
+def areas_member(areas: Sequence[Area]) -> list[Json]:
+    return [{"outline": area.outline, "holes": area.holes} for area in areas]
 
 
 def _along(along: RightsOfWay) -> Json:
@@ -84,12 +93,28 @@ def _along(along: RightsOfWay) -> Json:
         "splices": {splice.id: (splice.lon, splice.lat) for splice in along.splices},
         "stretches": _corridors(along.stretches),
         "existing": _corridors(along.existing),
-    }
+        "neighbours": along.neighbours,
+    } | where_given(
+        lines=tuple(
+            {"name": line.name, "cells": line.columns} | where_given(price_per_km=line.price_per_km)
+            for line in along.lines
+        ),
+        prices=tuple(
+            {"column": price.column, "values": price.values, "price_per_km": price.price_per_km}
+            for price in along.prices
+        ),
+        gaps=tuple(
+            {"metres": gap.metres, "ends": gap.ends, "path": gap.path, "sites": gap.sites} for gap in along.gaps
+        ),
+        unclear=along.unclear,
+    )
 
 
 def _corridors(corridors: Sequence[Corridor]) -> list[Json]:
     return [
-        {"from": way.start, "to": way.end} | where_given(length_km=way.length_km, cost=way.cost, path=way.path)
+        {"from": way.start, "to": way.end}
+        | where_given(length_km=way.length_km, cost=way.cost, path=way.path)
+        | where_given(medium=way.medium or None, delay_ms=way.delay_ms, lines=way.lines, pieces=way.pieces)
         for way in corridors
     ]
 

@@ -147,6 +147,7 @@ class _Reader:
     def __init__(self) -> None:
         self.found = SiteFile()
         self._columns: dict[str, int | None] = {}
+        self._unplaced: list[str] = []
 
     def read(self, table: Table, columns: Mapping[str, str | None] | None, crs: str | int | None, swap: bool) -> None:
         self.found = SiteFile(
@@ -191,7 +192,9 @@ class _Reader:
         notes += _shared_places(sites, places) + _far_sites(sites, far)
         notes += [] if swap else plausibility.swap_notes(places)
         self.found = replace(
-            self.found, sites=Sites(sites, table.header, notes=notes), outliers=tuple(sites[i].id for i in far)
+            self.found,
+            sites=Sites(sites, table.header, notes=notes, unplaced=self._unplaced),
+            outliers=tuple(sites[i].id for i in far),
         )
 
     def _read_design(self, table: Table, corrected: bool) -> None:
@@ -239,6 +242,7 @@ class _Reader:
             _refuse_second_table(table, index, written)
             reason = "totals" if index in totals else _fault(table, index, written, stand_ins[index])
             left_out.append(LeftOut(table.numbers[index], names[index] or ids[index], reason))
+            self._unplaced += filter(None, (ids[index], names[index]))
         left_out.sort(key=lambda item: item.row)
         self.found = replace(self.found, left_out=tuple(left_out))
         listed = table.left_out_notes(left_out)

@@ -23,6 +23,7 @@ _MS_PER_UNIT = {
     **dict.fromkeys(["s", "sec", "second", "seconds"], 1000.0),
 }
 DELTA_UNITS = (*numerals.KM_PER_UNIT, *_MS_PER_UNIT)
+_FACTORS = {"k": 1e3, "K": 1e3, "M": 1e6, "m": 1e6, "million": 1e6}
 _CENTER_ID = "control-center"
 _MOST_COMMAS_IN_A_NAME = 3
 _LONGEST_PAIR = 1000
@@ -42,6 +43,18 @@ def parse_number(text: str, what: str = "The value") -> float:
     if "," in text and len(set(found.values())) > 1:
         raise InputError(f"{what}, {quoted(text)}, can be read two ways; write {found['.']:g} or {found[',']:g}.")
     return found["."] if "." in found else found[","]
+
+
+def parse_amount(text: str, what: str = "The amount") -> float:
+    """Read money, in which k stands for thousands and M for millions.
+
+    >>> parse_amount("2.5M"), parse_amount("750 k"), parse_amount("1,200,000")
+    (2500000.0, 750000.0, 1200000.0)
+    """
+    before, number, after = numerals.split_quantity(text)
+    if number and not before and after in _FACTORS:
+        return parse_number(number, what) * _FACTORS[after]
+    return parse_number(text, what)
 
 
 def parse_length_km(text: str, what: str = "The length") -> float:
