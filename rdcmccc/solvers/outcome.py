@@ -7,12 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from rdcmccc.errors import SolverError
-from rdcmccc.model import wording
+from rdcmccc.model import geometry, wording
 from rdcmccc.model.design import Design, Shortfall
 from rdcmccc.model.geometry import Ints
 from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.model.verify import verify
-from rdcmccc.solvers.core.expansion import expand
 from rdcmccc.solvers.core.instance import CENTER, Solution
 from rdcmccc.solvers.core.reduction import Reduction
 from rdcmccc.solvers.feasibility.verdicts import Obstacle
@@ -32,7 +31,7 @@ def design_of(
     bound = true_bound(reduction, bound, known)
     if best is None:
         return replace(facts, lower_bound=bound)
-    design = replace(facts, status="feasible", **expand(reduction, best.routes)._asdict())
+    design = replace(facts, status="feasible", **reduction.back(best.routes)._asdict())
     if bound is not None and bound > design.cost * (1 + OPTIMALITY_GAP) + 1e-9:
         design = replace(design, notes=(*design.notes, "A solver's lower bound lay above this design and was dropped."))
     elif bound is not None:
@@ -46,24 +45,45 @@ def design_of(
 
 
 def shortfalls_of(reduction: Reduction, obstacles: list[Obstacle]) -> tuple[Shortfall, ...]:
-    """In the order of the problem's PMUs."""
-    diagnosis = _Diagnosis(reduction)
-    return tuple(map(diagnosis.shortfall, sorted(obstacles, key=lambda obstacle: reduction.points[obstacle.pmu])))
+    return Diagnosis(reduction).shortfalls(obstacles)
 
 
-class _Diagnosis:
+class Diagnosis:
+    """Obstacles in the user's terms. `ids` names the point of each site."""
+
     def __init__(self, reduction: Reduction) -> None:
         self._reduction = reduction
-        self._ids = [reduction.candidates.ids[point] for point in reduction.points]
-        self._at_center: dict[bytes, bool] = {}
+        self.ids = [reduction.candidates.ids[point] for point in reduction.points]
+        self._real = ~np.array(reduction.layout.dummy)
+        self._beyond_cut: dict[tuple[object, ...], Ints] = {}
+
+    def shortfalls(self, obstacles: list[Obstacle]) -> tuple[Shortfall, ...]:
+        """In the order of the problem's PMUs."""
+        return tuple(map(self.shortfall, sorted(obstacles, key=lambda obstacle: self._reduction.points[obstacle.pmu])))
+
+    def cause_and_cure(self, obstacle: Obstacle) -> str:
+        """Why the PMU cannot be served and what it would take, in words that follow its name."""
+        problem, shortfall = self._reduction.problem, self.shortfall(obstacle)
+        cause = shortfall.reason(problem)
+        if shortfall.cut_links or shortfall.cut_sites:
+            return f"{cause}; another route would take a new link"
+        if obstacle.side is None or shortfall.center or not self._reduction.candidates.geometric:
+            return cause
+        joined, space = self._beyond(obstacle), self._reduction.table.space
+        for site in joined[np.argsort(np.linalg.norm(space[joined] - space[obstacle.pmu], axis=1))]:
+            if self.ids[site] in problem.sites and self.ids[site] not in problem.centers[1:]:
+                one, other = problem.sites[shortfall.pmu], problem.sites[self.ids[site]]
+                km = geometry.path_km([(one.lon, one.lat), (other.lon, other.lat)], problem.sites.planar)
+                return f"{cause}; it would take a new link, such as to {other.label}, {problem.units.length(km)} away"
+        return cause
 
     def shortfall(self, obstacle: Obstacle) -> Shortfall:
-        reduction, ids = self._reduction, self._ids
+        reduction, ids = self._reduction, self.ids
         pairs = []
         for a, b in obstacle.cut_links:
             if (a, b) in reduction.pair_of:
                 pairs.append(tuple(reduction.candidates.ids[point] for point in reduction.pair_of[a, b]))
-            elif not (reduction.dummy[a] or reduction.dummy[b]):
+            elif not (reduction.layout.dummy[a] or reduction.layout.dummy[b]):
                 pairs.append((ids[a], ids[b]))
         cut_links = tuple((a, b) for a, b in dict.fromkeys(pairs))
         cut_sites = tuple(ids[site] for site in obstacle.cut_sites)
@@ -72,33 +92,35 @@ class _Diagnosis:
 
     def _center(self, obstacle: Obstacle) -> str | None:
         """The center of the slowest route, or the one that is out of reach."""
-        gateways = self._reduction.gateways
+        gateways = self._reduction.centers.gateways
+        if len(self._reduction.problem.centers_of(self.ids[obstacle.pmu])) == 1:
+            return None
         at_fault = [gateway for gateway in gateways if gateway in obstacle.slowest_route]
         if obstacle.side is not None:
             at_fault = [gateway for gateway in gateways if gateway not in obstacle.side]
-        return self._ids[at_fault[0]] if len(at_fault) == 1 else None
+        return self.ids[at_fault[0]] if len(at_fault) == 1 else None
 
     def _center_hangs(self, obstacle: Obstacle) -> bool:
         """Whether fewer points lie on the center's side of the cut than on the PMU's."""
-        if obstacle.side is None:
-            return False
-        if (key := obstacle.side.tobytes()) not in self._at_center:
-            real = ~np.array(self._reduction.dummy)
-            self._at_center[key] = bool(real[self._beyond(obstacle)].sum() < real[obstacle.side].sum())
-        return self._at_center[key]
+        side = obstacle.side
+        return side is not None and bool(self._real[self._beyond(obstacle)].sum() < self._real[side].sum())
 
     def _beyond(self, obstacle: Obstacle) -> Ints:
         """The sites that are still joined to the center without the PMU's side."""
         from scipy.sparse import coo_array, csgraph
 
         assert obstacle.side is not None
-        count, ends = len(self._ids), self._reduction.table.listed
-        others = np.setdiff1d(np.arange(count), np.r_[obstacle.side, obstacle.cut_sites]).astype(np.int64)
-        if not self._reduction.candidates.sparse:
-            return others
-        ends = ends[np.isin(ends, others).all(axis=1)]
-        graph = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(count, count))
-        return np.asarray(csgraph.breadth_first_order(graph, CENTER, directed=False)[0], dtype=np.int64)
+        count, ends, sparse = len(self.ids), self._reduction.table.listed, self._reduction.candidates.sparse
+        left = np.ones(count, dtype=bool)
+        left[obstacle.side] = left[list(obstacle.cut_sites)] = False
+        if not sparse:
+            return np.flatnonzero(left)
+        key = obstacle.cut_links, obstacle.cut_sites, *left[list(self._reduction.centers.gateways)]
+        if key not in self._beyond_cut:
+            ends = ends[left[ends].all(axis=1)]
+            graph = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(count, count))
+            self._beyond_cut[key] = csgraph.breadth_first_order(graph, CENTER, directed=False)[0]
+        return self._beyond_cut[key]
 
 
 def problem_notes(reduction: Reduction) -> Iterator[str]:
@@ -118,16 +140,18 @@ def problem_notes(reduction: Reduction) -> Iterator[str]:
         yield f"{wording.count_text(candidates.too_long, 'corridor')} left out as longer than the longest span."
     yield from _spur_notes(reduction)
     yield from _choice_notes(reduction)
-    if problem.backup_center is not None and problem.faults == 1:
-        yield "Each PMU has one route to each center. Once one center is lost, it has no spare route."
+    if problem.backup_center is not None and 1 in (faults := {*map(problem.faults_of, problem.pmus)}):
+        which = "PMU" if len(faults) == 1 else "PMU with R = 1"
+        yield f"Each {which} has one route to each center. Once one center is lost, it has no spare route."
 
 
 def _spur_notes(reduction: Reduction) -> Iterator[str]:
     problem, options = reduction.problem, reduction.problem.link_options
     if not problem.spurs_shared:
-        if problem.share_spurs or (problem.share_spurs is None and options.along is not None and problem.faults):
-            yield f"Spurs are shared only with R = 1, so with R = {problem.faults} none is."
-    elif options.straight and not reduction.has_spurs:
+        faults = max(map(problem.faults_of, problem.sources))
+        if problem.share_spurs or (problem.share_spurs is None and options.along is not None and faults):
+            yield f"Spurs are shared only with R = 1, so with R = {faults} none is."
+    elif options.straight and not (reduction.sharing.open_spurs or reduction.sharing.guarded_spurs):
         yield "Straight new links leave no PMU on a spur, so none is shared, and each gets routes of its own."
     if np.isinf(reduction.slack):
         yield "A link inside yards has a quicker alternative that leaves them. No proof covers that, so none is given."

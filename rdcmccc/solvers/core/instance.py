@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.tolerances import ON_TIME
-from rdcmccc.solvers.core.reduction import CENTER as CENTER
+from rdcmccc.solvers.core.passes.layout import CENTER as CENTER
+from rdcmccc.solvers.core.passes.layout import Routes as Routes
 from rdcmccc.solvers.core.reduction import Reduction
-
-Routes = Mapping[int, Sequence[Sequence[int]]]  # for each PMU, its routes as sites from the PMU to the center
 
 
 class Links(NamedTuple):
@@ -50,47 +49,56 @@ class Solution(NamedTuple):
 class Instance:
     """Site 0 is the control center, sites 1 to `pmu_count` are the PMUs, and the rest may serve as relays.
 
-    At most one link joins two sites. Four things go beyond the plain problem, and are empty in it:
+    A PMU needs `route_counts[pmu]` routes within `limits[pmu]`; both are 0 at other sites. At most one link joins two
+    sites. These go beyond the plain problem, and are empty in it:
 
     - `gateways`: the real centers, where there are two. Site 0 is then a dummy behind them, and a route that enters a
-      gateway may only go on to site 0, over free links and `exits`: dummy sites that lead nowhere else. See `closed`.
+      gateway goes on only to site 0, by one of that gateway's free `ways_home`: directly, or through one of the `exits`.
+      At most `arrivals[pmu, g]` routes of a PMU may end at gateway g, by the first so many ways.
+    - `tie`: the backup center, if it counts as a PMU, or else 0. Only its own routes may leave it.
+    - `barred`: a PMU's routes may not enter site v if `barred[v] & kinds[pmu]`. That enforces the arrivals, and keeps
+      PMUs with three routes from sharing a spur. `closed` answers for all of the above.
     - `sharers`: a row (first, stop) for each site. Where routes must not share a site, those of the PMUs numbered
-      first <= pmu < stop may share this one all the same.
+      first <= pmu < stop may share this one all the same, and those of the tie may if `tie_shares[site]`.
     - `bundles`: each holds the rows (a, b) of links that are built together or not at all, and split one price.
-    - `forks`: each (a, dummy, b) where one of several links joins a and b. A free link leads from a to the dummy, the
-      cheapest of them from there to b, and the quicker ones through further dummies. Only the search needs to know.
+    - `alternatives`: each (a, dummy, b) where one of several links joins a and b. A free link leads from a to the dummy,
+      the cheapest of them from there to b, and the quicker ones through further dummies. Only the search needs to know.
     """
 
     def __init__(self, problem: Problem, reduction: Reduction | None = None) -> None:
         reduction = reduction or Reduction(problem)
-        candidates, table = reduction.candidates, reduction.table
-        self.site_count = len(reduction.points)
-        self.pmu_count = len(reduction.pmus)
-        self.route_count = problem.faults + 1
-        self.cycle = problem.bound == "cycle"
-        self.site_disjoint = problem.disjoint == "sites"
-        self.limit = problem.delta * (1 + ON_TIME)
+        candidates, table, centers = reduction.candidates, reduction.table, reduction.centers
+        self.site_count, self.pmu_count = len(reduction.points), len(reduction.sources)
+        counts, deltas, kinds = zip(*(reduction.demands[source] for source in reduction.sources), strict=True)
+        self.route_counts, self.kinds = self._by_site(counts), self._by_site(kinds)
+        self.limits = self._by_site(deltas) * (1 + ON_TIME)
+        self.most_routes = max(counts)
+        self.tie = self.pmu_count if problem.tie_centers else 0
+        self.same_needs = len({*zip(counts, deltas, strict=True)}) == 1 and not self.tie
+        self.route_count, self.limit = self.most_routes, float(self.limits.max())
+        self.cycle, self.site_disjoint = problem.bound == "cycle", problem.disjoint == "sites"
+        self.units, self.price_per_link = problem.units, problem.link_options.price_per_link
         self.delay_unit, self.cost_unit = problem.delay_unit, problem.link_options.cost_unit
-        self.price_per_link = problem.link_options.price_per_link
         self.plain, self.fixed_cost = reduction.plain, reduction.fixed_cost
-        self.whole_costs = not (
-            reduction.fixed_cost or reduction.bundles or reduction.pruned
-        )  # none set aside or split
+        self.bundles, self.alternatives = reduction.cables.bundles, reduction.cables.alternatives
+        self.forks = self.alternatives
+        self.whole_costs = not (self.fixed_cost or self.bundles or reduction.pruned)  # none set aside or split
         self.xy, self.space, self.listed = table.xy, table.space, table.listed
         self.sparse, self.geometric = candidates.sparse, candidates.geometric
         self.metric = candidates.metric and self.plain
         self.measure, self.floor, self.has_straight = table.measure, table.floor, table.has_straight
-        self.gateways, self.exits = reduction.gateways, reduction.exits
-        self.sharers, self.bundles, self.forks = reduction.sharers, reduction.bundles, reduction.forks
-        self.alternatives = self.forks
-        self.route_counts, self.limits = np.zeros(self.site_count, np.int64), np.zeros(self.site_count)
-        self.route_counts[self.pmus], self.limits[self.pmus] = self.route_count, self.limit
-        self.most_routes, self.same_needs, self.tie = self.route_count, True, 0
-        self.kinds, self.barred = self.route_counts.clip(max=1), np.zeros(self.site_count, np.int64)
-        self.tie_shares = np.zeros(self.site_count, dtype=bool)
-        self.arrivals = np.column_stack([(self.route_counts - 1).clip(0)] * 2)
-        exits = np.reshape(self.exits, (2, -1)).tolist() if self.gateways else []
-        self.ways_home = [[[CENTER], *([site, CENTER] for site in own)] for own in exits]
+        self.gateways, self.ways_home = centers.gateways, centers.ways_home
+        self.exits = tuple(site for own in self.ways_home for way in own for site in way[:-1])
+        self.arrivals = self._by_site([centers.arrivals[source] for source in reduction.sources])
+        self.barred = np.zeros(self.site_count, np.int64)
+        self.barred[list(reduction.layout.barred)] = list(reduction.layout.barred.values())
+        self.sharers, self.tie_shares = reduction.sharing.sites(reduction.layout, reduction.sources, self.gateways)
+
+    def _by_site(self, of_pmus: Sequence[Any]) -> np.ndarray:
+        values = np.array(of_pmus)
+        spread = np.zeros((self.site_count, *values.shape[1:]), values.dtype)
+        spread[1 : self.pmu_count + 1] = values
+        return spread
 
     @property
     def pmus(self) -> range:

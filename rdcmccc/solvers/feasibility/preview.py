@@ -25,8 +25,8 @@ def offer_while_compiling(run: Run) -> None:
         links = instance.all_links if few else instance.near_links(NEIGHBOURS, NEIGHBOURS)
         router, routes = Router(instance, links, interpreted=True), {}
         for pmu in instance.pmus:
-            need = router.improve(pmu, router.first_try(pmu), too_late, instance.limit)
-            if need.delay > instance.limit or too_late():
+            routing = router.improve(pmu, router.first_try(pmu), too_late, instance.limits[pmu])
+            if routing.delay > instance.limits[pmu] or too_late():
                 return
-            routes[pmu] = need.routes
+            routes[pmu] = routing.routes
         run.offer(routes)

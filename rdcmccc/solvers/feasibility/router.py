@@ -31,7 +31,7 @@ class Router:
     """Routes PMUs under an instance's rules, over these links. Several links may join one pair of sites.
 
     Where the links number their sites anew, `numbers` gives the instance's number of each. An `interpreted`
-    router is slow, but needs no compile.
+    router is slow, but needs no compile. `spend` is told of the work that `improve` does.
     """
 
     def __init__(
@@ -42,15 +42,16 @@ class Router:
         numbers: Ints | None = None,
         *,
         interpreted: bool = False,
+        spend: Callable[[float], object] = float,
     ) -> None:
         self._kernels = compiled.interpreted(kernels) if interpreted else kernels
-        self._count, self._cycle = instance.route_count, instance.cycle
+        self._instance, self._spend, self._count = instance, spend, 0  # the count is that of the present PMU
         self._links, self._sites = links, site_count or instance.site_count
-        numbers = np.arange(self._sites) if numbers is None else numbers
-        split = instance.site_disjoint and self._count > 1
+        self._numbers = np.arange(self._sites) if numbers is None else numbers
+        split = instance.site_disjoint and instance.most_routes > 1
         self._way_out = self._sites if split else 0
-        self._sharers = instance.sharers[numbers]
-        self._spare = np.repeat(np.flatnonzero(split & (self._sharers[:, 0] < self._sharers[:, 1])), self._count - 1)
+        shareable = (np.less(*instance.sharers.T) | instance.tie_shares)[self._numbers]
+        self._spare = np.repeat(np.flatnonzero(split & shareable), instance.most_routes - 1)
         self._net = network.build(self._sites, links.ends, links.delay, split, self._spare)
         self._banned = np.zeros(len(links.ends) + self._sites + len(self._spare), dtype=bool)
         self._free_parts: set[int] = set()  # those that the present PMU's routes may share
@@ -58,16 +59,18 @@ class Router:
         home = self._kernels.delays_from(self._net, self._banned, CENTER + self._way_out)[: self._sites]
         home[CENTER] = 0.0
         self._guide = np.tile(np.nan_to_num(home, posinf=0.0), 2 if split else 1)
-        if instance.gateways:
-            net = self._net
-            closed = instance.closed(numbers[net.tail % self._sites], numbers[net.head % self._sites])
-            self._net = net._replace(forward=net.forward & ~(closed & (net.part < len(links.ends))))
+        self._whole, self._nets = self._net, dict[int, network.Network]()  # and as each kind of PMU may use it
 
     def _turn_to(self, pmu: int) -> None:
-        """Open the spare arcs of the sites that this PMU's routes may share, and no others."""
+        """Close the steps that this PMU may not take, and open the spare arcs of the sites that it may share."""
+        instance, net = self._instance, self._whole
+        self._count, kind = int(instance.route_counts[pmu]), instance.kinds[pmu]
+        if kind not in self._nets:
+            closed = instance.closed(self._numbers[net.tail % self._sites], self._numbers[net.head % self._sites], pmu)
+            self._nets[kind] = net._replace(forward=net.forward & ~(closed & (net.part < len(self._links.ends))))
+        self._net = self._nets[kind]
         if len(self._spare):
-            first, stop = self._sharers[self._spare].T
-            shared = (first <= pmu) & (pmu < stop)
+            shared = instance.may_share(pmu)[self._numbers[self._spare]]
             self._banned[-len(shared) :] = ~shared
             spare_parts = np.flatnonzero(shared) + len(self._banned) - len(shared)
             self._free_parts = {*(self._spare[shared] + len(self._links.ends)).tolist(), *spare_parts.tolist()}
@@ -77,34 +80,34 @@ class Router:
         self._banned[: len(usable)] = ~usable
 
     def first_try(self, pmu: int) -> Routing:
-        """The routes of least total delay. That settles the cycle bound, R = 0, and a lack of routes."""
-        net = self._net
+        """The routes of least total delay. That decides the cycle bound, R = 0, and a lack of routes."""
         self._turn_to(pmu)
+        net = self._net
         arcs, extra = self._kernels.least_flow(net, self._banned, self._guide, pmu + self._way_out, self._count)
         if math.isinf(extra[CENTER]):
             return self._cut(np.isfinite(extra))
         ways = self._split_flow(pmu + self._way_out, arcs)
         delays = [float(net.delay[way].sum()) for way in ways]
         routes = [self._sites_on(pmu, way) for way in ways]
-        if self._cycle:
+        if self._instance.cycle:
             return Routing(routes, sum(delays), sum(delays))
         return Routing(routes, max(delays), min(max(delays), sum(delays) / self._count))
 
-    def improve(self, pmu: int, need: Routing, give_up: Callable[[], bool], limit: float | None = None) -> Routing:
+    def improve(self, pmu: int, routing: Routing, give_up: Callable[[], bool], limit: float | None = None) -> Routing:
         """Find routes within the limit or prove that there are none; with no limit, find the quickest of all.
 
         Each route takes its own quickest way. Where two share a part, either the first keeps off it, or all the
         others do. If `give_up` comes true first, the result is what was known by then.
         """
-        if need.exact or (limit is not None and need.decides(limit)):
-            return need
+        if routing.exact or (limit is not None and routing.decides(limit)):
+            return routing
         self._turn_to(pmu)
         source = pmu + self._way_out
-        ceiling = need.delay * (1 - _ROUNDING) if limit is None else limit
+        ceiling = routing.delay * (1 - _ROUNDING) if limit is None else limit
         stack = [[self._way(source, frozenset(), ceiling)] * self._count]
         while stack:
             if give_up():
-                return need
+                return routing
             ways = stack.pop()
             slowest = max(way.delay for way in ways)
             if slowest > ceiling:
@@ -112,17 +115,18 @@ class Router:
             if branches := self._branches(source, ways, ceiling):
                 stack += branches
                 continue
-            need = Routing([self._sites_on(pmu, way.arcs) for way in ways], slowest, min(need.least, slowest))
-            if limit is not None or need.exact:
-                return need
+            routing = Routing([self._sites_on(pmu, way.arcs) for way in ways], slowest, min(routing.least, slowest))
+            if limit is not None or routing.exact:
+                return routing
             ceiling = slowest * (1 - _ROUNDING)
-        return need._replace(least=need.delay if limit is None else math.nextafter(limit, math.inf))
+        return routing._replace(least=routing.delay if limit is None else math.nextafter(limit, math.inf))
 
     def _way(self, source: int, banned: frozenset[int], ceiling: float) -> _Way:
         parts = list(banned)
         self._banned[parts] = True  # a route used each of them, so none was banned before
         delay, arcs = self._kernels.shortest(self._net, self._banned, self._guide, source, float(ceiling))
         self._banned[parts] = False
+        self._spend(3e-5 + 1e-6 * len(arcs) + 5e-9 * len(self._net.head))
         return _Way(banned, delay, arcs[::-1].tolist())
 
     def _branches(self, source: int, ways: list[_Way], ceiling: float) -> list[list[_Way]]:

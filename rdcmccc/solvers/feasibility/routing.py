@@ -1,4 +1,4 @@
-"""What is known of the delta that one PMU needs."""
+"""What is known of one PMU's quickest routes."""
 
 from collections.abc import Callable
 from itertools import count

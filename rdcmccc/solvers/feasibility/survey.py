@@ -1,9 +1,9 @@
-"""PMUs' needs over any set of candidate links."""
+"""PMUs' quickest routes over any set of candidate links."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from rdcmccc.solvers.feasibility.routing import Routing
 MOST_PAIRS = 100_000  # beyond this, straight links are looked at only where a PMU needs them
 NEIGHBOURS = 10
 _BLOCK_PAIRS = 50_000
+_WORK_PER_LINK = 1e-6  # of building a router
 
 
 def survey_of(run: Run) -> Survey:
@@ -33,26 +34,30 @@ class Survey:
     def __init__(self, run: Run) -> None:
         self._run, self._instance = run, run.instance
 
-    def first_look(self) -> dict[int, Routing] | None:
+    def first_look(self, pmus: Sequence[int]) -> dict[int, Routing] | None:
         """Good routes for each PMU, or the cut that it hangs on; None if the run ended first."""
         if not compiled.ready(self._run, warm_up):
             return None
         self._run.enter("checking that every PMU can be served")
         self._start()
-        needs = {}
-        for pmu in self._instance.pmus:
-            need = self._first_try(pmu)
-            if need is None or self._run.over:
+        routings = {}
+        for pmu in pmus:
+            routing = self._first_try(pmu)
+            if routing is None or self._run.over:
                 return None
-            needs[pmu] = need
-        return needs
+            routings[pmu] = routing
+        return routings
 
-    def improve(self, pmu: int, need: Routing, give_up: Callable[[], bool], limit: float | None = None) -> Routing:
+    def improve(self, pmu: int, routing: Routing, give_up: Callable[[], bool], limit: float | None = None) -> Routing:
         """See `Router.improve`."""
-        return self._router.improve(pmu, need, give_up, limit)
+        return self._router.improve(pmu, routing, give_up, limit)
 
     def _start(self) -> None:
-        self._router = Router(self._instance, self._instance.all_links)
+        self._router = self._router_over(self._instance.all_links)
+
+    def _router_over(self, links: Links) -> Router:
+        self._run.spend(_WORK_PER_LINK * len(links.ends))
+        return Router(self._instance, links, spend=self._run.spend)
 
     def _first_try(self, pmu: int) -> Routing | None:
         return self._router.first_try(pmu)
@@ -67,30 +72,30 @@ class ThinSurvey(Survey):
         self._use(self._instance.near_links(NEIGHBOURS, NEIGHBOURS))
 
     def _use(self, links: Links) -> None:
-        self._links, self._router = links, Router(self._instance, links)
+        self._links, self._router = links, self._router_over(links)
 
     def _add(self, pairs: Ints) -> None:
         self._use(self._instance.links(np.concatenate([self._links.ends, pairs])))
 
     def _first_try(self, pmu: int) -> Routing | None:
-        while (need := self._router.first_try(pmu)).side is not None:
-            key = np.r_[need.side, -1, need.cut_sites].tobytes()
+        while (routing := self._router.first_try(pmu)).side is not None:
+            key = np.r_[routing.side, -1, routing.cut_sites, self._instance.kinds[pmu]].tobytes()
             if key in self._true_sides:
-                return need
-            bridges = self._bridges(need.side, need.cut_sites)
+                return routing
+            bridges = self._bridges(pmu, routing.side, routing.cut_sites)
             if self._run.over:
                 return None
             if len(bridges):
                 self._add(bridges)
             else:
                 self._true_sides.add(key)
-        return need._replace(least=0.0)
+        return routing._replace(least=0.0)
 
-    def _bridges(self, side: Ints, cut_sites: tuple[int, ...]) -> Ints:
+    def _bridges(self, pmu: int, side: Ints, cut_sites: tuple[int, ...]) -> Ints:
         """Some of the quickest links out of this side that are not yet in use; none only if there are none."""
         count = self._instance.site_count
         beyond = np.setdiff1d(np.arange(count), np.r_[side, cut_sites])
-        side = np.setdiff1d(side, self._instance.gateways)  # no route goes on from those
+        side = np.setdiff1d(side, list({*self._instance.gateways} - {pmu}))  # no route goes on from those
         known = self._links.ends @ [count, 1]
         found = np.empty((0, 2), dtype=np.int64)
         for block in np.array_split(side, 1 + len(side) * len(beyond) // _BLOCK_PAIRS):
@@ -102,24 +107,24 @@ class ThinSurvey(Survey):
             found = links.ends[np.argsort(links.delay)[: 2 * NEIGHBOURS]]
         return found
 
-    def improve(self, pmu: int, need: Routing, give_up: Callable[[], bool], limit: float | None = None) -> Routing:
+    def improve(self, pmu: int, routing: Routing, give_up: Callable[[], bool], limit: float | None = None) -> Routing:
         """Route over every link that can lie on a route as quick as is asked for."""
         home = self._delays_home()
         if home is None:
-            return need
-        least = max(need.least, home[pmu] * (2 if self._instance.cycle else 1) * (1 - 1e-13))
-        need = _quicker(need, self._router.first_try(pmu))._replace(least=least)
-        if need.exact or (limit is not None and need.decides(limit)):
-            return need
-        sought = need.delay if limit is None else limit
+            return routing
+        least = max(routing.least, home[pmu] * (2 if self._instance.cycle else 1) * (1 - 1e-13))
+        routing = _quicker(routing, self._router.first_try(pmu))._replace(least=least)
+        if routing.exact or (limit is not None and routing.decides(limit)):
+            return routing
+        sought = routing.delay if limit is None else limit
         reach = (sought - home[pmu] if self._instance.cycle else sought) * (1 + 1e-12)
         links = self._links_within(pmu, home, reach, give_up)
         if links is None:
-            return need
-        router = Router(self._instance, links)
+            return routing
+        router = self._router_over(links)
         found = router.improve(pmu, router.first_try(pmu), give_up, limit)
         least = min(found.least, math.nextafter(sought, math.inf))  # slower routes may use links that were left out
-        return _quicker(need, found)._replace(least=max(need.least, least))
+        return _quicker(routing, found)._replace(least=max(routing.least, least))
 
     def _delays_home(self) -> Floats | None:
         """Each site's least delay to the center. It serves all PMUs, so only the end of the run cuts it short."""
@@ -142,6 +147,7 @@ class ThinSurvey(Survey):
         while len(waiting) and math.isfinite(delay[site := waiting[delay[waiting].argmin()]]):
             if give_up():
                 return None
+            self._run.spend(1e-4 + 5e-8 * len(waiting))
             waiting = waiting[waiting != site]
             floor = delay[site] + instance.floor(np.full_like(waiting, site), waiting)[1]
             hopeful = waiting[(floor < delay[waiting]) & (floor + guide[waiting] <= reach)]
@@ -160,6 +166,7 @@ class ThinSurvey(Survey):
         for site in sites:
             if give_up():
                 return None
+            self._run.spend(5e-5 + 5e-8 * len(sites))
             heads = sites[out[site] + self._instance.floor(np.full_like(sites, site), sites)[1] + home[sites] <= reach]
             pairs.append(np.column_stack([np.full_like(heads, site), heads]))
         return self._instance.links(np.concatenate(pairs))

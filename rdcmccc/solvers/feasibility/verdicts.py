@@ -1,25 +1,24 @@
-"""Whether each PMU can be served at all. PMUs never compete for a link, so that settles the whole problem."""
+"""Whether each PMU can be served at all. PMUs never compete for a link, so that decides the whole problem."""
 
 from __future__ import annotations
 
 import math
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from rdcmccc.errors import SolverError
 from rdcmccc.model import wording
 from rdcmccc.model.geometry import Ints
-from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.core.run import Run
-from rdcmccc.solvers.feasibility.routing import Routing
 from rdcmccc.solvers.feasibility.straight import StraightSurvey
 
 if TYPE_CHECKING:
     from rdcmccc.solvers.feasibility.survey import Survey
 
-_FIRST_SLICE_S = 0.25  # each PMU in doubt gets this long, then twice as long, so that a hard one holds up no other
-_DIAGNOSIS_S = 5.0  # once the verdict is in, the time spent on making its details exact
+# Amounts of work, as `Run` counts it.
+_FIRST_TURN = 0.25  # each PMU in doubt gets this much, then twice as much, so that a hard one holds up no other
+_DIAGNOSIS = 5.0  # once the verdict is in, for making its details exact
+_MOST_WORK, _MOST_WORK_PER_PMU = 30.0, 0.05  # with no time limit; the question is NP-hard, so it needs some end
 
 
 class Obstacle(NamedTuple):
@@ -34,21 +33,78 @@ class Obstacle(NamedTuple):
     slowest_route: Sequence[int] = ()
 
 
+class Verdicts:
+    """What is known of some PMUs' routes. `routings` is empty if the run ended before each had a first look."""
+
+    def __init__(self, run: Run, pmus: Sequence[int] | None = None) -> None:
+        self._run, self._limits = run, run.instance.limits.tolist()
+        self.survey = _survey(run)
+        self.routings = self.survey.first_look(run.instance.pmus if pmus is None else pmus) or {}
+
+    @property
+    def served(self) -> dict[int, list[list[int]]]:
+        return {pmu: own.routes for pmu, own in self.routings.items() if own.delay <= self._limits[pmu]}
+
+    @property
+    def unservable(self) -> list[int]:
+        return [pmu for pmu, own in self.routings.items() if own.least > self._limits[pmu]]
+
+    @property
+    def doubtful(self) -> list[int]:
+        return self.slowest_first(pmu for pmu, own in self.routings.items() if not own.decides(self._limits[pmu]))
+
+    def slowest_first(self, pmus: Iterable[int]) -> list[int]:
+        return sorted(pmus, key=lambda pmu: -self.routings[pmu].delay)
+
+    def narrow(self, *, each: bool = False) -> None:
+        """Find out who can be on time. Once one PMU cannot, the others get little work, unless `each` matters."""
+        run, turn = self._run, _FIRST_TURN
+        enough = run.allow(math.inf if run.time_limit else _MOST_WORK + _MOST_WORK_PER_PMU * len(self.routings))
+        doomed, hurried = bool(self.unservable), False
+        while doubtful := self.doubtful:
+            for pmu in doubtful:
+                if doomed and not (hurried or each):
+                    hurried, enough = True, run.allow(_DIAGNOSIS)
+                if enough():
+                    return
+                self.routings[pmu] = self.survey.improve(pmu, self.routings[pmu], run.allow(turn), self._limits[pmu])
+                doomed |= self.routings[pmu].least > self._limits[pmu]
+            turn *= 2
+
+    def obstacles(self) -> list[Obstacle]:
+        enough, routings = self._run.allow(_DIAGNOSIS), self.routings
+        for pmu in self.slowest_first(self.unservable):
+            if not routings[pmu].exact and not enough():
+                routings[pmu] = self.survey.improve(pmu, routings[pmu], enough)
+        if (late := self.unservable) and (doubtful := self.doubtful):
+            self._run.note(f"It is not known whether {wording.count_text(len(doubtful), 'more PMU')} can be served.")
+            worst = self.slowest_first(late)[0]  # its figure is given as the delta that works, so it covers those too
+            routings[worst] = routings[worst]._replace(delay=max(routings[pmu].delay for pmu in (worst, *doubtful)))
+        return list(map(self._obstacle, late))
+
+    def _obstacle(self, pmu: int) -> Obstacle:
+        instance, own = self._run.instance, self.routings[pmu]
+        if not own.routes:
+            return Obstacle(pmu, None, own.exact, own.cut_links, own.cut_sites, own.side)
+        routes = own.routes if instance.gateways else ()
+        slowest = max(routes, key=lambda route: instance.solution({pmu: [route]}).worst_delay, default=())
+        return Obstacle(pmu, own.delay, own.exact, slowest_route=slowest)
+
+
 def decide(run: Run) -> list[Obstacle]:
-    """Return the PMUs that provably cannot be served. If all can, set `run.fallback`; if time runs out, do neither."""
-    survey, limit = _survey(run), run.instance.limit
-    needs = survey.first_look()
-    if needs is not None:
-        _decide(run, survey, needs)
-        if all(need.delay <= limit for need in needs.values()):
-            run.fallback = {pmu: need.routes for pmu, need in needs.items()}
-            return []
-        if any(need.least > limit for need in needs.values()):
-            return _diagnose(run, survey, needs)
-    if run.best is not None:
+    """Return the PMUs that provably cannot be served. If all can, set `run.fallback`; if it is not known, do neither."""
+    verdicts = Verdicts(run)
+    verdicts.narrow()
+    if obstacles := verdicts.obstacles():
+        return obstacles
+    if len(served := verdicts.served) == run.instance.pmu_count:
+        run.fallback = served
+    elif run.best is not None:
         run.fallback = run.best.routes
     elif run.remaining_s <= 0:
         run.note("The time ran out before it was known whether every PMU can be served; allow more, or raise delta.")
+    elif verdicts.routings and not run.over:
+        run.note("Whether every PMU can be served is too hard to tell quickly; give a long time limit, or raise delta.")
     return []
 
 
@@ -56,20 +112,17 @@ def least_delta(run: Run) -> float | None:
     """The least delta shown to serve every PMU, which is the least of all unless the run ends first."""
     # Some delta must be shown to work, or that none does, however short the time.
     time_limit, run.time_limit = run.time_limit, None
-    survey = _survey(run)
-    needs = survey.first_look()
+    verdicts = Verdicts(run)
     run.time_limit = time_limit
-    if needs is None:
+    if not verdicts.routings:
         raise SolverError(" ".join(run.notes))
-    if any(math.isinf(need.delay) for need in needs.values()):
-        return None
     least = 0.0
-    for pmu in _slowest_first(needs):
-        if needs[pmu].delay <= least:
-            break
-        need = needs[pmu] if needs[pmu].exact or run.over else survey.improve(pmu, needs[pmu], lambda: run.over)
-        least = max(least, need.delay)
-    return least
+    for pmu in verdicts.slowest_first(verdicts.routings):
+        own = verdicts.routings[pmu]
+        if own.delay > least and not (own.exact or run.over or math.isinf(own.delay)):
+            own = verdicts.survey.improve(pmu, own, lambda: run.over)
+        least = max(least, own.delay)
+    return least if math.isfinite(least) else None
 
 
 def _survey(run: Run) -> StraightSurvey | Survey:
@@ -79,53 +132,6 @@ def _survey(run: Run) -> StraightSurvey | Survey:
         from rdcmccc.solvers.feasibility.survey import survey_of  # loads numba
 
     return survey_of(run)
-
-
-def _slowest_first(needs: dict[int, Routing]) -> list[int]:
-    return sorted(needs, key=lambda pmu: -needs[pmu].delay)
-
-
-def _within(run: Run, seconds: float) -> Callable[[], bool]:
-    """A test of whether that much time has passed from now, or the run is over."""
-    end = time.monotonic() + seconds
-    return lambda: time.monotonic() > end or run.over
-
-
-def _decide(run: Run, survey: StraightSurvey | Survey, needs: dict[int, Routing]) -> None:
-    """Settle for each PMU whether it can be on time. Once one cannot, the others get only so long."""
-    limit, slice_s = run.instance.limit, _FIRST_SLICE_S
-    doomed = any(need.least > limit for need in needs.values())
-    enough = _within(run, _DIAGNOSIS_S if doomed else math.inf)
-    while doubtful := [pmu for pmu in _slowest_first(needs) if not needs[pmu].decides(limit)]:
-        for pmu in doubtful:
-            if enough():
-                return
-            needs[pmu] = survey.improve(pmu, needs[pmu], _within(run, slice_s), limit)
-            if needs[pmu].least > limit and not doomed:
-                doomed, enough = True, _within(run, _DIAGNOSIS_S)
-        slice_s *= 2
-
-
-def _diagnose(run: Run, survey: StraightSurvey | Survey, needs: dict[int, Routing]) -> list[Obstacle]:
-    limit, enough = run.instance.limit, _within(run, _DIAGNOSIS_S)
-    late = {pmu: need for pmu, need in needs.items() if need.least > limit}
-    for pmu in _slowest_first(late):
-        if not late[pmu].exact and not enough():
-            late[pmu] = survey.improve(pmu, late[pmu], enough)
-    if doubtful := [need.delay for need in needs.values() if not need.decides(limit)]:
-        run.note(f"The time was too short to settle {wording.count_text(len(doubtful), 'more PMU')}.")
-        worst = _slowest_first(late)[0]  # its figure is given as the delta that works, so it must cover those too
-        late[worst] = late[worst]._replace(delay=max(late[worst].delay, *doubtful))
-    return [_obstacle(run.instance, pmu, need) for pmu, need in late.items()]
-
-
-def _obstacle(instance: Instance, pmu: int, need: Routing) -> Obstacle:
-    if not need.routes:
-        return Obstacle(pmu, None, need.exact, need.cut_links, need.cut_sites, need.side)
-    slowest = (
-        max(need.routes, key=lambda route: instance.solution({pmu: [route]}).worst_delay) if instance.gateways else ()
-    )
-    return Obstacle(pmu, need.delay, need.exact, slowest_route=slowest)
 
 
 settle = decide

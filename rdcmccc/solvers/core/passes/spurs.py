@@ -1,10 +1,9 @@
 """What parts a PMU from every center: the bridges and cut points of the candidate links, with delta left aside."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
-import networkx as nx
 import numpy as np
 
 from rdcmccc.model.candidates import Candidates, Pair
@@ -14,19 +13,21 @@ from rdcmccc.model.candidates import Candidates, Pair
 class Spurs:
     """In the candidates' numbers.
 
-    `pmus` lists the PMUs so that those behind any one cut point stand together, and `behind` holds the (first, stop)
-    of that run for each such point. `bridges` gives each point that hangs on one pair, with a PMU at or behind it,
-    the point that it hangs from. No route can pass a `useless` point.
+    `pmus` lists the PMUs so that those at or behind any one point stand together, and `at_or_behind` holds the
+    (first, stop) of each such run. `bridges` gives each point that hangs on one pair, with a PMU at or behind it, the
+    point that it hangs from. No route can pass a `useless` point.
     """
 
     pmus: list[int] = field(default_factory=list)
-    behind: dict[int, tuple[int, int]] = field(default_factory=dict)
+    at_or_behind: dict[int, tuple[int, int]] = field(default_factory=dict)
     bridges: dict[int, int] = field(default_factory=dict)
     useless: set[int] = field(default_factory=set)
 
 
-def find_spurs(candidates: Candidates, pmu_count: int, backup: int | None) -> Spurs:
+def find_spurs(candidates: Candidates, pmus: Collection[int], backup: int | None) -> Spurs:
     """Walk the tree of 2-connected blocks outward from the centers, which count as one point."""
+    import networkx as nx  # slow to load, and most problems have no spurs
+
     ways: dict[Pair, list[Pair]] = defaultdict(list)  # for each pair, the pairs of separate links that it stands for
     for pair, count in _pairs(candidates):
         a, b = sorted(0 if point == backup else point for point in pair)
@@ -41,9 +42,9 @@ def find_spurs(candidates: Candidates, pmu_count: int, backup: int | None) -> Sp
 
     def visit(point: int) -> Iterator[int]:
         """Yields each point to visit before it goes on."""
-        if 1 <= point <= pmu_count:
-            spurs.pmus.append(point)
         first = len(spurs.pmus)
+        if point in pmus:
+            spurs.pmus.append(point)
         for block in blocks_at[point]:
             beyond, before = sorted(block - seen), len(spurs.pmus)
             seen.update(beyond)
@@ -53,7 +54,7 @@ def find_spurs(candidates: Candidates, pmu_count: int, backup: int | None) -> Sp
             elif len(beyond) == 1 and len(way := ways[min(block), max(block)]) == 1:
                 spurs.bridges[beyond[0]] = sum(way[0]) - beyond[0]
         if point and len(spurs.pmus) > first:
-            spurs.behind[point] = first, len(spurs.pmus)
+            spurs.at_or_behind[point] = first, len(spurs.pmus)
 
     stack = [visit(0)]
     while stack:
@@ -61,17 +62,17 @@ def find_spurs(candidates: Candidates, pmu_count: int, backup: int | None) -> Sp
             stack.pop()
         else:
             stack.append(visit(point))
-    spurs.pmus += [pmu for pmu in range(1, pmu_count + 1) if pmu not in seen]
+    spurs.pmus += [pmu for pmu in pmus if pmu not in seen]
     return spurs
 
 
 def _pairs(candidates: Candidates) -> Iterator[tuple[Pair, int]]:
     """Enough pairs to have the bridges and cut points of them all, each with how many links it may have at once."""
-    for pair, offer in candidates.offers.items():
-        if offer.links and pair[1] < candidates.usable_count:
-            yield pair, min(offer.most, len(offer.links))
+    for pair, own in candidates.by_pair.items():
+        if own.links and pair[1] < candidates.usable_count:
+            yield pair, min(own.most, len(own.links))
     if not candidates.sparse:
-        barred = set(candidates.offers)
+        barred = set(candidates.by_pair)
         for _ in range(2):
             forest = list(_breadth_first_forest(candidates, barred))
             barred.update(forest)
