@@ -115,7 +115,7 @@ class Enumeration:
                 self.graph.add_edge(cable.a, cable.b, number)
         self.crowded = [(links, self.most[p]) for p, links in self.of_pair.items() if links.bit_count() > self.most[p]]
         default = problem.link_options.along is not None
-        self.spurs = problem.faults == 1 and (default if problem.share_spurs is None else problem.share_spurs)
+        self.spurs = default if problem.share_spurs is None else problem.share_spurs
 
     def allowed(self, links):
         return all((links & own).bit_count() <= most for own, most in self.crowded)
@@ -128,24 +128,26 @@ class Enumeration:
     def _costs(self, links):
         return [cable.cost for number, cable in enumerate(self.cables) if links >> number & 1]
 
-    def _parts(self, pmu, *, sites=(), links=()):
+    def _parts(self, pmu, centers, *, sites=(), links=()):
         left = nx.restricted_view(self.graph, sites, links)
-        return self.centers.isdisjoint(nx.node_connected_component(left, pmu))
+        return centers.isdisjoint(nx.node_connected_component(left, pmu))
 
-    def _shareable(self, pmu):
+    def _shareable(self, pmu, faults, centers):
         links = sum(1 << number for number, cable in enumerate(self.cables) if cable.in_yards)
         sites = set(self.graph) - _sites_with_equipment(self.problem)
-        if self.spurs:
+        if self.spurs and faults == 1:
             for a, b in nx.Graph(self.graph).edges:
                 pair = frozenset((a, b))
-                if self.most[pair] == 1 and self._parts(pmu, links=[(a, b, key) for key in self.graph[a][b]]):
+                if self.most[pair] == 1 and self._parts(pmu, centers, links=[(a, b, key) for key in self.graph[a][b]]):
                     links |= self.of_pair[pair]
-            sites |= {site for site in self.graph if site != pmu and self._parts(pmu, sites=[site])}
+            sites |= {site for site in self.graph if site != pmu and self._parts(pmu, centers, sites=[site])}
         return links, sites
 
     def route_sets(self, pmu):
         """Every set of R + 1 routes that the PMU may have, as its links and the delta that it needs."""
-        problem, (free_links, free_sites) = self.problem, self._shareable(pmu)
+        problem, (faults, _) = self.problem, needs(self.problem)[pmu]
+        centers = self.centers if faults and pmu != problem.backup_center else {problem.control_center}
+        free_links, free_sites = self._shareable(pmu, faults, centers)
         routes = [
             (
                 sum(1 << number for _, _, number in path),
@@ -153,15 +155,15 @@ class Enumeration:
                 sum(self.cables[number].delay for _, _, number in path),
                 center,
             )
-            for center in self.centers
+            for center in centers
             for path in nx.all_simple_edge_paths(
-                nx.restricted_view(self.graph, self.centers - {center}, ()), pmu, center
+                nx.restricted_view(self.graph, self.centers - {center, pmu}, ()), pmu, center
             )
         ]
 
         def extend(first, links, sites, delays, ends):
-            if len(delays) > problem.faults:
-                if ends == self.centers:
+            if len(delays) > faults:
+                if ends == centers:
                     yield links, sum(delays) if problem.bound == "cycle" else max(delays)
                 return
             for at, (own_links, own_sites, delay, end) in enumerate(routes[first:], first):
@@ -175,16 +177,27 @@ class Enumeration:
         return extend(0, 0, set(), [], set())
 
 
+def needs(problem):
+    """The R and the delta of each PMU, and of the backup center if it is tied."""
+    found = dict.fromkeys(problem.pmus, (problem.faults, problem.delta))
+    for pmu, need in problem.needs.items():
+        found[pmu] = problem.faults if need.faults is None else need.faults, need.delta_km or need.delta_ms or problem.delta
+    return found | ({problem.backup_center: (max(1, problem.faults), problem.delta)} if problem.tie_centers else {})
+
+
 def least_deltas(problem):
-    """For each PMU, the least delta that serves it; infinite if none does."""
+    """For each PMU and the tie, the least delta that serves it; infinite if none does."""
     everything = Enumeration(problem)
-    return {pmu: min((need for _, need in everything.route_sets(pmu)), default=math.inf) for pmu in problem.pmus}
+    return {pmu: min((need for _, need in everything.route_sets(pmu)), default=math.inf) for pmu in needs(problem)}
 
 
 def brute_force(problem):
     """The least cost, or infinity if there is no design: every choice of routes for every PMU is tried or ruled out."""
-    everything, limit = Enumeration(problem), problem.delta * (1 + 1e-9)
-    choices = [{links for links, need in everything.route_sets(pmu) if need <= limit} for pmu in problem.pmus]
+    everything = Enumeration(problem)
+    choices = [
+        {links for links, delay in everything.route_sets(pmu) if delay <= delta * (1 + 1e-9)}
+        for pmu, (_, delta) in needs(problem).items()
+    ]
     best, seen = math.inf, set()
 
     def build(links):

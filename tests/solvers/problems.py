@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from rdcmccc import Area, Corridor, InputError, LinkOptions, Problem, RightsOfWay, Sites
+from rdcmccc.model.needs import Need
 from rdcmccc.model.rights_of_way import splice_at
 from tests.solvers.brute_force import brute_force as brute_force
 from tests.solvers.brute_force import candidate_graph as candidate_graph
@@ -14,22 +15,46 @@ from tests.solvers.brute_force import least_deltas as least_deltas
 
 KINDS = ("straight", "grid", "matrices", "corridors", "existing", "new builds", "no-go", "span", "priced")
 MIXED_KINDS = ("lines", "rows", "lines", "straight", "fibre", "lines", "rows", "span", "matrices", "new builds")
+_TOO_TIGHT = (0.6, 0.9, 0.999, 1, 1.2)
 
 
-def small_problem(seed, *, sites=None, kind=None, feasible=True, **rules):
+def small_problem(seed, *, sites=None, kind=None, feasible=True, needs=False, **rules):
     """A problem of 4 to 7 sites that `brute_force` solves in moments. `rules` fix Problem's own keywords.
 
-    Delta is often just the least that works. Without `feasible` it may be too small, or no delta may work.
+    Delta is often just the least that works. Without `feasible` it may be too small, or no delta may work. With
+    `needs`, the PMUs differ in R and in delta.
     """
     rng = random.Random(seed)
     while True:
         problem = loose_problem(rng, sites or rng.randint(4, 7), kind or KINDS[seed % len(KINDS)], **rules)
-        least = max(least_deltas(problem).values())
-        if math.isfinite(least):
-            slack = rng.choice([1, 1, 1.03, 1.1, 1.2, 1.4, 3] if feasible else [0.6, 0.9, 0.999, 1, 1.2])
-            return with_delta(problem, max(least * slack, 1e-3))
-        if not feasible:
+        slacks = [1, 1, 1.03, 1.1, 1.2, 1.4, 3] if feasible else _TOO_TIGHT
+        if problem := (_with_needs if needs else _with_one_delta)(rng, problem, slacks, feasible):
             return problem
+
+
+def _with_one_delta(rng, problem, slacks, feasible):
+    least = max(least_deltas(problem).values())
+    if math.isfinite(least):
+        return with_delta(problem, max(least * rng.choice(slacks), 1e-3))
+    return None if feasible else problem
+
+
+def _with_needs(rng, problem, slacks, feasible):
+    """Where the problem's R is 0 it stays so for all. Else an R is lowered until it can be had, if `feasible`."""
+    choices = [0, 1, 1, 2] if problem.faults and problem.bound == "path" else [problem.faults]
+    faults = {pmu: rng.choice(choices) for pmu in problem.pmus}
+    tied = problem.backup_center is not None and rng.random() < 0.6
+    while True:
+        problem = replace(problem, tie_centers=tied, needs={pmu: Need(count) for pmu, count in faults.items()})
+        least = least_deltas(problem)
+        if not feasible or not (short := [source for source in least if math.isinf(least[source])]):
+            break
+        if not all(faults.get(source, 0) > min(choices) for source in short):
+            return None
+        faults |= {pmu: faults[pmu] - 1 for pmu in short}
+    deltas = {source: max(min(least[source], 1e6) * rng.choice(slacks), 1e-3) for source in least}
+    needs = {pmu: Need(faults[pmu], **{f"delta_{problem.delay_unit}": deltas[pmu]}) for pmu in problem.pmus}
+    return with_delta(replace(problem, needs=needs), deltas.get(problem.backup_center, 1.0))
 
 
 def with_delta(problem, delta):
@@ -104,21 +129,21 @@ def _stretch(rng, a, b):
     return math.dist(a, b) * rng.uniform(0.6, 1.8)
 
 
-def mixed_problem(seed, *, feasible=True, **rules):
-    """A small problem with splices, spurs, yards, alternatives, parallel links, a backup center or choices, mixed."""
+def mixed_problem(seed, *, feasible=True, needs=False, **rules):
+    """A small problem with splices, spurs, yards, alternatives, parallel links, a backup center or choices, mixed.
+
+    With `needs`, the PMUs differ in R and in delta, and two centers are often tied.
+    """
     rng = random.Random(seed)
     while True:
         with contextlib.suppress(InputError):  # choices may contradict each other, or the options
-            problem = _mixed(rng, MIXED_KINDS[seed % len(MIXED_KINDS)], rules)
-            least = max(least_deltas(problem).values())
-            if math.isfinite(least):
-                slack = rng.choice([1, 1, 1.05, 1.2, 1.5, 3] if feasible else [0.6, 0.9, 0.999, 1, 1.2])
-                return with_delta(problem, max(least * slack, 1e-3))
-            if not feasible:
+            problem = _mixed(rng, MIXED_KINDS[seed % len(MIXED_KINDS)], rules, 0.6 if needs else 0.35)
+            slacks = [1, 1, 1.05, 1.2, 1.5, 3] if feasible else _TOO_TIGHT
+            if problem := (_with_needs if needs else _with_one_delta)(rng, problem, slacks, feasible):
                 return problem
 
 
-def _mixed(rng, kind, rules):
+def _mixed(rng, kind, rules, backup_share):
     count = rng.randint(5, 7) if kind in ("lines", "rows") else rng.randint(4, 5)
     problem = loose_problem(rng, count, kind if kind in KINDS else "straight", **rules)
     points = [(site.lon, site.lat) for site in problem.sites]
@@ -132,13 +157,16 @@ def _mixed(rng, kind, rules):
         problem = replace(problem, link_options=_rows(rng, points, kind, prices))
     ids, choices = problem.points.ids, {}
     near = list(candidate_graph(problem).edges) or [ids[:2]]
-    if problem.faults and rng.random() < 0.35:
+    if problem.faults and rng.random() < backup_share:
         choices["backup_center"] = rng.choice(problem.sites.ids[1:])
     if rng.random() < 0.35:
         choices["require"] = [rng.choice([rng.choice(near), rng.sample(ids, 2)]) for _ in range(rng.randint(1, 2))]
     if rng.random() < 0.35:
         choices["forbid"] = [rng.choice(near) for _ in range(rng.randint(1, 2))]
     choices["share_spurs"] = rng.choice([None, None, None, False] if kind == "lines" else [None, True])
+    rows = [(row.start, row.end) for row in problem.link_options.corridors or ()]
+    if kind == "new builds" and rows and rng.random() < 0.5:  # often with an end that no route may use
+        choices |= {"relays": "none", "require": [rng.choice(rows)]}
     return replace(problem, **(choices | {name: rules[name] for name in choices.keys() & rules.keys()}))
 
 

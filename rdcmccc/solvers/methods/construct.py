@@ -10,7 +10,7 @@ def offer_quick(run: Run) -> None:
     """Offer every construction that is quick at this size; the run keeps the best."""
     instance = run.instance
     if run.fallback is not None:
-        if instance.metric and instance.route_count <= 2:
+        if instance.metric and instance.same_needs and instance.most_routes <= 2:
             run.offer(petals.routes(instance, run.fallback))
         if savings.helps(instance):
             run.offer(savings.routes(instance, run.fallback))
@@ -19,6 +19,6 @@ def offer_quick(run: Run) -> None:
             if 1 < instance.pmu_count <= christofides.QUICK_PMUS:
                 run.offer(christofides.routes(instance))
         run.offer(run.fallback)
-    quick = instance.pair_count * instance.pmu_count * instance.route_count <= _QUICK_FLOW_WORK
+    quick = instance.pair_count * instance.route_counts.sum() <= _QUICK_FLOW_WORK
     if quick and not instance.metric and (routes := paths.routes(instance, lambda: run.over)):
         run.offer(routes)

@@ -7,7 +7,6 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 
-from rdcmccc.model import wording
 from rdcmccc.solvers.core.instance import CENTER, Instance, Routes
 from rdcmccc.solvers.core.run import Run
 
@@ -37,22 +36,23 @@ def solve(run: Run) -> None:
     if not instance.whole_costs:
         return
     a, b = np.array([hop for own in found.values() for route in own for hop in pairwise(route)]).T
-    per_use = wording.cost_text(float(instance.measure(a, b)[0].sum()), instance.cost_unit)
+    per_use = instance.units.cost(float(instance.measure(a, b)[0].sum()))
     run.note(f"With each link paid for once per use, as in the paper, these routes cost {per_use}.")
 
 
 def routes(instance: Instance, give_up: Callable[[], bool]) -> Routes | None:
     """A least-cost flow of R+1 units from each PMU; None if one has too few routes, or on giving up."""
-    graph = _flow_network(instance)
+    graphs: dict[int, nx.DiGraph] = {}
     found = {}
     for pmu in instance.pmus:
-        source = _way_out(instance, pmu)
-        first, stop = instance.sharers.T
-        barred = _spare_nodes(instance, (first < stop) & ((pmu < first) | (stop <= pmu)))
-        flow = None if give_up() else _cheapest_flow(graph, source, instance.route_count, set(barred))
+        source, count, kind = _way_out(instance, pmu), int(instance.route_counts[pmu]), instance.kinds[pmu]
+        if kind not in graphs:
+            graphs[kind] = _flow_network(instance, pmu)
+        barred = _spare_nodes(instance, ~instance.may_share(pmu))
+        flow = None if give_up() else _cheapest_flow(graphs[kind], source, count, set(barred))
         if flow is None:
             return None
-        found[pmu] = _split(flow, source, instance)
+        found[pmu] = _split(flow, source, count, instance)
     return found
 
 
@@ -63,11 +63,11 @@ def _way_out(instance: Instance, site: int) -> int:
 
 def _spare_nodes(instance: Instance, which: np.ndarray) -> list[int]:
     """A site that routes may share has R more ways from its way in to its way out, each through a node of its own."""
-    layers = range(2, instance.route_count + 1)
+    layers, which = range(2, instance.most_routes + 1), which & (np.less(*instance.sharers.T) | instance.tie_shares)
     return [site + layer * instance.site_count for site in np.flatnonzero(which).tolist() for layer in layers]
 
 
-def _flow_network(instance: Instance) -> nx.DiGraph:
+def _flow_network(instance: Instance, pmu: int) -> nx.DiGraph:
     """Arcs of capacity 1, each with a reverse, perhaps of no capacity, along which flow can be taken back."""
     links = instance.all_links
     tie_break = 1e-9 * (links.cost.max(initial=0) or 1) / (links.delay.max(initial=0) or 1)  # of equals, the quickest
@@ -75,11 +75,11 @@ def _flow_network(instance: Instance) -> nx.DiGraph:
     for (a, b), weight in zip(links.ends.tolist(), (links.cost + tie_break * links.delay).tolist(), strict=True):
         arcs[_way_out(instance, a), b] = arcs[_way_out(instance, b), a] = weight
     for ends in (links.ends, links.ends[:, ::-1]):
-        for a, b in ends[instance.closed(*ends.T)].tolist():
+        for a, b in ends[instance.closed(ends[:, 0], ends[:, 1], pmu)].tolist():
             del arcs[_way_out(instance, a), b]
     if instance.site_disjoint:
         arcs.update({(site, _way_out(instance, site)): 0.0 for site in range(instance.site_count)})
-        for node in _spare_nodes(instance, np.less(*instance.sharers.T)):
+        for node in _spare_nodes(instance, np.ones(instance.site_count, dtype=bool)):
             site = node % instance.site_count
             arcs[site, node] = arcs[node, _way_out(instance, site)] = 0.0
     graph = nx.DiGraph()
@@ -114,11 +114,11 @@ def _cheapest_flow(graph: nx.DiGraph, source: int, units: int, barred: set[int])
     return flow
 
 
-def _split(flow: set[_Arc], source: int, instance: Instance) -> list[list[int]]:
+def _split(flow: set[_Arc], source: int, count: int, instance: Instance) -> list[list[int]]:
     """Take routes out of a flow, the one with the fewest links first; any loop of free links is left behind."""
     left = nx.DiGraph(sorted(flow))
     found = []
-    for _ in range(instance.route_count):
+    for _ in range(count):
         nodes = nx.shortest_path(left, source, CENTER)
         left.remove_edges_from(pairwise(nodes))
         found.append(list(dict.fromkeys(node % instance.site_count for node in nodes)))

@@ -27,7 +27,7 @@ class _Segment:
 def helps(instance: Instance) -> bool:
     """Whether it applies, and is needed: the other constructions want straight links and one center."""
     wanted = bool(instance.gateways) or instance.pmu_count > _PLAIN_PMUS
-    return wanted and instance.route_count == 2 and not (instance.metric or instance.sparse)
+    return wanted and instance.same_needs and instance.most_routes == 2 and not (instance.metric or instance.sparse)
 
 
 def routes(instance: Instance, fallback: Routes) -> Routes:
@@ -51,7 +51,7 @@ def routes(instance: Instance, fallback: Routes) -> Routes:
                 if segment.pmus[end] == wanted:
                     segment.pmus.reverse()
         along, ends = one.delay + delay + other.delay, (delay_in[one.pmus[0]], delay_out[other.pmus[-1]])
-        on_time = along + (sum(ends) if instance.cycle else max(ends)) <= instance.limit
+        on_time = along + (sum(ends) if instance.cycle else max(ends)) <= instance.limits[1]
         if on_time and one.pmus[-1] == tail and other.pmus[0] == head:
             segment_of.update(dict.fromkeys(one.pmus + other.pmus, _Segment(one.pmus + other.pmus, along)))
     homes = [[center] if center == CENTER else [center, CENTER] for center in (first, last)]

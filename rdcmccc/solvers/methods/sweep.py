@@ -35,7 +35,9 @@ def refusal(instance: Instance) -> str | None:
 
 def ring_refusal(instance: Instance, method: str) -> str | None:
     """Why a method that closes rings with straight links cannot take this instance."""
-    if (faults := instance.route_count - 1) != 1:
+    if not instance.same_needs and not instance.gateways:
+        return f"The {method} method treats all PMUs alike, so it cannot honour needs that differ; use auto or search."
+    if (faults := instance.most_routes - 1) != 1:
         return f"The {method} method builds rings, so it needs R = 1; use search or auto for R = {faults}."
     if instance.gateways:
         return f"The {method} method builds rings through one center, so it cannot honour a backup center; use auto."
@@ -90,7 +92,7 @@ def _candidate_rings(instance: Instance, fan: _Fan, first: int, previous: list[i
     # By the triangle inequality a ring never gets shorter by taking in a PMU; the maximum only irons out rounding.
     closed = np.maximum.accumulate(fan.delay_along[first:] - fan.delay_along[first] + fan.delay_home[first:])
     for (way, way_delay), cost, delay in zip(ways, step_cost, step_delay, strict=True):
-        count = int(np.searchsorted(closed, instance.limit - way_delay - delay, side="right"))
+        count = int(np.searchsorted(closed, instance.limits[1] - way_delay - delay, side="right"))
         pmus = fan.order[first : first + count].tolist()
         if count and len(way) + count > 2 and set(way).isdisjoint(pmus):
             last = first + count - 1
