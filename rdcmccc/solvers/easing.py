@@ -114,7 +114,9 @@ class _Trials:
             verdicts.narrow(each=True)
             yield reduction, verdicts
             failed = {reduction.candidates.ids[reduction.points[site]] for site in verdicts.unservable}
-            sources = lower = {pmu: problem.faults_of(pmu) - 1 for pmu in failed.intersection(problem.pmus) if problem.faults_of(pmu)}
+            sources = lower = {
+                pmu: problem.faults_of(pmu) - 1 for pmu in failed.intersection(problem.pmus) if problem.faults_of(pmu)
+            }
             if not lower:
                 return
             problem = replace(problem, bound="path", ease_infeasible=True).with_faults(lower)

@@ -181,7 +181,10 @@ def needs(problem):
     """The R and the delta of each PMU, and of the backup center if it is tied."""
     found = dict.fromkeys(problem.pmus, (problem.faults, problem.delta))
     for pmu, need in problem.needs.items():
-        found[pmu] = problem.faults if need.faults is None else need.faults, need.delta_km or need.delta_ms or problem.delta
+        found[pmu] = (
+            problem.faults if need.faults is None else need.faults,
+            need.delta_km or need.delta_ms or problem.delta,
+        )
     return found | ({problem.backup_center: (max(1, problem.faults), problem.delta)} if problem.tie_centers else {})
 
 

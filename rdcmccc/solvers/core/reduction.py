@@ -88,7 +88,11 @@ class Reduction:
         return self._named(pairs, self.cables.back(uses), routes, uses)
 
     def _named(
-        self, pairs: list[Pair], chosen: dict[Pair, list[Link]], routes: dict[int, list[list[int]]], uses: dict[int, Uses]
+        self,
+        pairs: list[Pair],
+        chosen: dict[Pair, list[Link]],
+        routes: dict[int, list[list[int]]],
+        uses: dict[int, Uses],
     ) -> DesignParts:
         """Of several links between two points, each but one is cut at a splice, so that a route can name it."""
         problem, ids = self.problem, list(self.candidates.ids)
@@ -110,7 +114,9 @@ class Reduction:
                     stops.setdefault(pair, []).append(None if at == direct else len(ids) - 1)
         for source, own in uses.items():  # a source's quickest use takes the quickest link, and so on
             for pair in own.keys() & stops.keys():
-                for (_, number), stop in zip(sorted(own[pair], key=lambda use: use[0].delay), stops[pair], strict=False):
+                for (_, number), stop in zip(
+                    sorted(own[pair], key=lambda use: use[0].delay), stops[pair], strict=False
+                ):
                     if stop is not None:
                         route = routes[source][number]
                         route.insert(max(map(route.index, pair)), stop)

@@ -63,7 +63,7 @@ class StraightSurvey:
         via[:, CENTER] = via[np.arange(len(pmus)), pmus] = np.inf
         if stop_count == 1:
             return via.argmin(axis=1)[:, None]
-        return np.argpartition(via, stop_count - 1, axis=1)[:, : stop_count]
+        return np.argpartition(via, stop_count - 1, axis=1)[:, :stop_count]
 
     def _routing(self, pmu: int, stops: list[int], slowest: float, exact: bool) -> Routing:
         direct = float(self._home[pmu])

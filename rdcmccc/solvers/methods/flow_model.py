@@ -22,8 +22,8 @@ import pulp
 
 from rdcmccc.errors import SolverError
 from rdcmccc.model.tolerances import OPTIMALITY_GAP
-from rdcmccc.solvers.core.instance import CENTER, Instance, Routes, Solution
-from rdcmccc.solvers.proof.worker import RunHandle
+from rdcmccc.solvers.core.instance import CENTER, Instance, Links, Routes, Solution
+from rdcmccc.solvers.core.run import RunHandle
 
 Arc = tuple[int, int]
 Flow = dict[Arc, pulp.LpVariable]
@@ -33,11 +33,12 @@ _LEEWAY = 1e-7  # on delta, so that rounding in the solver never rules out a rou
 
 
 class FlowModel:
-    def __init__(self, instance: Instance, start: Solution) -> None:
-        self._instance, self._start = instance, start
+    """The program over these links, which hold the start's. No design with any other link costs under `ceiling`."""
+
+    def __init__(self, instance: Instance, links: Links, start: Solution, ceiling: float) -> None:
+        self._instance, self._links, self._start, self._ceiling = instance, links, start, ceiling
         self._scale = _START_COST / (start.cost or 1.0)
         self._graph = nx.Graph()
-        links = instance.all_links
         for (a, b), cost, delay in zip(*(part.tolist() for part in links.keep(links.cost <= start.cost)), strict=True):
             self._graph.add_edge(a, b, cost=cost, delay=delay)
         self._home = nx.single_source_dijkstra_path_length(self._graph, CENTER, weight="delay")
@@ -61,7 +62,8 @@ class FlowModel:
 
     def _add_pmu(self, pmu: int) -> list[Flow]:
         instance, arcs = self._instance, list(self._usable_arcs(pmu))
-        flows = [self._add_flow(pmu, route, arcs) for route in range(1 if instance.cycle else instance.route_count)]
+        count = 1 if instance.cycle else instance.route_counts[pmu]
+        flows = [self._add_flow(pmu, route, arcs) for route in range(count)]
         on_link, into_site = defaultdict(list), defaultdict(list)
         for flow in flows:
             for (a, b), variable in flow.items():
@@ -70,9 +72,8 @@ class FlowModel:
         for link, variables in on_link.items():
             self._program += pulp.lpSum(variables) <= self._built_variable(link)
         if instance.site_disjoint:
-            for site in into_site.keys() - {CENTER}:
-                if pmu not in range(*instance.sharers[site]):
-                    self._program += pulp.lpSum(into_site[site]) <= 1
+            for site in into_site.keys() - {CENTER, *np.flatnonzero(instance.may_share(pmu)).tolist()}:
+                self._program += pulp.lpSum(into_site[site]) <= 1
         for flow, later in pairwise(flows):  # routes are interchangeable, so order them by their first stop
             stops = sorted(b for a, b in arcs if a == pmu)
             for at, stop in enumerate(stops):
@@ -81,17 +82,15 @@ class FlowModel:
 
     def _link(self, a: int, b: int) -> Arc:
         """With R = 0 the best design is a tree, in which a link is used one way; saying so tightens the bound."""
-        return (a, b) if a < b or self._instance.route_count == 1 else (b, a)
+        return (a, b) if a < b or self._instance.most_routes == 1 else (b, a)
 
     def _usable_arcs(self, pmu: int) -> Iterator[Arc]:
         out = nx.single_source_dijkstra_path_length(self._graph, pmu, weight="delay")
-        reach = self._instance.limit * (1 + 1e-12) - (self._home[pmu] if self._instance.cycle else 0)
-        for a in out.keys() - {CENTER}:
-            for b, link in self._graph[a].items():
-                if a in self._instance.gateways and b not in (CENTER, *self._instance.exits):
-                    continue
-                if b != pmu and out[a] + link["delay"] + self._home[b] <= reach:
-                    yield a, b
+        reach = self._instance.limits[pmu] * (1 + 1e-12) - (self._home[pmu] if self._instance.cycle else 0)
+        arcs = np.array([(a, b) for a in out.keys() - {CENTER} for b in self._graph[a] if b != pmu])
+        for a, b in arcs[~self._instance.closed(arcs[:, 0], arcs[:, 1], pmu)].tolist():
+            if out[a] + self._graph[a][b]["delay"] + self._home[b] <= reach:
+                yield a, b
 
     def _add_flow(self, pmu: int, route: int, arcs: list[Arc]) -> Flow:
         flow = {arc: self._binary("flow", pmu, route, *arc) for arc in arcs}
@@ -102,15 +101,15 @@ class FlowModel:
         units = 2 if self._instance.cycle else 1
         for site in outflow.keys() - {CENTER}:
             self._program += pulp.LpAffineExpression(outflow[site]) == (units if site == pmu else 0)
-        shares = ((flow[arc], self._graph.edges[arc]["delay"] / self._instance.limit) for arc in arcs)
+        shares = ((flow[arc], self._graph.edges[arc]["delay"] / self._instance.limits[pmu]) for arc in arcs)
         self._program += pulp.LpAffineExpression(shares) <= 1 + _LEEWAY
         return flow
 
     def _binary(self, name: str, *indices: int) -> pulp.LpVariable:
         return self._program.add_variable("_".join([name, *map(str, indices)]), cat=pulp.LpBinary)
 
-    def solve(self, handle: RunHandle, seed: int) -> None:
-        """Tell the handle of each better design and bound. PuLP's own status is never read: it is too hopeful."""
+    def solve(self, handle: RunHandle, seed: int) -> Solution:
+        """Tell the handle of each better design and bound, and return the best. PuLP's own status is too hopeful."""
         highs = self._hand_over(seed)
         highs.cbMipImprovingSolution += lambda event: handle.offer(self._routes(event.data_out.mip_solution))
         highs.cbMipInterrupt += lambda event: self._report(handle, event.data_out.mip_dual_bound)
@@ -122,14 +121,13 @@ class FlowModel:
             if status != highspy.HighsModelStatus.kOptimal:
                 raise SolverError(f"HiGHS ended with the status {highs.modelStatusToString(status)!r}.")
             values = highs.getSolution().col_value
-            handle.offer(self._routes(values))
-            if handle.best_cost < self._start.cost * 1e-3 and handle.best_cost:
-                start = self._instance.solution(self._routes(values))
-                if start.worst_delay <= self._instance.limit:
-                    return FlowModel(self._instance, start).solve(handle, seed)
+            found = self._instance.solution(self._routes(values))
+            handle.offer(found.routes)
+            if found.on_time and 0 < found.cost < self._start.cost * 1e-3:
+                return FlowModel(self._instance, self._links, found, self._ceiling).solve(handle, seed)
             self._report(handle, highs.getInfo().mip_dual_bound)
             if not self._bar_late_routes(highs, values):
-                return None
+                return found
 
     def _hand_over(self, seed: int) -> Any:
         # Strong branching and restarts cost more than they save on LPs this large.
@@ -142,7 +140,7 @@ class FlowModel:
     def _report(self, handle: RunHandle, bound: float) -> None:
         """A bound far below the scale of the costs is lost in the tolerances, and is not passed on."""
         if math.isfinite(bound):
-            handle.raise_bound(bound / self._scale if bound >= _START_COST * 1e-4 else 0.0)
+            handle.raise_bound(min(bound / self._scale, self._ceiling) if bound >= _START_COST * 1e-4 else 0.0)
 
     def _start_values(self, count: int) -> highspy.HighsSolution:
         values = np.zeros(count)
@@ -161,7 +159,7 @@ class FlowModel:
         for pmu, flows in self._flows.items():
             for flow in flows:
                 used = nx.DiGraph(arc for arc, variable in flow.items() if values[variable.index] > 0.5)
-                for _ in range(self._instance.route_count // len(flows)):
+                for _ in range(self._instance.route_counts[pmu] // len(flows)):
                     routes[pmu].append(nx.shortest_path(used, pmu, CENTER))
                     used.remove_edges_from(pairwise(routes[pmu][-1]))
         return dict(routes)
@@ -169,9 +167,9 @@ class FlowModel:
     def _bar_late_routes(self, highs: Any, values: Sequence[float]) -> bool:
         """Rule out each flow that is late by less than the solver's tolerance, and say whether there was one."""
         barred = False
-        for flow in (flow for flows in self._flows.values() for flow in flows):
+        for pmu, flow in ((pmu, flow) for pmu, flows in self._flows.items() for flow in flows):
             arcs = [arc for arc, variable in flow.items() if values[variable.index] > 0.5]
-            if sum(self._graph.edges[arc]["delay"] for arc in arcs) > self._instance.limit * (1 + 1e-12):
+            if sum(self._graph.edges[arc]["delay"] for arc in arcs) > self._instance.limits[pmu] * (1 + 1e-12):
                 highs.addRow(0, len(arcs) - 1, len(arcs), [flow[arc].index for arc in arcs], [1.0] * len(arcs))
                 barred = True
         return barred

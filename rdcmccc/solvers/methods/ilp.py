@@ -1,25 +1,56 @@
-"""The paper's integer program, corrected and tightened: a flow for each route, written with PuLP, solved by HiGHS."""
+"""The paper's integer program, corrected and tightened: a flow for each route, written with PuLP, solved by HiGHS.
 
-from rdcmccc.errors import SolverError
+Among straight links, relays would make it far too large. It is then solved without them first, and again with ever
+more of their links, in the order of their reduced costs, until none that is left out can help.
+"""
+
+import math
+from enum import StrEnum
+
+import numpy as np
+
+from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.solvers.core.instance import Instance
-from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.core.run import Run, RunHandle
 from rdcmccc.solvers.methods import construct
-from rdcmccc.solvers.proof.worker import ChildSolver, LocalHandle, RunHandle, note_failure
+from rdcmccc.solvers.proof.worker import work_alone
 
 MOST_FLOW_VARIABLES = 750_000  # each is a Python object in PuLP, so memory sets the limit
-_MOST_PAIRS = 500_000  # beyond this, the links that a span or no-go areas rule out are not counted one by one
+MOST_PAIRS = 1_000_000
+FIRST_RELAY_LINKS, _GROWTH = 25, 3
+
+
+class _Stage(StrEnum):
+    FIRST = "solving the integer program"
+    RELAYS = "solving the integer program with relays"
 
 
 def refusal(instance: Instance) -> str | None:
-    counted = not instance.metric and instance.pair_count <= _MOST_PAIRS
-    links = len(instance.all_links.ends) if counted else instance.pair_count
-    variables = 2 * links * instance.pmu_count * (1 if instance.cycle else instance.route_count)
-    if variables > MOST_FLOW_VARIABLES:
+    if instance.pair_count > MOST_PAIRS:
+        return (
+            f"The ilp method takes at most {MOST_PAIRS:,} pairs of sites, not {instance.pair_count:,}; "
+            "allow no relays (--relays), or use exact or auto."
+        )
+    if (variables := _flow_variables(instance, int(_first_links(instance).sum()))) > MOST_FLOW_VARIABLES:
         return (
             f"The ilp method would need {variables:,} flow variables, and takes at most {MOST_FLOW_VARIABLES:,}; "
             "use exact or auto."
         )
     return None
+
+
+def _flow_variables(instance: Instance, link_count: int) -> int:
+    return 2 * link_count * (instance.pmu_count if instance.cycle else int(instance.route_counts.sum()))
+
+
+def _terminals(instance: Instance) -> np.ndarray:
+    """For each site, whether it is no relay. Listed links alone are few enough to be taken all at once."""
+    sites = np.arange(instance.site_count)
+    return (sites <= instance.pmu_count) | np.isin(sites, [*instance.gateways, *instance.exits]) | instance.sparse
+
+
+def _first_links(instance: Instance) -> np.ndarray:
+    return np.asarray(_terminals(instance)[instance.all_links.ends].all(axis=1))
 
 
 def solve(run: Run) -> None:
@@ -29,11 +60,17 @@ def solve(run: Run) -> None:
     if run.over or run.best is None:
         return
     run.enter("building the integer program")
-    try:
-        with ChildSolver(handle := LocalHandle(run), _FlowTask(run), run.instance) as child:
-            child.relay(handle)
-    except SolverError as error:
-        note_failure(run, error)
+    work_alone(run, _FlowTask(run))
+    if run.proven or run.within_gap or run.stopped:
+        return
+    if run.stage is _Stage.RELAYS:
+        run.hindrance = "relays"
+        run.ending = (
+            "The ilp method finished without relays, but not with them; allow no relays (--relays), or use auto."
+        )
+    elif run.remaining_s <= 0:
+        run.hindrance = "size"
+        run.ending = "The ilp method needs more time for so many PMUs, or for so tight a delta; auto is far quicker."
 
 
 class _FlowTask:
@@ -41,9 +78,30 @@ class _FlowTask:
 
     def __init__(self, run: Run) -> None:
         assert run.best is not None
-        self._start, self._seed = run.best, run.seed
+        self._start, self._seed, self._first_relay_links = run.best, run.seed, FIRST_RELAY_LINKS
 
     def __call__(self, handle: RunHandle, instance: Instance) -> None:
         from rdcmccc.solvers.methods.flow_model import FlowModel  # PuLP and HiGHS load in the child alone
+        from rdcmccc.solvers.methods.flow_pricing import least_costs
 
-        FlowModel(instance, self._start).solve(handle, self._seed)
+        best, links, taken = self._start, instance.all_links, _first_links(instance)
+        least = links.cost  # of any design that uses the link
+        if not taken.all():
+            bound, least = least_costs(instance, _terminals(instance), best.cost)
+            handle.raise_bound(bound)
+        keys, stage, more = instance.keys(*links.ends.T), _Stage.FIRST, self._first_relay_links
+        while True:
+            hopeful = least < best.cost * (1 - OPTIMALITY_GAP / 4)
+            used = (taken & hopeful) | np.isin(keys, instance.keys(*best.ends.T))
+            handle.enter(stage)
+            if _flow_variables(instance, int(used.sum())) > MOST_FLOW_VARIABLES and stage is _Stage.RELAYS:
+                return
+            ceiling = float(least[~used].min(initial=math.inf))
+            best = FlowModel(instance, links.keep(used), best, ceiling).solve(handle, self._seed)
+            waiting = np.flatnonzero(~used & (least < best.cost * (1 - OPTIMALITY_GAP / 4)))
+            if not len(waiting):
+                return
+            taken[waiting[np.argsort(least[waiting], kind="stable")[: more if len(waiting) > 2 * more else None]]] = (
+                True
+            )
+            stage, more = _Stage.RELAYS, more * _GROWTH
