@@ -24,8 +24,8 @@ class Result(NamedTuple):
 
 
 def solve_as_printed(problem: Problem, time_limit: float) -> Result:
-    if problem.bound != "path" or problem.disjoint != "links":
-        raise UnsupportedError("The paper's program has the path bound and link-disjoint routes only.")
+    if problem.bound != "path" or problem.disjoint != "links" or problem.needs:
+        raise UnsupportedError("The paper's program has the path bound, link-disjoint routes and one need only.")
     began = time.perf_counter()
     program = _program(Instance(problem))
     program.solve(pulp.HiGHS(msg=False, timeLimit=time_limit, gapRel=1e-6, threads=1))
@@ -39,7 +39,7 @@ def _program(instance: Instance) -> pulp.LpProblem:
     program = pulp.LpProblem("as_printed", pulp.LpMinimize)
     ends, costs, delays = (part.tolist() for part in instance.all_links)
     delay = {arc: lag for link, lag in zip(ends, delays, strict=True) for arc in permutations(link)}
-    routes = range(instance.route_count)
+    routes = range(instance.most_routes)
     flow = {
         (pmu, route, a, b): program.add_variable(f"f_{pmu}_{route}_{a}_{b}", cat=pulp.LpBinary)
         for pmu in instance.pmus
@@ -52,7 +52,7 @@ def _program(instance: Instance) -> pulp.LpProblem:
                 near = [b for a, b in delay if a == site]
                 inflow = pulp.lpSum(flow[pmu, route, b, site] - flow[pmu, route, site, b] for b in near)
                 program += inflow == {CENTER: 1, pmu: -1}.get(site, 0)
-            program += pulp.lpSum(lag * flow[pmu, route, a, b] for (a, b), lag in delay.items()) <= instance.limit
+            program += pulp.lpSum(lag * flow[pmu, route, a, b] for (a, b), lag in delay.items()) <= instance.limits[pmu]
         for a, b in delay:
             program += pulp.lpSum(flow[pmu, route, a, b] for route in routes) <= 1
     built = [program.add_variable(f"x_{a}_{b}", cat=pulp.LpBinary) for a, b in ends]

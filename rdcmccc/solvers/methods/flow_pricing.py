@@ -46,6 +46,7 @@ def _cut_lp(instance: Instance, count: int, pairs: Ints, direct: Floats, walks: 
     most = np.where(np.isfinite(costs), np.repeat([1.0, np.inf], len(pairs)), 0.0)
     highs = highspy.Highs()
     highs.silent()
+    highs.setOptionValue("threads", 1)  # as the integer program has it: one process cannot mix two settings
     highs.addVars(len(costs), np.zeros(len(costs)), most)
     highs.changeColsCost(len(costs), np.arange(len(costs)), np.nan_to_num(costs, posinf=0.0))
     crossings, demands, bought = [], [], np.zeros(len(pairs))

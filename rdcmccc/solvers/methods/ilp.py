@@ -78,7 +78,8 @@ class _FlowTask:
 
     def __init__(self, run: Run) -> None:
         assert run.best is not None
-        self._start, self._seed, self._first_relay_links = run.best, run.seed, FIRST_RELAY_LINKS
+        self._start, self._seed = run.best, run.seed
+        self._first_relay_links, self._most_variables = FIRST_RELAY_LINKS, MOST_FLOW_VARIABLES
 
     def __call__(self, handle: RunHandle, instance: Instance) -> None:
         from rdcmccc.solvers.methods.flow_model import FlowModel  # PuLP and HiGHS load in the child alone
@@ -92,9 +93,9 @@ class _FlowTask:
         keys, stage, more = instance.keys(*links.ends.T), _Stage.FIRST, self._first_relay_links
         while True:
             hopeful = least < best.cost * (1 - OPTIMALITY_GAP / 4)
-            used = (taken & hopeful) | np.isin(keys, instance.keys(*best.ends.T))
+            used = (taken & hopeful) | np.isin(keys, instance.keys(*np.concatenate([best.ends, *instance.bundles]).T))
             handle.enter(stage)
-            if _flow_variables(instance, int(used.sum())) > MOST_FLOW_VARIABLES and stage is _Stage.RELAYS:
+            if _flow_variables(instance, int(used.sum())) > self._most_variables and stage is _Stage.RELAYS:
                 return
             ceiling = float(least[~used].min(initial=math.inf))
             best = FlowModel(instance, links.keep(used), best, ceiling).solve(handle, self._seed)
