@@ -18,10 +18,16 @@ def drawn(seed, **rules):
     return mixed_problem(seed, needs=True, **rules) if seed % 4 else small_problem(seed, sites=5, needs=True, **rules)
 
 
-@pytest.mark.parametrize("method", [pytest.param("ilp", marks=pytest.mark.slow)])
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("method", ["ilp"])
+@pytest.mark.parametrize("seed", range(40))
 def test_the_optimum_equals_brute_force(method, seed):
     assert_optimal(drawn(seed), method)
+
+
+@pytest.mark.parametrize("seed", range(50, 80))
+def test_the_search_is_valid_and_never_beats_brute_force(seed):
+    problem = drawn(seed)
+    assert brute_force(problem) * (1 - 1e-9) <= solve(problem, "search", work_limit=2_000).cost < math.inf
 
 
 @pytest.mark.parametrize("seed", range(100, 160))

@@ -2,19 +2,22 @@
 
 import math
 from dataclasses import replace
+from unittest import mock
 
 import pytest
 
 from rdcmccc import Corridor, InputError, LinkOptions, Problem, Sites, keep_proving, least_delta, solve, verify
 from rdcmccc.solvers.core.reduction import Reduction
 from rdcmccc.solvers.feasibility import survey
+from rdcmccc.solvers.methods import ilp
 from tests.solvers.problems import brute_force, least_deltas, mixed_problem
 
 SQUARE = Sites.from_xy([(0, 0), (10, 0), (10, 10), (0, 10)], "ABCD")
 
 
 def assert_optimal(problem, method):
-    design, best = solve(problem, method), brute_force(problem)
+    with mock.patch.object(ilp, "work_alone", lambda run, task: task(run, run.instance)):  # spares starting a process
+        design, best = solve(problem, method, time_limit=600), brute_force(problem)
     if Reduction(problem).slack:
         assert design.lower_bound <= best * (1 + 1e-6) and best <= design.cost * (1 + 1e-6)
     else:
@@ -26,7 +29,6 @@ def test_exact_equals_brute_force(seed):
     assert_optimal(mixed_problem(seed), "exact")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(200, 230))
 def test_ilp_equals_brute_force(seed):
     assert_optimal(mixed_problem(seed), "ilp")

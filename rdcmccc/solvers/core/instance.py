@@ -81,7 +81,6 @@ class Instance:
         self.delay_unit, self.cost_unit = problem.delay_unit, problem.link_options.cost_unit
         self.plain, self.fixed_cost = reduction.plain, reduction.fixed_cost
         self.bundles, self.alternatives = reduction.cables.bundles, reduction.cables.alternatives
-        self.forks = self.alternatives
         self.whole_costs = not (self.fixed_cost or self.bundles or reduction.pruned)  # none set aside or split
         self.xy, self.space, self.listed = table.xy, table.space, table.listed
         self.sparse, self.geometric = candidates.sparse, candidates.geometric

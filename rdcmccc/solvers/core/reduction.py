@@ -68,7 +68,6 @@ class Reduction:
         self.pruned = bool(pruning.dropped or pruning.hanging)
         self.points, self.site_of, self.by_pair = layout.points, layout.site_of, sharing.by_pair
         self.pair_of, self.choice_of = self.cables.pair_of, self.cables.choice_of
-        self.offers = self.by_pair
 
     @property
     def plain(self) -> bool:

@@ -75,7 +75,7 @@ def test_routes_are_balanced_where_the_least_total_is_not_enough():
     assert solve(with_delta(problem, 15.9)).least_delta == 16
 
 
-def test_an_unsettled_problem_is_never_called_infeasible():
+def test_an_undecided_problem_is_never_called_infeasible():
     problem = with_delta(beads([2] * 41), 41.5)  # an odd number of equal beads: infeasible, but hard to prove so
     design = solve(problem, time_limit=0.3)
     assert design.status == "unknown"
@@ -98,5 +98,5 @@ def test_least_delta_on_the_globe_is_that_of_the_best_stops(faults):
     instance = Instance(problem)
     expected = [sorted(instance.delays_from(p) + instance.delays_from(0))[faults - 1] for p in instance.pmus]
 
-    assert [obstacle.least_delta for obstacle in verdicts.settle(Run(instance))] == pytest.approx(expected, 1e-12)
+    assert [obstacle.least_delta for obstacle in verdicts.decide(Run(instance))] == pytest.approx(expected, 1e-12)
     assert solve(replace(problem, delta_km=max(expected)), "paths").status != "infeasible"

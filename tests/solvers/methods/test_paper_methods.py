@@ -112,7 +112,7 @@ def test_paths_gives_each_pmu_its_cheapest_disjoint_routes(seed):
     if design.found:
         assert {pmu: cost(routes) for pmu, routes in design.routes.items()} == pytest.approx(cheapest)
         per_use = float(re.search(r"these routes cost ([\d,]+(\.\d+)?)", design.summary())[1].replace(",", ""))
-        assert per_use == pytest.approx(sum(cheapest.values()), rel=1e-4, abs=0.01)
+        assert per_use == pytest.approx(sum(cheapest.values()), abs=0.5 if per_use >= 100 else 0.01)
 
 
 def test_paths_escapes_the_trap_that_the_shortest_route_sets():

@@ -69,7 +69,8 @@ class Sharing:
 
     def in_order(self) -> list[int]:
         """The sources, so that those which may share any one site stand together."""
-        pmus = sorted(self.spurs.pmus, key=lambda pmu: self._demands[pmu].route_count > 2)
+        shared = self._problem.spurs_shared
+        pmus = sorted(self.spurs.pmus, key=lambda pmu: shared and self._demands[pmu].route_count > 2)
         return [*pmus, *sorted(self._demands.keys() - pmus)]
 
     def sites(self, layout: Layout, sources: Sequence[int], gateways: Sequence[int]) -> tuple[Ints, np.ndarray]:
