@@ -53,7 +53,7 @@ def test_paths_honours_each_r_and_the_tie(seed):
 
 @pytest.mark.parametrize("method", ["sweep", "christofides"])
 def test_a_construction_of_rings_refuses_by_name_what_it_cannot_honour(method):
-    problem = Problem(SQUARE, "A", "B C D".split(), delta_km=50)
+    problem = Problem(SQUARE, "A", ["B", "C", "D"], delta_km=50)
     for need in (Need(faults=0), Need(delta_km=40)):
         with pytest.raises(UnsupportedError, match=f"{method} method .* needs"):
             solve(replace(problem, needs={"C": need}), method)

@@ -53,7 +53,7 @@ class Instance:
     sites. These go beyond the plain problem, and are empty in it:
 
     - `gateways`: the real centers, where there are two. Site 0 is then a dummy behind them, and a route that enters a
-      gateway goes on only to site 0, by one of that gateway's free `ways_home`: directly, or through one of the `exits`.
+      gateway goes on only to site 0, by one of its free `ways_home`: directly, or through one of the `exits`.
       At most `arrivals[pmu, g]` routes of a PMU may end at gateway g, by the first so many ways.
     - `tie`: the backup center, if it counts as a PMU, or else 0. Only its own routes may leave it.
     - `barred`: a PMU's routes may not enter site v if `barred[v] & kinds[pmu]`. That enforces the arrivals, and keeps
@@ -61,8 +61,8 @@ class Instance:
     - `sharers`: a row (first, stop) for each site. Where routes must not share a site, those of the PMUs numbered
       first <= pmu < stop may share this one all the same, and those of the tie may if `tie_shares[site]`.
     - `bundles`: each holds the rows (a, b) of links that are built together or not at all, and split one price.
-    - `alternatives`: each (a, dummy, b) where one of several links joins a and b. A free link leads from a to the dummy,
-      the cheapest of them from there to b, and the quicker ones through further dummies. Only the search needs to know.
+    - `alternatives`: each (a, dummy, b) where one of several links joins a and b. A free link joins a to the dummy,
+      the cheapest leads on to b, and the quicker ones go through further dummies. Only the search needs to know.
     """
 
     def __init__(self, problem: Problem, reduction: Reduction | None = None) -> None:

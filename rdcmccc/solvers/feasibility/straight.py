@@ -1,4 +1,4 @@
-"""PMUs' routes where all pairs may be linked and no detour is quicker: the direct link, and routes by one other site."""
+"""Routes where all pairs may be linked and no detour is quicker: the direct link, and ways by one other site."""
 
 import math
 from collections.abc import Sequence

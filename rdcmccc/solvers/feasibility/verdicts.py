@@ -92,7 +92,7 @@ class Verdicts:
 
 
 def decide(run: Run) -> list[Obstacle]:
-    """Return the PMUs that provably cannot be served. If all can, set `run.fallback`; if it is not known, do neither."""
+    """Return the PMUs that provably cannot be served. If all can, set `run.fallback`; if that is unknown, neither."""
     verdicts = Verdicts(run)
     verdicts.narrow()
     if obstacles := verdicts.obstacles():
