@@ -2,15 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import or_
 
-from rdcmccc.analysis.breakdown import Row, exposed_cell
+from rdcmccc.analysis.breakdown import Row, blank_row, protection_cells
 from rdcmccc.analysis.parts import require_found
-from rdcmccc.analysis.shared_risk import exposed_stretches
 from rdcmccc.model import checks
 from rdcmccc.model.design import Design
-from rdcmccc.model.exposure import ExposedStretch
 
 CUTS_PER_1000_KM_YEAR = 2.0  # this and the repair time are rough planning values, not measurements
 REPAIR_HOURS = 12.0
@@ -40,24 +40,30 @@ class Availability:
         if self.design.exposure is None:
             shared = "Links fail independently, so a shared trench makes these figures too good."
         else:
-            shared = "One cut on an exposed stretch takes all of a PMU's routes; elsewhere links fail independently."
+            shared = "One cut takes all the links that run side by side there; elsewhere links fail independently."
         either = "" if self.design.problem.backup_center is None else " A route to either center will do."
+        other = " Links of other media never fail." if any(link.medium for link in self.design.links) else ""
         return (
             f"Fibre is cut {self.cuts_per_1000_km_year:g} times a year per 1,000 km, and a repair takes "
             f"{self.repair_hours:g} h on average. {shared} Sites and their equipment never fail. Only planned routes "
-            f"count, and switching takes no time.{either}"
+            f"count, and switching takes no time.{either}{other}"
         )
 
     def rows(self) -> list[Row]:
-        """A row for each PMU, the least available first."""
-        return [
+        """A row for each PMU that was asked for: those that are served, the least available first, then the rest."""
+        design = self.design
+        rows = [
             {
-                "PMU": self.design.problem.sites[pmu].label,
+                "PMU": design.points[pmu].label,
                 "Availability (%)": 100 * (1 - share),
                 "Downtime (s a year)": share * _HOURS_A_YEAR * 3600,
-                **exposed_cell(self.design, pmu),
+                **protection_cells(design, pmu),
             }
             for pmu, share in sorted(self.unavailable.items(), key=lambda item: -item[1])
+        ]
+        blank = blank_row(rows[0]) | {"Availability (%)": 0.0}
+        return rows + [
+            blank | {"PMU": design.points[pmu].label} | protection_cells(design, pmu) for pmu in design.unserved
         ]
 
 
@@ -84,33 +90,25 @@ def estimate_availability(
     rate = checks.number(cuts_per_1000_km_year, "The cut rate")
     hours = checks.number(repair_hours, "The repair time")
     per_km = rate / 1000 * hours / _HOURS_A_YEAR
-    side_by_side = defaultdict(list)
-    for stretch in exposed_stretches(design):
-        for pmu in stretch.pmus if len(stretch.links) > 1 else ():
-            side_by_side[pmu].append(stretch)
-    shares = {
-        pmu: _all_down(_ground(design, pmu, side_by_side[pmu]), per_km, design.problem.faults + 1)
-        for pmu in design.problem.pmus
-    }
+    shares = {pmu: _all_down(_ground(design, pmu), per_km, len(design.routes[pmu])) for pmu in design.problem.pmus}
     return Availability(design, rate, hours, shares)
 
 
-def _ground(design: Design, pmu: str, stretches: Iterable[ExposedStretch]) -> list[tuple[float, int]]:
+def _ground(design: Design, pmu: str) -> Iterator[tuple[float, int]]:
     """The pieces of ground under a PMU's routes, each as a length and a bit for each route that a cut there takes."""
     lengths: dict[frozenset[str], float] = {}
     routes: dict[frozenset[str], int] = defaultdict(int)
     for number, route in enumerate(design.routes[pmu]):
         for link in design.links_on(route):
-            lengths[link.ends] = link.length_km
-            routes[link.ends] |= 1 << number
-    pieces = []
-    for stretch in stretches:
-        taken = 0
-        for ends in lengths.keys() & {link.ends for link in stretch.links}:
-            lengths[ends] = max(0.0, lengths[ends] - stretch.length_km)
-            taken |= routes[ends]
-        pieces.append((stretch.length_km, taken))
-    return [*pieces, *((length_km, routes[ends]) for ends, length_km in lengths.items())]
+            lengths[ends := link.ends] = link.fibre_km
+            routes[ends] |= 1 << number
+    beside_km = design.exposure.beside_km if design.exposure else {}
+    for ends, length_km in lengths.items():
+        for cut, km in beside_km.get(ends, {}).items():
+            if len(taken := [routes[other] for other in cut if other in routes]) > 1:
+                yield km / len(taken), reduce(or_, taken)  # each of the links there accounts for its share
+                length_km -= km
+        yield max(0.0, length_km), routes[ends]
 
 
 def _all_down(ground: Iterable[tuple[float, int]], per_km: float, route_count: int) -> float:

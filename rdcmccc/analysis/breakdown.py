@@ -1,14 +1,17 @@
 """A design as a planner reads it: rings, their costs, and each PMU's margin to delta."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Any, Literal
 
 from rdcmccc.analysis.ears import ears
+from rdcmccc.analysis.names import point_names
+from rdcmccc.analysis.protection import protection_of
+from rdcmccc.analysis.sections import section_of
 from rdcmccc.model.design import Design, Route
 from rdcmccc.model.link_options import listed_links
 from rdcmccc.model.links import Corridor, Link
@@ -34,18 +37,18 @@ class _Fibre:
 
     @property
     def length_km(self) -> float:
-        """Their length, existing ones included."""
-        return math.fsum(link.length_km for link in self.links)
+        """The length of their fibre, existing fibre included."""
+        return math.fsum(link.fibre_km for link in self.links)
 
     @property
     def new_km(self) -> float:
-        """The length to be built."""
-        return math.fsum(link.length_km for link in self.links if link.kind != "existing")
+        """The length of fibre to be built."""
+        return math.fsum(link.fibre_km for link in self.links if link.kind != "existing")
 
     @property
     def existing_km(self) -> float:
         """The length that is in the ground already, and costs nothing."""
-        return math.fsum(link.length_km for link in self.links if link.kind == "existing")
+        return math.fsum(link.fibre_km for link in self.links if link.kind == "existing")
 
 
 @dataclass(frozen=True)
@@ -54,11 +57,13 @@ class Ring(_Fibre):
 
     Args:
         number: Its place among the rings, from 1.
-        kind: A "ring" starts and ends at a center or on earlier rings, which close it. A "branch" (with R = 0) or a
-            "spur" (which all routes of the PMUs behind it share) only starts there. "required" links are on no route.
+        kind: A "ring" starts and ends at a center or on earlier rings, which close it. A "branch" (where every R is 0)
+            or a "spur" (which carries all routes of the PMUs behind it) only starts there. "required" links are on no
+            route.
         sites: The ids of its sites and splices, in order.
         links: The links between them.
         pmus: The PMUs that no earlier ring reached.
+        also: In `Breakdown.folded`, the rings with no PMU that count with this one. Their links follow its own.
     """
 
     number: int
@@ -66,6 +71,7 @@ class Ring(_Fibre):
     sites: tuple[str, ...]
     links: tuple[Link, ...] = field(repr=False)
     pmus: tuple[str, ...]
+    also: tuple["Ring", ...] = field(default=(), repr=False)
 
     @property
     def name(self) -> str:
@@ -84,7 +90,7 @@ class RouteDelay:
 
 @dataclass(frozen=True, slots=True)
 class PmuDelay:
-    """A PMU's routes, quickest first, and the delay that is held to delta.
+    """A PMU's routes, quickest first, and the delay that is held to its delta.
 
     That is the slowest route's, or under the cycle bound that of both together. `margin` is in the unit of delta.
     """
@@ -119,8 +125,33 @@ class Breakdown(_Fibre):
 
     @property
     def worst(self) -> PmuDelay | None:
-        """The PMU with the least margin to delta; None if no design was found."""
+        """The PMU with the least margin to its delta; None if no design was found."""
         return min(self.pmus, key=lambda pmu: pmu.margin, default=None)
+
+    @cached_property
+    def folded(self) -> "Breakdown":
+        """The same as people read it: each ring or spur with no PMU counts with the ring whose PMUs use it most."""
+        hosts = [ring for ring in self.rings if ring.pmus or ring.kind == "required"]
+        host_of = {pmu: at for at, ring in enumerate(hosts) for pmu in ring.pmus}
+        guests = [ring for ring in self.rings if not ring.pmus and ring.kind != "required"]
+        guest_at = {hop: at for at, ring in enumerate(guests) for hop in (ring.sites[:2], ring.sites[1::-1])}
+        votes: list[Counter[int]] = [Counter() for _ in guests]
+        for pmu, host in host_of.items() if guests else ():
+            for hop in guest_at.keys() & (hop for route in self.design.routes[pmu] for hop in pairwise(route)):
+                votes[guest_at[hop]][host] += 1
+        also = defaultdict(list)
+        for ring, own in zip(guests, votes, strict=True):
+            also[max(own, key=own.__getitem__, default=0)].append(ring)  # with no vote, only the tie uses it
+        rings = tuple(
+            replace(
+                ring,
+                number=at + 1,
+                links=(*ring.links, *(link for guest in also[at] for link in guest.links)),
+                also=(*ring.also, *also[at]),
+            )
+            for at, ring in enumerate(hosts)
+        )
+        return Breakdown(self.design, rings, tuple(link for ring in rings for link in ring.links))
 
     @cached_property
     def _ring_by_ends(self) -> dict[frozenset[str], Ring]:
@@ -132,9 +163,13 @@ class Breakdown(_Fibre):
 
     def ring_rows(self) -> list[Row]:
         """A row for each ring. New and existing fibre have columns of their own if the problem has existing fibre."""
-        sites = self.design.points
+        sites, names = self.design.problem.sites, point_names(self.design)
+
+        def name(point: str) -> str:
+            return sites[point].label if point in sites else names[point]
+
         return [
-            self._sum_row(ring.name, ring, len(ring.pmus), sites[ring.sites[0]].label, sites[ring.sites[-1]].label)
+            self._sum_row(ring.name, ring, len(ring.pmus), name(ring.sites[0]), name(ring.sites[-1]))
             for ring in self.rings
         ]
 
@@ -162,7 +197,7 @@ class Breakdown(_Fibre):
         It says whether the link is required if any is, and its exposure if the design's is measured.
         """
         design, required = self.design, set(map(frozenset, self.design.problem.require))
-        whole, exposed = wholes(design), defaultdict(list)
+        whole, sections, exposed = wholes(design), section_of(design), defaultdict(list)
         for stretch in design.exposure.stretches if design.exposure else ():
             for link in stretch.links:
                 exposed[link.ends].append(stretch)
@@ -173,7 +208,7 @@ class Breakdown(_Fibre):
                 row["Exposed (km)"] = math.fsum(stretch.length_km for stretch in exposed[link.ends])
                 row["PMUs exposed"] = len({pmu for stretch in exposed[link.ends] for pmu in stretch.pmus})
                 others = {other for stretch in exposed[link.ends] for other in stretch.links} - {link}
-                row["Cut together with"] = "; ".join(sorted(link_name(design.points, other) for other in others))
+                row["Cut together with"] = "; ".join(sorted({sections[other.ends].name for other in others}))
             return row
 
         return [
@@ -190,28 +225,48 @@ class Breakdown(_Fibre):
                 **extras(link),
             }
             for ring in self.rings
-            for start, end, link in zip(ring.sites[:-1], ring.sites[1:], ring.links, strict=True)
+            for run in (ring, *ring.also)
+            for (start, end), link in zip(pairwise(run.sites), run.links, strict=False)
         ]
 
     def pmu_rows(self) -> list[Row]:
-        """A row for each PMU, with its delay, its margin, each of its routes, and its exposure if that is measured."""
-        problem = self.design.problem
+        """A row for each PMU that was asked for, with its delay, its margin and its routes. Unserved ones come last.
+
+        There are columns for its class if there are several, for its state if any PMU is eased or unserved, and for
+        its protection if that is measured.
+        """
+        design, problem = self.design, self.design.problem
         ring_names = {pmu: ring.name for ring in self.rings for pmu in ring.pmus}
+        most = max((len(pmu.routes) for pmu in self.pmus), default=0)
         rows = []
         for pmu in self.pmus:
-            row = {
-                "PMU": pmu.pmu,
-                "Name": problem.sites[pmu.pmu].name,
+            row = _pmu_cells(design, pmu.pmu) | {
                 "Ring": ring_names.get(pmu.pmu, ""),
                 "Delay (km)": pmu.delay_km,
                 "Delay (ms)": pmu.delay_ms,
                 f"Margin ({problem.delay_unit})": pmu.margin,
             }
-            for number, route in enumerate(pmu.routes, 1):
-                row |= {f"Route {number} (km)": route.delay_km, f"Route {number} (ms)": route.delay_ms}
-            row |= {f"Route {n}": route_text(route.sites) for n, route in enumerate(pmu.routes, 1)}
-            rows.append(row | exposed_cell(self.design, pmu.pmu))
-        return rows
+            routes = dict(zip_longest(range(1, most + 1), pmu.routes))
+            for n, route in routes.items():
+                row |= {f"Route {n} (km)": route and route.delay_km, f"Route {n} (ms)": route and route.delay_ms}
+            row |= {f"Route {n}": route_text(design, route.sites) if route else "" for n, route in routes.items()}
+            rows.append(row | protection_cells(design, pmu.pmu))
+        unserved = design.unserved if rows else ()
+        return rows + [blank_row(rows[0]) | _pmu_cells(design, pmu) | protection_cells(design, pmu) for pmu in unserved]
+
+
+def _pmu_cells(design: Design, pmu: str) -> Row:
+    row: Row = {"PMU": pmu, "Name": design.points[pmu].name}
+    if len(design.asked.classes) > 1:
+        row["Class"] = design.asked.class_of(pmu)
+    if design.eased or design.unserved:
+        row["State"] = state_of(design, pmu)
+    return row
+
+
+def state_of(design: Design, pmu: str) -> str:
+    """Whether a PMU that was asked for has what it needs, in a word or two."""
+    return "not served" if pmu in design.unserved or not design.found else "eased" if pmu in design.eased else "served"
 
 
 def break_down(design: Design) -> Breakdown:
@@ -239,10 +294,11 @@ def break_down(design: Design) -> Breakdown:
 
 def _pieces(design: Design) -> Iterator[tuple[RingKind, list[str]]]:
     problem = design.problem
+    several_routes = any(map(problem.faults_of, problem.pmus))
     idle = links_on_no_route(design) if problem.require else set()
     routed = [link for link in design.links if link not in idle] if idle else design.links
     for sites, closed in ears(routed, problem.centers):
-        yield "ring" if closed else "spur" if problem.faults else "branch", sites
+        yield "ring" if closed else "spur" if several_routes else "branch", sites
     if idle:
         for sites, _ in ears(list(idle), {*problem.centers, *(end for link in routed for end in link.ends)}):
             yield "required", sites
@@ -259,17 +315,27 @@ def cost_title(problem: Problem, word: str = "Cost") -> str:
     return f"{word} ({unit})" if unit else word
 
 
-def exposed_cell(design: Design, pmu: str) -> Row:
-    """A PMU's cell in the column of exposure, which a table has only if the design's exposure is measured."""
-    return {} if design.exposure is None else {"Exposed (km)": float(design.exposure.km.get(pmu, 0.0))}
+def protection_cells(design: Design, pmu: str) -> Row:
+    """A PMU's exposure and its statement of protection, which a table has only if the design's exposure is measured."""
+    if design.exposure is None:
+        return {}
+    return {"Exposed (km)": design.exposure.km.get(pmu), "Protection": protection_of(design, pmu).text}
+
+
+def blank_row(like: Row) -> Row:
+    """A row with the same columns, and nothing in them."""
+    return {title: "" if isinstance(cell, str) else None for title, cell in like.items()}
 
 
 def link_name(sites: Sites, link: Link | Corridor) -> str:
     return f"{sites[link.start].label} – {sites[link.end].label}"
 
 
-def route_text(sites: Iterable[str]) -> str:
-    return " → ".join(sites)
+def route_text(design: Design, points: Iterable[str]) -> str:
+    """The sites that a route passes: by name along rights of way, and otherwise by id."""
+    if design.problem.link_options.along is not None:
+        return point_names(design).route(points)
+    return " → ".join(point for point in points if point in design.problem.sites)
 
 
 def delays(design: Design, links: Sequence[Link]) -> tuple[float, float]:
@@ -293,5 +359,6 @@ def _pmu_delay(design: Design, pmu: str) -> PmuDelay:
     routes = sorted((route_delay(design, r) for r in design.routes[pmu]), key=lambda r: in_delta_unit(problem, r))
     in_km, in_ms = [route.delay_km for route in routes], [route.delay_ms for route in routes]
     km, ms = (sum(in_km), sum(in_ms)) if problem.bound == "cycle" else (max(in_km), max(in_ms))
-    margin = problem.delta - (km if problem.delay_unit == "km" else ms)
-    return PmuDelay(pmu, tuple(routes), km, ms, 0.0 if abs(margin) < problem.delta * ON_TIME else margin)
+    delta = problem.delta_of(pmu)
+    margin = delta - (km if problem.delay_unit == "km" else ms)
+    return PmuDelay(pmu, tuple(routes), km, ms, 0.0 if abs(margin) < delta * ON_TIME else margin)

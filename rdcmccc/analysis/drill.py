@@ -7,12 +7,15 @@ from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from rdcmccc.analysis.assumptions import backup_limit
-from rdcmccc.analysis.breakdown import RouteDelay, Row, in_delta_unit, link_name, route_delay, route_text
+from rdcmccc.analysis.breakdown import RouteDelay, Row, blank_row, in_delta_unit, route_delay, route_text
+from rdcmccc.analysis.names import point_names
 from rdcmccc.analysis.parts import PartGraph, require_found
-from rdcmccc.analysis.shared_risk import risk_groups
+from rdcmccc.analysis.sections import section_of
+from rdcmccc.analysis.shared_risk import risk_groups, section_names
 from rdcmccc.errors import InputError
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
+from rdcmccc.model.exposure import ExposedStretch
 from rdcmccc.model.links import Link
 
 State = Literal["lost", "late", "rerouted", "switched", "down", "untouched"]  # the gravest first
@@ -34,13 +37,15 @@ class Outcome:
     `planned` is the quickest of its planned routes that survives, and `rerouted` the quickest route over all that
     is left; but a PMU stays on `planned` rather than take a route that is slower in km or in ms. `state` is
     "untouched", "switched" (a planned route is cut, and another survives), "rerouted" (none survives, but there is
-    another way within delta), "late", "lost", or "down" (its own site failed).
+    another way within its delta), "late", "lost", or "down" (its own site failed). `heard_by` holds the centers
+    to which any way is left, however slow, and by way of the other center too.
     """
 
     pmu: str
     state: State
     planned: RouteDelay | None
     rerouted: RouteDelay | None
+    heard_by: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -69,7 +74,9 @@ class Drill:
         """How many PMUs are in each state, in a sentence."""
         counts = Counter(outcome.state for outcome in self.outcomes)
         said = ", ".join(f"{counts[state]:,} {words}" for state, words in _IN_WORDS.items() if counts[state])
-        return f"Of {wording.count_text(len(self.outcomes), 'PMU')}: {said}."
+        unserved = len(self.design.unserved)
+        said += f", {unserved:,} not served by this design" if unserved else ""
+        return f"Of {wording.count_text(len(self.outcomes) + unserved, 'PMU')}: {said}."
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -77,18 +84,21 @@ class Drill:
         return tuple(_notes(self))
 
     def rows(self) -> list[Row]:
-        """A row for each PMU, the gravest first."""
-        problem, rows = self.design.problem, []
+        """A row for each PMU that was asked for, the gravest first and those that are not served last."""
+        design, rows = self.design, []
         for outcome in sorted(self.outcomes, key=lambda outcome: get_args(State).index(outcome.state)):
-            row: Row = {"PMU": problem.sites[outcome.pmu].label, "State": outcome.state}
-            if problem.backup_center is not None:
+            row: Row = {"PMU": design.points[outcome.pmu].label, "State": outcome.state}
+            if design.problem.backup_center is not None:
                 taken = outcome.planned or outcome.rerouted
-                row["Reaches"] = "" if taken is None else self.design.role(taken.sites[-1]).replace("_", " ")
+                row["Reaches"] = "" if taken is None else _center_word(design, taken.sites[-1])
+                heard = [_center_word(design, center) for center in outcome.heard_by]
+                row["Heard by"] = "both centers" if heard[1:] else heard[0] if heard else "neither center"
             routes = {"Planned": outcome.planned, "Rerouted": outcome.rerouted}
             for name, route in routes.items():
                 row |= {f"{name} (km)": route and route.delay_km, f"{name} (ms)": route and route.delay_ms}
-            rows.append(row | {f"{name} route": route_text(r.sites) if r else "" for name, r in routes.items()})
-        return rows
+            rows.append(row | {f"{name} route": route_text(design, r.sites) if r else "" for name, r in routes.items()})
+        blank = blank_row(rows[0])
+        return rows + [blank | {"PMU": design.points[pmu].label, "State": "not served"} for pmu in design.unserved]
 
 
 def run_drill(
@@ -97,15 +107,17 @@ def run_drill(
     links: Iterable[Link | Sequence[str]] = (),
     sites: Iterable[str] = (),
     shared_risk: bool = True,
+    stretches: Iterable[ExposedStretch] = (),
 ) -> Drill:
-    """Fail some links and sites at once. A surviving route, to either center, is held to delta alone.
+    """Fail some links and sites at once. A surviving route, to either center, is held to its PMU's delta alone.
 
     Args:
         design: A design with links.
         links: The links to cut, each a Link or its two ends.
         sites: The sites to fail, by id or name. Either center may be among them, but no splice.
-        shared_risk: Cut a link that runs beside others where the most PMUs are exposed, and the others with it. To
-            cut at another stretch, name all its links. If False, only the links named are cut.
+        shared_risk: Cut a link that runs beside others where the most PMUs are exposed, and the others with it. If
+            False, only the links named are cut.
+        stretches: Those of `design.exposure` to cut. Each takes its own links and no others.
 
     Returns:
         What becomes of each PMU.
@@ -124,6 +136,8 @@ def run_drill(
     network = PartGraph(design)
     named = {_link_part(network, link) for link in links}
     beside = _beside(network, named) if shared_risk and named else set()
+    named |= {_link_part(network, link) for stretch in stretches for link in stretch.links}
+    beside -= named
     site_parts = {_site_part(network, site) for site in sites}
     return Drill(
         design,
@@ -148,16 +162,28 @@ def _beside(network: PartGraph, named: set[int]) -> set[int]:
 def _notes(drill: Drill) -> Iterator[str]:
     design, problem = drill.design, drill.design.problem
     if drill.beside:
-        names = wording.list_text([link_name(design.points, link) for link in drill.beside], 3)
+        names = wording.list_text(section_names(section_of(design), drill.beside), 3)
         yield f"The same cut takes what runs beside it: {names}."
-    if problem.backup_center is not None and len(set(problem.centers).intersection(drill.sites)) == 1:
+    heard = Counter(center for outcome in drill.outcomes for center in outcome.heard_by)
+    if len(set(problem.centers).intersection(drill.sites)) == len(problem.centers) - 1 == 1:
         yield backup_limit(problem)
+    elif problem.backup_center is not None and any(len(outcome.heard_by) == 1 for outcome in drill.outcomes):
+        control, backup = map(heard.__getitem__, problem.centers)
+        yield (
+            f"The centers are parted. Of the {wording.count_text(len(drill.outcomes), 'PMU')} served, the control "
+            f"center still hears {control:,} and the backup center {backup:,}."
+        )
+
+
+def _center_word(design: Design, center: str) -> str:
+    return design.role(center).replace("_", " ")
 
 
 def _site_part(network: PartGraph, text: str) -> int:
     site = network.design.points.find(str(text))
     if network.design.role(site.id) == "splice":
-        raise InputError(f"{site.id} is a splice, which has no equipment to fail; cut one of its links instead.")
+        name = point_names(network.design)[site.id]
+        raise InputError(f"The {name} is a splice, which has no equipment to fail; cut one of its links instead.")
     if site.id not in network.point_parts:
         raise InputError(f"The site {site.label} is on no link of this design.")
     return network.point_parts[site.id]
@@ -169,13 +195,16 @@ def _link_part(network: PartGraph, link: Link | Sequence[str]) -> int:
         raise InputError(f"Each failed link must be a Link or a pair of sites, not {link!r}.")
     a, b = (network.design.points.find(str(end)) for end in ends)
     if (a.id, b.id) not in network.link_parts:
-        raise InputError(f"This design has no link between {a.label} and {b.label}.")
+        names = point_names(network.design)
+        raise InputError(f"This design has no link between {names[a.id]} and {names[b.id]}.")
     return network.link_parts[a.id, b.id]
 
 
 def _outcomes(network: PartGraph, failed: set[int]) -> tuple[Outcome, ...]:
     design = network.design
-    reach, onward = (values.tolist() for values in network.quickest(network.without(failed)))
+    delays = network.without(failed)
+    reach, onward = (values.tolist() for values in network.quickest(delays))
+    hears = {network.points[center]: network.quickest(delays, [center])[0] < math.inf for center in network.centers}
 
     def quickest_route(part: int) -> RouteDelay:
         way = [part]
@@ -195,8 +224,10 @@ def _outcomes(network: PartGraph, failed: set[int]) -> tuple[Outcome, ...]:
                 rerouted = planned
             state = "untouched" if len(whole) == len(design.routes[pmu]) else "switched"
         elif rerouted is not None:
-            state = "rerouted" if reach[part] <= network.limit else "late"
+            state = "rerouted" if reach[part] <= network.limits[part - 1] else "late"
         else:
             state = "down" if part in failed else "lost"
-        outcomes.append(Outcome(pmu, state, planned, rerouted))
+        outcomes.append(
+            Outcome(pmu, state, planned, rerouted, tuple(center for center in hears if hears[center][part]))
+        )
     return tuple(outcomes)

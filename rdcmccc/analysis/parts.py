@@ -43,7 +43,7 @@ class PartGraph:
         }
         self.centers = [self.point_parts[center] for center in problem.centers]
         self.pmus = slice(1, len(problem.pmus) + 1)
-        self.limit = problem.delta * (1 + ON_TIME)
+        self.limits = np.array([problem.delta_of(pmu) for pmu in problem.pmus]) * (1 + ON_TIME)
         self.delays = np.array([0.0] * len(self.points) + [link.delay for link in design.links])
         self.size = len(self.delays)
         at, link = np.array([self.point_parts[end] for end in ends]), np.arange(len(self.points), self.size).repeat(2)
@@ -55,9 +55,9 @@ class PartGraph:
         delays[list(failed)] = np.inf
         return delays
 
-    def quickest(self, delays: Floats) -> tuple[Floats, Ints]:
-        """Each part's delay to the nearest center that stands, and the next part on its way there."""
-        graph, standing = self.graph, [center for center in self.centers if delays[center] == 0]
+    def quickest(self, delays: Floats, centers: Sequence[int] = ()) -> tuple[Floats, Ints]:
+        """Each part's delay to the nearest of the `centers` (unless given, all) that stands, and its next part."""
+        graph, standing = self.graph, [center for center in centers or self.centers if delays[center] == 0]
         if not standing:
             return np.full(self.size, np.inf), np.full(self.size, -1)
         weighted = csr_array((delays[graph.indices], graph.indices, graph.indptr), graph.shape)
@@ -75,9 +75,10 @@ class PartGraph:
 
     @cached_property
     def carried(self) -> Bits:
-        """At [r, part], the PMUs whose route r passes that part."""
+        """At [r, part], the PMUs whose route r passes that part. A PMU may have fewer routes than others."""
         problem = self.design.problem
-        carried = np.zeros((problem.faults + 1, self.size, -(-len(problem.pmus) // 64)), dtype=np.uint64)
+        most = max(len(self.design.routes[pmu]) for pmu in problem.pmus)
+        carried = np.zeros((most, self.size, -(-len(problem.pmus) // 64)), dtype=np.uint64)
         for at, pmu in enumerate(problem.pmus):
             for number, route in enumerate(self.design.routes[pmu]):
                 carried[number, self.parts_on(route), at // 64] |= np.uint64(1 << at % 64)

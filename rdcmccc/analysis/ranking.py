@@ -8,9 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from rdcmccc.analysis.breakdown import Row, link_name
+from rdcmccc.analysis.breakdown import Row
+from rdcmccc.analysis.names import point_names
 from rdcmccc.analysis.parts import Bits, PartGraph, require_found
-from rdcmccc.analysis.shared_risk import risk_groups
+from rdcmccc.analysis.sections import section_of, sections_of
+from rdcmccc.analysis.shared_risk import risk_groups, section_names
 from rdcmccc.analysis.steps import OnStep, Steps
 from rdcmccc.errors import InputError
 from rdcmccc.model import checks, wording
@@ -28,7 +30,7 @@ class Failure:
     """Links and sites that fail at once, with counts of the PMUs that suffer. A PMU at a failed site is not counted.
 
     `off_plan` PMUs have no planned route left. After rerouting, `lost` of them have no route at all and `late`
-    none within delta. `worst_delay` is the slowest PMU's after rerouting, in the unit of delta.
+    none within their delta. `worst_delay` is the slowest PMU's after rerouting, in the unit of delta.
     """
 
     links: tuple[Link, ...]
@@ -75,13 +77,13 @@ class Ranking:
 
     def rows(self) -> list[Row]:
         """A row for each failure that is listed."""
-        problem, points = self.design.problem, self.design.points
+        problem, names, sections = self.design.problem, point_names(self.design), section_of(self.design)
         kinds = {"control_center": "control center", "backup_center": "backup center"}
         return [
             {
                 "Failure": " and ".join(
-                    [link_name(points, link) for link in failure.links]
-                    + [f"{kinds.get(self.design.role(site), 'site')} {points[site].label}" for site in failure.sites]
+                    section_names(sections, failure.links)
+                    + [f"{kinds.get(self.design.role(site), 'site')} {names[site]}" for site in failure.sites]
                 ),
                 "Lost": failure.lost,
                 "Late": failure.late,
@@ -98,6 +100,7 @@ def rank_failures(
     at_once: int = 1,
     with_sites: bool = True,
     most: int | None = None,
+    by_section: bool = False,
     on_progress: OnStep | None = None,
     stop: threading.Event | None = None,
 ) -> Ranking:
@@ -110,6 +113,7 @@ def rank_failures(
         at_once: 1 or 2 failures at a time.
         with_sites: Fail sites too, and not only links.
         most: How many of the worst to list: unless given, all single failures, or 1,000 double ones.
+        by_section: Fail the links of a section as one, since a cut on any of them does the same harm.
         on_progress: Called with a `Step` as the work goes on.
         stop: Set it to end the work. The result then covers the failures tried so far.
 
@@ -128,7 +132,7 @@ def rank_failures(
     if checks.whole_number(at_once, "The number of failures at once", least=1) > 2:
         raise InputError(f"Failures are ranked one or two at once, not {at_once}; run a drill to try more.")
     network = PartGraph(design)
-    units = _units(network, with_sites)
+    units = _units(network, with_sites, by_section)
     if most is None:
         most = len(units) if at_once == 1 else MOST_DOUBLE_FAILURES
     most = checks.whole_number(most, "The number of failures to list", least=1)
@@ -149,14 +153,17 @@ def rank_failures(
     return ranking(worst, steps.done, harmful)
 
 
-def _units(network: PartGraph, with_sites: bool) -> Ints:
+def _units(network: PartGraph, with_sites: bool, by_section: bool) -> Ints:
     """A row for each thing that can fail, holding the parts that it takes. Short rows repeat their last part."""
     problem = network.design.problem
     failing = problem.equipped - ({problem.control_center} if problem.backup_center is None else set())
     groups = [list(map(network.part_of, links)) for links in risk_groups(network.design)]
     grouped = {part for group in groups for part in group}
     units = [[part] for part, point in enumerate(network.points) if with_sites and point in failing]
-    units += [[part] for part in range(len(network.points), network.size) if part not in grouped] + groups
+    design = network.design
+    runs = [section.links for section in sections_of(design)] if by_section else [(link,) for link in design.links]
+    units += filter(None, ([part for part in map(network.part_of, links) if part not in grouped] for links in runs))
+    units += groups
     width = max(map(len, units))
     return np.array([unit + unit[-1:] * (width - len(unit)) for unit in units], dtype=np.int64)
 
@@ -177,23 +184,26 @@ def _doubles(network: PartGraph, units: Ints, steps: Steps) -> Iterator[Floats]:
         seconds, delays = np.arange(first + 1, len(units)), network.without(units[first])
         reach, onward = network.quickest(delays)
         slowest_first = 1 + np.argsort(-reach[network.pmus])
-        harm = try_each(starts, neighbours, delays, reach, onward, slowest_first, network.limit, units[seconds])
+        harm = try_each(starts, neighbours, delays, reach, onward, slowest_first, network.limits, units[seconds])
         harm[:, :2] += _harm(network, reach)[:2]
         failed = np.column_stack([np.full_like(seconds, first), seconds])
         yield _table(network, units, harm, cut[:, first + 1 :] | cut[:, [first]], failed)
 
 
 def _routes_cut(network: PartGraph, units: Ints) -> Bits:
-    """At [r, unit], the PMUs whose route r it cuts."""
-    cut: Bits = np.bitwise_or.reduce(network.carried[:, units], axis=2)
+    """At [r, unit], the PMUs whose route r it cuts, and those that have no such route."""
+    carried = network.carried
+    routed = np.bitwise_or.reduce(carried, axis=1, keepdims=True)
+    cut: Bits = np.bitwise_or.reduce(carried[:, units], axis=2) | (routed[0] & ~routed)
     return cut
 
 
 def _harm(network: PartGraph, reach: Floats) -> tuple[int, int, float]:
     """How many PMUs are out of reach, how many are late, and the worst delay."""
     delays = reach[network.pmus]
-    in_reach = delays[np.isfinite(delays)]
-    return len(delays) - len(in_reach), int(np.count_nonzero(in_reach > network.limit)), in_reach.max(initial=0.0)
+    in_reach = np.isfinite(delays)
+    late = int(np.count_nonzero(in_reach & (delays > network.limits)))
+    return int(np.count_nonzero(~in_reach)), late, delays[in_reach].max(initial=0.0)
 
 
 def _table(network: PartGraph, units: Ints, harm: Floats, cut: Bits, failed: Ints) -> Floats:

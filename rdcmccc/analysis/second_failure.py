@@ -17,14 +17,14 @@ def try_each(
     reach: Floats,
     onward: Ints,
     slowest_first: Ints,
-    limit: float,
+    limits: Floats,
     seconds: Ints,
 ) -> NDArray[np.float64]:
     """For each second failure, a row: the PMUs it puts out of reach, the change in those late, and the worst delay.
 
     Each row of `seconds` holds the parts that fail together, perhaps with repeats. `reach` and `onward` hold the
     quickest routes after the first failure. Only the parts whose quickest route passes the second failure are routed
-    again. PMUs are the parts from 1 to the length of `slowest_first`.
+    again. PMUs are the parts from 1 to the length of `limits`.
     """
     harm = np.zeros((len(seconds), 3))
     now, entering = reach.copy(), delays.copy()
@@ -32,12 +32,12 @@ def try_each(
         behind = _fail(starts, neighbours, entering, onward, seconds[row])
         _route_again(starts, neighbours, entering, now, behind)
         for part in behind:
-            if 0 < part <= len(slowest_first) and reach[part] < np.inf:
+            if 0 < part <= len(limits) and reach[part] < np.inf:
                 if now[part] == np.inf:
                     harm[row, 0] += 1
-                    harm[row, 1] -= reach[part] > limit
+                    harm[row, 1] -= reach[part] > limits[part - 1]
                 else:
-                    harm[row, 1] += reach[part] <= limit < now[part]
+                    harm[row, 1] += reach[part] <= limits[part - 1] < now[part]
                     harm[row, 2] = max(harm[row, 2], now[part])
         for pmu in slowest_first:  # delays only grow, so the first still in reach stands for all that were not moved
             if now[pmu] < np.inf:

@@ -1,17 +1,19 @@
 """Places where two routes of one PMU are disjoint on paper, but would fall to one digger."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from rdcmccc.analysis.breakdown import Row, link_name
+from rdcmccc.analysis.breakdown import Row
 from rdcmccc.analysis.parts import PartGraph, require_found
+from rdcmccc.analysis.sections import section_of
 from rdcmccc.errors import UnsupportedError
-from rdcmccc.model import checks
+from rdcmccc.model import checks, wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.geometry import Position
 from rdcmccc.model.links import Link
@@ -46,7 +48,7 @@ def find_shared_trenches(
 ) -> tuple[SharedTrench, ...]:
     """Find where two routes of a PMU cross, come close, or share a link.
 
-    A link follows its drawn course if it has one, and otherwise the straight line.
+    A link follows its drawn course if it has one, and otherwise the straight line. One of another medium is left out.
 
     Args:
         design: A design with links.
@@ -76,20 +78,51 @@ def one_link(trench: SharedTrench) -> bool:
     return trench.links[0] == trench.links[1]
 
 
-def trench_rows(design: Design, trenches: Iterable[SharedTrench]) -> list[Row]:
-    sites = design.points
+def trench_summary(design: Design, trenches: Sequence[SharedTrench]) -> str:
+    """What the places mean, in words that agree with each PMU's statement of protection."""
+    if not trenches:
+        return "Outside the end zones, no two routes of one PMU cross, share a link or run that close."
+    places = f"At {wording.count_text(len(trenches), 'place')} two routes of a PMU cross, share a link or run close."
+    pmus = {pmu for trench in trenches for pmu in trench.pmus}
+    if design.exposure is None:
+        return f"{places} That concerns {wording.count_text(len(pmus), 'PMU')}."
+    counted = sum(map(bool, _not_protected(design, trenches)))
+    rest = (
+        " The others change no PMU's protection: routes only cross there, meet in a yard, or run close too briefly, "
+        "or a third route lies elsewhere."
+    )
+    return f"{places} At {counted:,} of them one cut takes all its routes.{rest * (counted < len(trenches))}"
+
+
+def _not_protected(design: Design, trenches: Iterable[SharedTrench]) -> Iterator[set[str]]:
+    """For each place, the PMUs there whose statement of protection counts it."""
+    assert design.exposure is not None
+    statements, exposed = design.exposure.protection, defaultdict(set)
+    for stretch in design.exposure.stretches:
+        for pair in product([link.ends for link in stretch.links], repeat=2):
+            exposed[pair].update(stretch.pmus)
+    for trench in trenches:
+        first, second = (link.ends for link in trench.links)
+        sharing = {pmu for pmu in trench.pmus if len(design.routes[pmu]) == 2} if first == second else set()
+        yield exposed[first, second].intersection(trench.pmus) | {pmu for pmu in sharing if statements[pmu].yards}
+
+
+def trench_rows(design: Design, trenches: Sequence[SharedTrench]) -> list[Row]:
+    """A row for each place. Where exposure is measured, only the PMUs that it counts there are at risk."""
+    sites, sections = design.points, section_of(design)
+    at_risk = _not_protected(design, trenches) if design.exposure else (set(trench.pmus) for trench in trenches)
     return [
         {
             "Place": number,
-            "Link": link_name(sites, trench.links[0]),
-            "Other link": "" if one_link(trench) else link_name(sites, trench.links[1]),
+            "Link": sections[trench.links[0].ends].name,
+            "Other link": "" if one_link(trench) else sections[trench.links[1].ends].name,
             "They": "share the link" if one_link(trench) else "cross" if trench.cross else "run close",
-            "PMUs at risk": len(trench.pmus),
+            "PMUs at risk": len(pmus),
             "Close for (km)": trench.length_km,
             "y" if sites.planar else "Lat": trench.position[1],
             "x" if sites.planar else "Lon": trench.position[0],
         }
-        for number, trench in enumerate(trenches, 1)
+        for number, (trench, pmus) in enumerate(zip(trenches, at_risk, strict=True), 1)
     ]
 
 
@@ -110,9 +143,9 @@ def _trenches(network: PartGraph, within_km: float, zone_km: float) -> Iterator[
         both = np.array([carried[one, a] & carried[other, b] for one, other in route_pairs], dtype=np.uint64)
         if a != b and route_pairs:
             both &= ~(sharing[a] | sharing[b])  # such a link is listed by itself
-        if not np.any(both):
-            continue
         links = design.links[a], design.links[b]
+        if not np.any(both) or any(link.medium for link in links):
+            continue
         ends = links[0].ends & links[1].ends
         meetings = sorted({*design.problem.centers, *(end for end in ends if a != b or end in design.problem.sites)})
         zones = shapely.MultiPoint([xy[site] for site in meetings]).buffer(zone_km)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import groupby
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Protocol
 
 from rdcmccc.errors import InputError
+from rdcmccc.model import exposure_words as words
+from rdcmccc.model.exposure_words import Protection
 from rdcmccc.model.geometry import Position
 from rdcmccc.model.links import Link
 from rdcmccc.model.problem import Problem
@@ -17,21 +17,31 @@ from rdcmccc.model.rights_of_way import LineDistances
 from rdcmccc.model.sites import Sites
 from rdcmccc.model.wording import count_text
 
-if TYPE_CHECKING:
-    from rdcmccc.model.design import Design, Route
-    from rdcmccc.model.nearness import Section
+Ends = frozenset[str]
 
-SIDE_BY_SIDE_KM = 0.05  # one digger, or one falling tower, reaches this far
-CROSSING_KM = 0.28  # routes that are side by side for no longer merely cross: 300 m, less a step of the measure
+
+class DesignLike(Protocol):
+    """What is read of a `Design`, which keeps its own exposure and so cannot be imported here."""
+
+    @property
+    def found(self) -> bool: ...
+    @property
+    def problem(self) -> Problem: ...
+    @property
+    def points(self) -> Sites: ...
+    @property
+    def links(self) -> Sequence[Link]: ...
+    @property
+    def routes(self) -> Mapping[str, Sequence[Sequence[str]]]: ...
 
 
 @dataclass(frozen=True)
 class ExposedStretch:
-    """A piece of ground where one cut takes all the routes of some PMUs.
+    """A piece of ground where one cut takes all the routes of some PMUs that have more than one.
 
     Attributes:
         path: Its (lon, lat) course.
-        length_km: Its length.
+        length_km: Its length, which is 0 for a link that is no fibre.
         pmus: The ids of those PMUs.
         links: The links that the cut takes, of which the first is the one that `path` follows.
     """
@@ -44,49 +54,67 @@ class ExposedStretch:
 
 @dataclass(frozen=True)
 class Exposure:
-    """How far a design's routes are from being apart on the ground. Yards and mere crossings are left out.
+    """How far a design's routes are from being apart on the ground. Mere crossings are left out.
 
     Attributes:
-        km: For each PMU, the length over which one cut takes all its routes.
+        km: For each PMU, the length outside yards over which one cut takes all its routes.
         stretches: Where that is, with the most km times PMUs first. The few metres over which two routes draw
             apart at a fork count in `km`, but are no stretch.
         side_by_side: Each set of two or more links that one cut takes, whichever PMUs they serve.
         text: The verdict, in a sentence or a few.
+        protection: The statement for each PMU, and for the backup center if it is tied.
+        beside_km: For the ends of each link that runs beside others, its km by the ends of all that a cut there takes.
     """
 
     km: Mapping[str, float] = field(repr=False)
     stretches: tuple[ExposedStretch, ...] = field(repr=False)
     side_by_side: tuple[frozenset[Link], ...] = field(repr=False)
     text: str
+    _: KW_ONLY
+    protection: Mapping[str, Protection] = field(default_factory=dict, repr=False)
+    beside_km: Mapping[Ends, Mapping[frozenset[Ends], float]] = field(default_factory=dict, repr=False)
 
     @property
     def protected(self) -> tuple[str, ...]:
-        """The ids of the PMUs that are fully protected: those with no exposure."""
-        return tuple(pmu for pmu, km in self.km.items() if not km)
+        """The ids of the PMUs that are fully protected: no one cut takes all their routes, in a yard or outside."""
+        doubted = {pmu for pmu, statement in self.protection.items() if statement.level != "protected"}
+        return tuple(pmu for pmu, km in self.km.items() if not km and pmu not in doubted)
 
 
-def measure_exposure(design: Design) -> Exposure:
+def measure_exposure(design: DesignLike) -> Exposure:
     """Measure over what length, outside yards, one cut can take all the routes of each PMU.
 
     That is on the links that its routes share, and where they run within 50 m of each other for more than about 300 m.
-    A straight new link runs straight. A listed link with no drawn course counts only where it is shared, by its length
-    less the yards at its ends.
+    A straight new link runs straight, and a link of another medium runs beside nothing. A listed link with no drawn
+    course counts where it is shared, by its length less the yards at its ends. Where it is not, it earns no protection.
 
     Args:
-        design: A design that was found.
+        design: A `Design` that was found.
 
     Returns:
-        The exposure of each PMU, and where it lies.
+        The exposure of each PMU, where it lies, and each PMU's statement of protection.
 
     Raises:
         InputError: The design has no links.
     """
     if not design.found:
         raise InputError("Exposure needs a design with links, and none was found.")
-    survey = _Survey(design)
-    km = {pmu: survey.add(pmu, routes) for pmu, routes in design.routes.items()}
-    stretches = sorted(survey.stretches(), key=lambda stretch: -stretch.length_km * len(stretch.pmus))
-    return Exposure(km, tuple(stretches), survey.side_by_side(), _text(design, km, stretches))
+    problem, judge = design.problem, _Judge(design)
+    protection = {source: judge.statement(source) for source in judge.km}
+    stretches = sorted(judge.stretches(), key=lambda stretch: -stretch.length_km * len(stretch.pmus))
+    text = list(words.sentences(problem, protection))
+    if judge.unknown:
+        count = count_text(len(judge.unknown), "link")
+        text.append(f"With no drawn course, {count} could be counted only where shared.")
+    if problem.link_options.along is None and any(sum(bool(link.path) for link in s.links) > 1 for s in stretches):
+        text.append(
+            "Warning: links on the same towers or in one trench were taken for separate routes. "
+            "Read the lines as rights of way (--along) to keep routes apart on the ground."
+        )
+    km = {pmu: protection[pmu].exposed_km for pmu in problem.pmus}
+    return Exposure(
+        km, tuple(stretches), judge.side_by_side(), " ".join(text), protection=protection, beside_km=judge.beside_km()
+    )
 
 
 def yard_m_of(problem: Problem) -> float:
@@ -95,147 +123,101 @@ def yard_m_of(problem: Problem) -> float:
     return (along.distances if along else LineDistances()).yard_m
 
 
-def course_of(link: Link, problem: Problem) -> tuple[Position, ...]:
-    """Where a link runs on the ground; empty if it is only listed, so that this is unknown."""
+def fibre_path(link: Link, problem: Problem) -> tuple[Position, ...]:
+    """Where a link's fibre lies; empty if that is unknown, or if the link is of another medium."""
     return (link.path or _straight(link, problem.points)) if _is_drawn(link, problem) else ()
 
 
 def _is_drawn(link: Link, problem: Problem) -> bool:
-    return bool(link.path) or (link.kind == "straight" and problem.link_options.matrices is None)
+    return not link.medium and (bool(link.path) or (link.kind == "straight" and problem.link_options.matrices is None))
 
 
 def _straight(link: Link, points: Sites) -> tuple[Position, ...]:
     return tuple((points[end].lon, points[end].lat) for end in (link.start, link.end))
 
 
-class _Survey:
-    """The design's links in sections, and for each section the PMUs that a cut there takes. Links go by number."""
+class _Judge:
+    """Gives each source its statement by the same cuts as the drill tries, so that the two cannot disagree."""
 
-    def __init__(self, design: Design) -> None:
-        from rdcmccc.model.nearness import Courses, Section, companions  # these load scipy
+    def __init__(self, design: DesignLike) -> None:
+        from rdcmccc.model.exposure_survey import Survey  # these load scipy
         from rdcmccc.model.yards import Yards
 
-        self._design, problem = design, design.problem
-        self._numbers = {link.ends: number for number, link in enumerate(design.links)}
-        options, yard_m = problem.link_options, yard_m_of(problem)
-        self._paths = [link.path or _straight(link, design.points) for link in design.links]
-        self._drawn = [_is_drawn(link, problem) for link in design.links]
-        self._courses = Courses(self._paths, problem.sites.planar)
-        self._sections = self._courses.sections(Yards(problem.sites, yard_m), SIDE_BY_SIDE_KM, self._drawn)
-        for number, link in enumerate(design.links):
-            if not self._drawn[number]:
-                outside_km = link.length_km - (2 * yard_m / 1000 if options.matrices is None else 0)
-                self._sections[number] = [Section(number, 0, max(0, outside_km), outside_km <= 0, frozenset())]
-        self._near = [frozenset().union(*(section.near for section in own)) for own in self._sections]
-        self._companions = [companions(own, CROSSING_KM) for own in self._sections]
-        self._pmus: dict[Section, list[str]] = defaultdict(list)
-        self._taken: dict[Section, set[int]] = defaultdict(set)
+        self._problem, self._links = problem, links = design.problem, design.links
+        self._yards = Yards(problem.sites, yard_m_of(problem))
+        self._paths = [link.path or _straight(link, design.points) for link in links]
+        ends_km = 2 * yard_m_of(problem) / 1000 if problem.link_options.matrices is None else 0
+        undrawn_km = {
+            n: max(0, link.fibre_km - ends_km) for n, link in enumerate(links) if not _is_drawn(link, problem)
+        }
+        self.unknown = {number for number, km in undrawn_km.items() if km}
+        self._media = {number for number, link in enumerate(links) if link.medium}
+        self._survey = survey = Survey(links, self._paths, undrawn_km, self._yards, problem.sites.planar)
+        inside = [number for number, km in enumerate(survey.outside_km) if not km and number not in self._media]
+        nearest = self._yards.nearest([self._paths[number][end] for number in inside for end in (0, -1)])
+        self._yards_of = {number: nearest[2 * at : 2 * at + 2] for at, number in enumerate(inside)}
+        self.km: dict[str, float] = {}
+        self._used: dict[str, list[set[int]]] = {}
+        for source, routes in design.routes.items():
+            self.km[source], self._used[source] = survey.add(source, routes)
+        self._cuts = survey.cuts()
+        self._cuts_with: dict[int, list[tuple[int, frozenset[int]]]] = {}
+        for owner, cuts in self._cuts.items():
+            for cut in cuts:
+                for number in cut:
+                    self._cuts_with.setdefault(number, []).append((owner, cut))
 
-    def add(self, pmu: str, routes: Sequence[Route]) -> float:
-        """Record a PMU's exposed sections, and return their length along the route on which that is greatest."""
-        links = [[self._numbers[link.ends] for link in self._design.links_on(route)] for route in routes]
-        used = [set(own) for own in links]
-        runs = [list(self._runs(route, links[at], used[:at] + used[at + 1 :])) for at, route in enumerate(routes)]
+    def statement(self, source: str) -> Protection:
+        problem, km, used = self._problem, self.km[source], self._used[source]
+        if len(used) == 1:
+            return words.single(km)
         shared = set.intersection(*used)
-        marked = dict.fromkeys(section for own in runs for run in own for section in _without_forks(run, shared))
-        beside = {(section.course, other) for section in marked for other in section.near}
-        for section in marked:
-            partners = {other for own in used if section.course not in own for other in section.near & own}
-            if not any(other < section.course and (other, section.course) in beside for other in partners):
-                self._pmus[section].append(pmu)  # the same ground is not counted again on a later link
-                self._taken[section] |= partners
-        return max(math.fsum(map(_length_km, own)) for own in runs)
+        if not km and not shared:
+            km = sum(self._survey.add_between(source, self._cuts[n][cut]) for n, cut in self._taking_all(used)[:1])
+        media = [self._links[number].medium for number in sorted(shared & self._media)]
+        yards = tuple(dict.fromkeys(site for n in sorted(self._yards_of.keys() & shared) for site in self._yards_of[n]))
+        if km or media:
+            return words.exposed(problem, km, media, yards)
+        if yards:
+            return words.in_yards(problem, yards)
+        known = [own for own in used if own.isdisjoint(self.unknown)]
+        by_air = any(own <= self._media for own in used)
+        if len(known) < len(used) and not by_air and (len(known) < 2 or self._taking_all(known)):
+            return words.UNKNOWN
+        return words.protected(problem, len(used), self._paired_km(used) if len(used) > 2 else 0.0)
 
-    def _runs(self, route: Route, links: list[int], others: list[set[int]]) -> Iterator[list[Section]]:
-        """The unbroken runs of one route along which a cut takes all the `others` too, but for crossings."""
-        for hit, group in groupby(self._hits(route, links, others), bool):
-            run = list(filter(None, group))
-            if hit and (_length_km(run) > CROSSING_KM or any(all(s.course in own for own in others) for s in run)):
-                yield run
+    def _taking_all(self, used: list[set[int]]) -> list[tuple[int, frozenset[int]]]:
+        """The cuts that take all of these routes, each after the link that it lies on; the longest first."""
+        near = {found for number in self._cuts_with.keys() & used[0] for found in self._cuts_with[number]}
+        taking = [(owner, cut) for owner, cut in near if not any(map(cut.isdisjoint, used))]
+        return sorted(taking, key=lambda found: (-self._cut_km(*found), found[0], sorted(found[1])))
 
-    def _hits(self, route: Route, links: list[int], others: list[set[int]]) -> Iterator[Section | None]:
-        """In the route's order, each section that is near all the `others`, and None wherever such a run ends."""
-        for start, link in zip(route, links, strict=False):
-            apart = [other for other in others if link not in other]
-            if any(map(self._near[link].isdisjoint, apart)):
-                yield None
-                continue
-            for section in self._sections[link][:: 1 if self._design.links[link].start == start else -1]:
-                yield None if section.in_yard or any(map(section.near.isdisjoint, apart)) else section
-        yield None
+    def _cut_km(self, number: int, cut: frozenset[int]) -> float:
+        return math.fsum(piece.length_km for piece in self._cuts[number][cut])
 
-    def _cut(self, section: Section) -> frozenset[int]:
-        """The links that a cut here takes, but for those that only cross."""
-        beside = section.near & self._companions[section.course]
-        return frozenset({section.course, *beside, *self._taken.get(section, ())})
+    def _paired_km(self, used: list[set[int]]) -> float:
+        """The ground on which one cut takes two routes or more. Each of them accounts for its share."""
+        return math.fsum(
+            self._cut_km(number, cut) / taken
+            for own in used
+            for number in self._cuts.keys() & own
+            for cut in self._cuts[number]
+            if (taken := sum(not cut.isdisjoint(other) for other in used)) > 1
+        )
 
     def stretches(self) -> Iterator[ExposedStretch]:
-        """Each piece of exposed ground once, with the PMUs that were recorded on any of the links there."""
-        cuts: dict[frozenset[int], dict[int, list[list[Section]]]] = defaultdict(lambda: defaultdict(list))
-        for number, own in enumerate(self._sections):
-            for (pmus, cut), group in groupby(own, lambda section: (self._pmus.get(section), self._cut(section))):
-                if pmus:
-                    cuts[cut][number].append(list(group))
-        order = {pmu: at for at, pmu in enumerate(self._design.routes)}
-        for cut, on_link in cuts.items():
-            number = max(on_link, key=lambda link: sum(map(_length_km, on_link[link])))
-            more = {
-                pmu for link, runs in on_link.items() if link != number for run in runs for pmu in self._pmus[run[0]]
-            }
-            links = tuple(self._design.links[link] for link in (number, *sorted(cut - {number})))
-            for run in on_link[number]:
-                start_km, end_km = run[0].start_km, run[-1].end_km
-                path = self._courses.path(number, start_km, end_km) if self._drawn[number] else self._paths[number]
-                pmus_there = tuple(sorted({*self._pmus[run[0]], *more}, key=order.__getitem__))
-                yield ExposedStretch(path, end_km - start_km, pmus_there, links)
+        order = {pmu: at for at, pmu in enumerate(self.km)}
+        for path, length_km, sources, numbers in self._survey.stretches():
+            if pmus := sorted(sources - set(self._problem.centers), key=order.__getitem__):
+                yield ExposedStretch(path, length_km, tuple(pmus), tuple(map(self._links.__getitem__, numbers)))
 
     def side_by_side(self) -> tuple[frozenset[Link], ...]:
-        cuts = dict.fromkeys(self._cut(section) for own in self._sections for section in own if section.near)
-        return tuple(frozenset(self._design.links[link] for link in cut) for cut in cuts if len(cut) > 1)
+        cuts = dict.fromkeys(cut for own in self._cuts.values() for cut in own)
+        return tuple(frozenset(map(self._links.__getitem__, cut)) for cut in cuts)
 
-
-def _length_km(sections: Iterable[Section]) -> float:
-    return math.fsum(section.length_km for section in sections)
-
-
-def _without_forks(run: list[Section], shared: set[int]) -> Iterator[Section]:
-    """A run but for the few metres over which two routes draw apart, at either end of a link that they share."""
-    for is_shared, group in groupby(run, lambda section: section.course in shared):
-        part = list(group)
-        if is_shared or _length_km(part) > CROSSING_KM:
-            yield from part
-
-
-def _text(design: Design, km: Mapping[str, float], stretches: Sequence[ExposedStretch]) -> str:
-    problem = design.problem
-    exposed = {pmu: own for pmu, own in km.items() if own}
-    every = ("its route", "both its routes", "all its routes")[min(problem.faults, 2)]
-    if not exposed:
-        which = "The PMU" if len(km) == 1 else f"Each of the {len(km):,} PMUs"
-        text = f"{which} is fully protected: outside the yards, no one cut takes {every}."
-    else:
-        worst = max(exposed, key=exposed.__getitem__)
-        safe = len(km) - len(exposed)
-        text = f"{safe:,} of {count_text(len(km), 'PMU')} {'is' if safe == 1 else 'are'} fully protected. "
-        label = problem.sites[worst].label
-        if len(exposed) == 1:
-            text += f"{label} is exposed over {_km_text(km[worst])}, where one cut takes {every}."
-        else:
-            mean = _km_text(sum(exposed.values()) / len(exposed))
-            text += (
-                f"Each of the {'other ' if safe else ''}{len(exposed):,} is exposed where one cut takes {every}: "
-                f"over {mean} on average, and {_km_text(km[worst])} for {label}."
-            )
-    if undrawn := sum(not _is_drawn(link, problem) for link in design.links):
-        text += f" With no drawn course, {count_text(undrawn, 'link')} could be counted only where shared."
-    circuits = (stretch for stretch in stretches if sum(bool(link.path) for link in stretch.links) > 1)
-    if problem.faults and problem.link_options.along is None and any(circuits):
-        text += (
-            " Warning: links on the same towers or in one trench were taken for separate routes. "
-            "Read the lines as rights of way (--along) to keep routes apart on the ground."
-        )
-    return text
-
-
-def _km_text(km: float) -> str:
-    return f"{km:,.1f} km" if km >= 1 else f"{max(10, round(1000 * km, -1)):,.0f} m"
+    def beside_km(self) -> dict[Ends, dict[frozenset[Ends], float]]:
+        links = self._links
+        return {
+            links[number].ends: {frozenset(links[n].ends for n in cut): self._cut_km(number, cut) for cut in cuts}
+            for number, cuts in self._cuts.items()
+        }

@@ -1,4 +1,4 @@
-"""Divide drawn courses into sections, along each of which the same other courses are near."""
+"""Divide drawn courses into pieces, along each of which the same other courses are near."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ _NO_OTHERS: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Section:
+class Piece:
     """The part of course number `course` from `start_km` to `end_km`, and the numbers of the courses `near` it."""
 
     course: int
@@ -46,20 +46,22 @@ class Courses:
         steps = geometry.distances_km(self._corners[:-1], self._corners[1:], planar)
         steps[ends[:-1]] = 1
         self._along = np.append(0, steps.cumsum())
-        self._origins = self._along[np.append(0, ends[:-1] + 1)]
+        self._firsts = np.append(0, ends + 1)
+        self._origins = self._along[self._firsts[:-1]]
         self.lengths_km = self._along[ends] - self._origins
 
     def path(self, course: int, start_km: float, end_km: float) -> tuple[Position, ...]:
         """A part of a course, with its own corners."""
         first, last = self._origins[course] + (start_km, end_km)
         inner = self._along[np.searchsorted(self._along, first + 1e-6) : np.searchsorted(self._along, last - 1e-6)]
-        lon, lat = self._positions(np.array([first, *inner, last])).T
+        own = slice(self._firsts[course], self._firsts[course + 1])
+        lon, lat = (np.interp([first, *inner, last], self._along[own], axis) for axis in self._corners[own].T)
         if not self._planar:
             lon = np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon)
         return tuple(zip(lon.tolist(), lat.tolist(), strict=True))
 
-    def sections(self, yards: Yards, within_km: float, known: Sequence[bool]) -> list[list[Section]]:
-        """Each course's sections in order, to about 20 m. Nothing is near in a yard, or unless both are `known`."""
+    def pieces(self, yards: Yards, within_km: float, known: Sequence[bool]) -> list[list[Piece]]:
+        """Each course's pieces in order, to about 20 m. Nothing is near in a yard, or unless both are `known`."""
         course, start, length, fine = self._cells(yards, within_km)
         points = self._points(course, start + length / 2)
         in_yard = yards.cover(points)
@@ -77,12 +79,12 @@ class Courses:
         opens = np.append(True, (course[1:] != course[:-1]) | (in_yard[1:] != in_yard[:-1]))
         opens[[cell for cell, own in near.items() if own != near.get(cell - 1)]] = True
         opens[[cell + 1 for cell in near if cell + 1 not in near and cell + 1 < len(opens)]] = True
-        sections: list[list[Section]] = [[] for _ in self._origins]
+        pieces: list[list[Piece]] = [[] for _ in self._origins]
         for first, after in pairwise([*np.flatnonzero(opens).tolist(), len(opens)]):
             span = float(start[first]), float(start[after - 1] + length[after - 1])
             beside = frozenset(near[first]) if first in near else _NO_OTHERS
-            sections[course[first]].append(Section(int(course[first]), *span, bool(in_yard[first]), beside))
-        return sections
+            pieces[course[first]].append(Piece(int(course[first]), *span, bool(in_yard[first]), beside))
+        return pieces
 
     def _cells(self, yards: Yards, within_km: float) -> tuple[Ints, Floats, Floats, NDArray[np.bool_]]:
         """Short cells near another course or a yard, and long ones elsewhere: course, start, length, whether short."""
@@ -95,19 +97,18 @@ class Courses:
         cell, offset, length = _divide(length, np.where(fine, _FINE_IN_COARSE, 1))
         return course[cell], start[cell] + offset, length, fine[cell]
 
-    def _positions(self, along: Floats) -> Floats:
-        return np.column_stack([np.interp(along, self._along, axis) for axis in self._corners.T])
-
     def _points(self, course: Ints, km: Floats) -> Floats:
-        return geometry.in_space(self._positions(self._origins[course] + km), self._planar)
+        along = self._origins[course] + km
+        positions = np.column_stack([np.interp(along, self._along, axis) for axis in self._corners.T])
+        return geometry.in_space(positions, self._planar)
 
 
-def companions(sections: Sequence[Section], least_km: float) -> set[int]:
-    """The courses that stay near these successive sections for more than `least_km`."""
+def companions(pieces: Sequence[Piece], least_km: float) -> set[int]:
+    """The courses that stay near these successive pieces for more than `least_km`."""
     run_km: dict[int, float] = {}
     found = set()
-    for section in sections:
-        run_km = {other: run_km.get(other, 0) + section.length_km for other in section.near}
+    for piece in pieces:
+        run_km = {other: run_km.get(other, 0) + piece.length_km for other in piece.near}
         found |= {other for other, km in run_km.items() if km > least_km}
     return found
 

@@ -43,6 +43,11 @@ class Yards:
         held[owner[starts[~self._hold_segments(points[starts], points[starts + 1])]]] = False
         return held
 
+    def nearest(self, positions: ArrayLike) -> list[str]:
+        """The id of the site nearest to each (lon, lat) position."""
+        rows = self._tree.query(geometry.in_space(positions, self._sites.planar))[1]
+        return [self._sites[row].id for row in rows.tolist()]
+
     def near_pairs(self) -> list[tuple[str, str]]:
         """The ids of each two sites whose straight line lies wholly in yards, in the order of the sites."""
         if not self._radius_km:

@@ -107,11 +107,11 @@ def test_the_drill_the_ranking_and_availability_bear_out_the_exposure(seed):
 def test_links_on_the_same_towers_fall_to_one_cut():
     design = double_circuit()
     drill = run_drill(design, links=[("0", "1")])
-    assert (drill.pmus("lost"), drill.notes) == (("1", "2"), ("The same cut takes what runs beside it: 0 – 2.",))
+    assert (drill.pmus("lost"), drill.notes) == (("1", "2"), ("The same cut takes what runs beside it: 0 to 2.",))
     assert run_drill(design, links=[("0", "1")], shared_risk=False).pmus("switched") == ("1", "2")
     ranking = rank_failures(design, with_sites=False)
     assert ranking.summary() == "1 of the 2 single failures leaves a PMU lost or late."
-    assert (ranking.rows()[0]["Failure"], ranking.failures[0].lost) == ("0 – 1 and 0 – 2", 2)
+    assert (ranking.rows()[0]["Failure"], ranking.failures[0].lost) == ("0 to 1 and 0 to 2", 2)
     for row in estimate_availability(design).rows():  # 5.5 km outside the yard, each km down 86.4 s a year
         assert (row["Exposed (km)"], row["Downtime (s a year)"]) == pytest.approx((5.5, 5.5 * 86.4), rel=0.03)
 
