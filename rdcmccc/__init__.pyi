@@ -19,6 +19,7 @@ from .analysis.ranking import Ranking as Ranking
 from .analysis.ranking import rank_failures as rank_failures
 from .analysis.remedies import Remedy as Remedy
 from .analysis.remedies import remedies as remedies
+from .analysis.sections import Section as Section
 from .analysis.steps import Step as Step
 from .analysis.study.results import Study as Study
 from .analysis.study.run import run_study as run_study
@@ -32,6 +33,7 @@ from .errors import RdcmcccError as RdcmcccError
 from .errors import SolverError as SolverError
 from .errors import UnsupportedError as UnsupportedError
 from .files.design_file import read_design as read_design
+from .files.design_file import read_plan as read_plan
 from .files.export import write_design as write_design
 from .files.read.area_file import read_areas as read_areas
 from .files.read.area_file import read_hazards as read_hazards
@@ -40,7 +42,11 @@ from .files.read.link_file import LinkFile as LinkFile
 from .files.read.link_file import read_links as read_links
 from .files.read.needs_file import needs_by_column as needs_by_column
 from .files.read.needs_file import read_needs as read_needs
+from .files.read.optics_file import read_optics as read_optics
 from .files.read.site_file import read_sites as read_sites
+from .model.built import Update as Update
+from .model.built import approve as approve
+from .model.built import build_on as build_on
 from .model.design import Design as Design
 from .model.design import Shortfall as Shortfall
 from .model.exposure import Exposure as Exposure
@@ -53,10 +59,17 @@ from .model.links import Matrices as Matrices
 from .model.needs import Need as Need
 from .model.problem import Problem as Problem
 from .model.rights_of_way import LineDistances as LineDistances
+from .model.rights_of_way import LinePrice as LinePrice
 from .model.rights_of_way import RightsOfWay as RightsOfWay
 from .model.sites import Site as Site
 from .model.sites import Sites as Sites
 from .model.verify import verify as verify
+from .plan.audit import Audit as Audit
+from .plan.audit import audit as audit
+from .plan.options import Optics as Optics
+from .plan.options import PlanOptions as PlanOptions
+from .plan.plan import Plan as Plan
+from .plan.plan import make_plan as make_plan
 from .report.document import write_report as write_report
 from .samples import load_sample as load_sample
 from .solvers.core.progress import Progress as Progress

@@ -5,6 +5,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cache, cached_property
+from itertools import repeat
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -12,9 +13,11 @@ from typing import Any
 from rdcmccc.model import checks
 from rdcmccc.model.link_options import LinkOptions
 from rdcmccc.model.links import Corridor
+from rdcmccc.model.needs import Need
 from rdcmccc.model.problem import Problem, Relays
-from rdcmccc.model.rights_of_way import RightsOfWay
+from rdcmccc.model.rights_of_way import LinePrice, RightsOfWay
 from rdcmccc.model.sites import Site, Sites
+from rdcmccc.plan.options import PlanOptions
 
 _PACKAGE = Path(__file__).resolve().parent
 _HIFLD = "Positions: HIFLD Electric Substations (US public domain), as carried by the cerf package."
@@ -28,7 +31,11 @@ def asset(relative: str) -> Path:
 
 @dataclass(frozen=True)
 class Sample:
-    """Sites with a problem to start from. Its PMUs are a `pmu_share` drawn with seed 1, or those its file marks."""
+    """Sites with a problem to start from, and perhaps the options of a plan.
+
+    Its PMUs are a `pmu_share` drawn with seed 1, or those that its files mark. `existing_where` picks the lines that
+    have fibre. `rules`, `options` and `plan` are further keywords of `Problem`, `LinkOptions` and `PlanOptions`.
+    """
 
     title: str
     description: str
@@ -36,12 +43,20 @@ class Sample:
     _: KW_ONLY
     sites_file: str
     control_center: str
-    delta_km: float
+    delta_km: float | None = None
     pmu_share: float | None = None
     relays: Relays = "all"
     links_file: str | None = None
     lines_file: str | None = None
     lines_where: Mapping[str, str] | None = field(default=None, hash=False)
+    existing_where: Mapping[str, str] | None = field(default=None, hash=False)
+    prices: tuple[LinePrice, ...] = ()
+    needs_file: str | None = None
+    hazards_file: str | None = None
+    buildings_where: tuple[str, str] | None = None
+    rules: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    plan: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     @cached_property
     def sites(self) -> Sites:
@@ -52,7 +67,7 @@ class Sample:
     def corridors(self) -> tuple[Corridor, ...] | None:
         if self.links_file is None:
             return None
-        return tuple(Corridor(row["from"], row["to"]) for row in _rows(self.links_file))
+        return tuple(map(_corridor, _rows(self.links_file), repeat(self.sites)))
 
     @cached_property
     def along(self) -> RightsOfWay | None:
@@ -60,12 +75,32 @@ class Sample:
             return None
         from rdcmccc.files.read.lines import read_lines
 
-        return read_lines(asset(f"data/{self.lines_file}"), self.sites, where=self.lines_where)
+        file = asset(f"data/{self.lines_file}")
+        fibre: dict[str, Any] = {"existing": file, "existing_where": self.existing_where} if self.existing_where else {}
+        return read_lines(file, self.sites, where=self.lines_where, prices=self.prices, **fibre)
+
+    @cached_property
+    def needs(self) -> Mapping[str, Need]:
+        if self.needs_file is None:
+            return {}
+        from rdcmccc.files.read.needs_file import read_needs
+
+        return read_needs(asset(f"data/{self.needs_file}"), self.sites)
+
+    @cached_property
+    def plan_options(self) -> PlanOptions:
+        from rdcmccc.files.read.area_file import read_hazards
+
+        return PlanOptions(
+            buildings=self.buildings_where and self.sites.where(*self.buildings_where).ids,
+            hazards=read_hazards(asset(f"data/{self.hazards_file}")) if self.hazards_file else {},
+            **self.plan,
+        )
 
     @cached_property
     def pmus(self) -> tuple[str, ...]:
         if self.pmu_share is None:
-            return tuple(site.id for site in self.sites if site.has_pmu)
+            return tuple(site.id for site in self.sites if site.has_pmu or site.id in self.needs)
         return self.sites.draw(self.pmu_share, without=self.control_center)
 
 
@@ -121,6 +156,26 @@ SAMPLES: Mapping[str, Sample] = MappingProxyType(
             control_center="S01",
             delta_km=350,
         ),
+        "programme": Sample(
+            "A whole programme (invented)",
+            "The invented grid with all that a funded plan takes: three classes of PMU, tied centers, existing fibre, "
+            "dearer fibre on 230 kV, an island served by microwave, a reach, a yearly budget and two hazards.",
+            "Sites, lines, prices and hazards are invented.",
+            sites_file="programme_sites.csv",
+            lines_file="invented_lines.geojson",
+            lines_where={"Status": "In service"},
+            existing_where={"OPGW": "yes"},
+            prices=(LinePrice("kV", ["230"], 45_000),),
+            links_file="programme_radio.csv",
+            needs_file="programme_needs.csv",
+            hazards_file="programme_hazards.geojson",
+            buildings_where=("building", "yes"),
+            control_center="S01",
+            relays="none",
+            rules={"delta_ms": 10, "backup_center": "S10", "tie_centers": True, "ease_infeasible": True},
+            options={"price_per_km": 25_000, "currency": "USD"},
+            plan={"reach_km": 40, "yearly_budget": [5_000_000]},
+        ),
     }
 )
 
@@ -129,7 +184,7 @@ def load_sample(name: str) -> Problem:
     """Load a bundled sample.
 
     Args:
-        name: "phoenix", "tucson", "arizona", "corridors" or "lines".
+        name: "phoenix", "tucson", "arizona", "corridors", "lines" or "programme".
 
     Returns:
         Its problem, ready to solve.
@@ -143,7 +198,7 @@ def load_sample(name: str) -> Problem:
     """
     checks.one_of(name, "The sample", tuple(SAMPLES))
     sample = SAMPLES[name]
-    options = LinkOptions(corridors=sample.corridors, along=sample.along)
+    options = LinkOptions(corridors=sample.corridors, along=sample.along, **sample.options)
     return Problem(
         sample.sites,
         sample.control_center,
@@ -151,6 +206,8 @@ def load_sample(name: str) -> Problem:
         delta_km=sample.delta_km,
         relays=sample.relays,
         link_options=options,
+        needs=sample.needs,
+        **sample.rules,
     )
 
 
@@ -164,6 +221,12 @@ def outlines() -> dict[str, Any]:
 def _rows(name: str) -> list[dict[str, str]]:
     with asset(f"data/{name}").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def _corridor(row: dict[str, str], sites: Sites) -> Corridor:
+    cost, delay_ms = (float(row[key]) if key in row else None for key in ("cost", "delay_ms"))
+    ends = (sites.find(row[key]).id for key in ("from", "to"))
+    return Corridor(next(ends), next(ends), cost=cost, medium=row.get("medium", ""), delay_ms=delay_ms)
 
 
 def _site(row: dict[str, str]) -> Site:
