@@ -10,6 +10,7 @@ python run.py constraints     write the newest versions that requirements.txt al
 
 from __future__ import annotations
 
+import ast
 import hashlib
 import os
 import shutil
@@ -27,6 +28,25 @@ PIP = (PYTHON, "-m", "pip", "--disable-pip-version-check")
 WHEELHOUSE = ROOT / "wheelhouse"
 CONSTRAINTS_HEADING = "# The tested versions, which run.py installs. CONTRIBUTING.md says how to refresh them.\n"
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
+
+UV = "uv==0.13.15"  # installs several times as fast as pip, but reads none of pip's settings, so they are handed on
+UV_VARIABLES = {
+    "index-url": ("UV_DEFAULT_INDEX",),
+    "extra-index-url": ("UV_INDEX",),
+    "trusted-host": ("UV_INSECURE_HOST",),
+    "proxy": ("HTTP_PROXY", "HTTPS_PROXY", "ALL_PROXY"),
+    "cert": ("SSL_CERT_FILE",),
+    "client-cert": ("SSL_CLIENT_CERT",),
+    "timeout": ("UV_HTTP_TIMEOUT",),
+    "default-timeout": ("UV_HTTP_TIMEOUT",),
+    "retries": ("UV_HTTP_RETRIES",),
+    "no-cache-dir": ("UV_NO_CACHE",),
+}
+UV_FLAGS = ("find-links", "constraint")  # each takes a list, and has the same name in uv
+HARMLESS_SETTINGS = (  # they decide neither what is installed nor where it comes from
+    *("break-system-packages", "cache-dir", "config-file", "disable-pip-version-check", "no-color", "no-input"),
+    *("no-warn-script-location", "progress-bar", "quiet", "require-virtualenv", "root-user-action", "verbose"),
+)
 
 
 def main(words: list[str]) -> int:
@@ -56,11 +76,11 @@ def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-def succeeds(*words: str | Path, quiet: bool = False) -> bool:
+def succeeds(*words: str | Path, quiet: bool = False, env: dict[str, str] | None = None) -> bool:
     """Run a program in the checkout. What it prints goes to stderr, since stdout may be a command's data."""
     output = subprocess.DEVNULL if quiet else sys.stderr
     try:
-        return subprocess.run(words, cwd=ROOT, stdout=output, stderr=output).returncode == 0
+        return subprocess.run(words, cwd=ROOT, env=env, stdout=output, stderr=output).returncode == 0
     except OSError:
         return False
 
@@ -91,8 +111,10 @@ def set_up(dev: bool) -> None:
         return
     make_venv()
     offline = ("--no-index", "--find-links", WHEELHOUSE) if any(WHEELHOUSE.glob("*.whl")) else ()
-    say(f"Installing rdcmccc{' from wheelhouse/' if offline else ''}; this happens once and takes a few minutes.")
-    if not pip_with_tested_versions("install", "--quiet", *offline, "--editable", ".[dev]" if dev else "."):
+    say(f"Installing rdcmccc{' from wheelhouse/' if offline else ''}; this happens once and can take a few minutes.")
+    project = "--editable", ".[dev]" if dev else "."
+    done = not offline and install_with_uv(*project)
+    if not done and not pip_with_tested_versions("install", "--quiet", *offline, *project):
         sys.exit(
             "The packages could not be installed; pip's reason is above. With no internet, see docs/command-line.md."
         )
@@ -100,8 +122,45 @@ def set_up(dev: bool) -> None:
     stamp.write_text(wanted)
 
 
+def install_with_uv(*words: str) -> bool:
+    """Install the tested versions from where pip would take them. If anything is in the way, it is left to pip."""
+    settings = pip_settings()
+    if settings is None or settings.keys() - {*UV_VARIABLES, *UV_FLAGS, *HARMLESS_SETTINGS}:
+        return False
+    if not succeeds(*PIP, "install", "--only-binary=:all:", UV, quiet=True):
+        return False
+    env = {name: value for name, value in os.environ.items() if not name.startswith("UV_") or name == "UV_CACHE_DIR"}
+    for setting, names in UV_VARIABLES.items():
+        if setting in settings:
+            env.update(dict.fromkeys(names, settings[setting].strip().replace("\n", " ")))
+    flags = [f"--{flag}={value}" for flag in UV_FLAGS for value in settings.get(flag, "").split()]
+    flags += ["--no-config", "--system-certs", "--index-strategy=unsafe-best-match"]  # the last is how pip chooses
+    uv = PYTHON, "-m", "uv", "pip", "install", "--python", PYTHON, *flags
+    tested = "--only-binary=:all:", "--no-binary=rdcmccc", "--constraint", "constraints.txt"
+    if succeeds(*uv, *tested, *words, quiet=True, env=env):
+        return True
+    say("The quick way, with uv, did not work here, so pip takes over.")
+    return False
+
+
+def pip_settings() -> dict[str, str] | None:
+    """What `pip install` would take from its files and its environment variables; None if pip does not say."""
+    try:
+        listed = subprocess.run([*PIP, "config", "list"], capture_output=True, text=True, check=True).stdout
+        found = {key: ast.literal_eval(text) for key, text in (line.split("=", 1) for line in listed.splitlines())}
+    except (OSError, subprocess.CalledProcessError, SyntaxError, ValueError):
+        return None
+    sections = ("global.", "install.", ":env:.")  # each overrides those before it
+    return {
+        key.removeprefix(section): value
+        for section in sections
+        for key, value in found.items()
+        if key.startswith(section) and value
+    }
+
+
 def name_checkout_in_ascii() -> None:
-    """pip names the checkout in a UTF-8 file, which Python 3.11 on Windows reads in the local code page."""
+    """An install names the checkout in a UTF-8 file, which Python 3.11 on Windows reads in the local code page."""
     if str(ROOT).isascii():
         return
     for folder in ("Lib", "lib/python*"):

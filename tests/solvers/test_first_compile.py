@@ -59,10 +59,13 @@ def test_a_verified_design_comes_before_the_compile_ends(sample, faults, childre
 def test_each_core_starts_on_kernels_of_its_own_and_none_is_left_out(cores, children, monkeypatch):
     monkeypatch.setattr(prepare, "core_count", lambda: cores)
     with prepare.compiling_meanwhile(None):
-        lists = [modules for modules, _ in children]
+        lists = [modules for modules, *_ in children]
     modules = {module for own in lists for module in own}
     assert len({own[0] for own in lists}) == min(cores, len(modules))
     assert {"rdcmccc.solvers.search", "rdcmccc.solvers.feasibility.router"} < modules
+    assert all(
+        own == sorted(own, key=lambda module: ".trees." in module) for own in lists
+    )  # few first solves are trees
 
 
 @pytest.mark.parametrize("seed", range(12))
