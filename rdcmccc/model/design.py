@@ -6,14 +6,15 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Literal
 
-from rdcmccc.model import parallel, wording
+from rdcmccc.model import wording
 from rdcmccc.model.chain import parted_by_one_cut
 from rdcmccc.model.exposure import Exposure, measure_exposure
 from rdcmccc.model.frozen import FrozenMap
+from rdcmccc.model.labels import point_label
 from rdcmccc.model.links import Link
 from rdcmccc.model.needs import Need
 from rdcmccc.model.problem import Problem
@@ -69,9 +70,9 @@ def _named_center(problem: Problem, center: str) -> str:
 
 
 def _cut_text(shortfall: Shortfall, problem: Problem) -> str:
-    points = problem.points
-    parts = [f"the link {points[a].label} – {points[b].label}" for a, b in shortfall.cut_links]
-    return wording.list_text([*parts, *(f"the site {points[site].label}" for site in shortfall.cut_sites)], 3)
+    label = partial(point_label, problem.sites, problem.points, problem.units)
+    parts = [f"the link {label(a)} – {label(b)}" for a, b in shortfall.cut_links]
+    return wording.list_text([*parts, *(f"the site {label(site)}" for site in shortfall.cut_sites)], 3)
 
 
 @dataclass(frozen=True)
@@ -279,11 +280,11 @@ class Design:
         if self.found:
             units = self.problem.units
             plain = units.currency == "km" and math.isclose(self.cost, self.length_km)
-            media = Counter(link.medium for link in set(parallel.wholes(self).values()) if link.medium)
-            others = "".join(
-                f", {wording.count_text(count, f'{medium} link')}" for medium, count in sorted(media.items())
-            )
-            fibre = "" if plain and not media else f" ({units.length(self.length_km)} of fibre{others})"
+            ends = Counter(
+                link.medium for link in self.links if link.medium for end in link.ends if end in self.problem.sites
+            )  # a link beside another between the same sites is in two halves
+            others = "".join(f", {wording.count_text(count // 2, f'{name} link')}" for name, count in ends.items())
+            fibre = "" if plain and not others else f" ({units.length(self.length_km)} of fibre{others})"
             lines = [
                 f"{units.cost(self.cost)} in {wording.count_text(len(self.links), 'link')}{fibre} "
                 f"for {wording.count_text(len(self.problem.pmus), 'PMU')}: {self.verdict}.",
