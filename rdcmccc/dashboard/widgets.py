@@ -188,10 +188,10 @@ def show_complaint(name: str) -> None:
         st.error(plain(message))
 
 
-def choose_cells(label: str, sites: Sites, owner: object, hint: str, *, key: str, placeholder: str) -> None:
+def choose_cells(label: str, sites: Sites, owner: object, hint: str, *, key: str) -> None:
     """A column of the sites and some of its values, tied to the attributes `column` and `values`."""
     binding = bound(owner, "column", then=lambda: setattr(owner, "values", ()), key=f"{key}.column")
-    column = st.selectbox(label, sites.columns, index=None, placeholder=placeholder, help=hint, **binding)
+    column = st.selectbox(label, sites.columns, index=None, placeholder="All, or choose a column", help=hint, **binding)
     if column is not None:
         choose_values(plain(f"Where {column} is"), sites, column, hint, bound(owner, "values", key=f"{key}.{column}"))
 

@@ -1,21 +1,23 @@
 """The links that the planner requires or forbids: the list, and how to add to it without the map."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 import streamlit as st
 
+from rdcmccc.analysis.sections import sections_of
 from rdcmccc.dashboard import widgets
-from rdcmccc.dashboard.inputs import site_search
+from rdcmccc.dashboard.inputs import plan_inputs, site_search
 from rdcmccc.dashboard.state import session
-from rdcmccc.dashboard.state.choices import LinkChoice, Verb
+from rdcmccc.dashboard.state.choices import VERBS, LinkChoice, Verb
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
+from rdcmccc.model import wording
 from rdcmccc.model.design import Design
-from rdcmccc.model.parallel import wholes
 from rdcmccc.model.sites import Site, Sites
 
 _MOST_SHOWN = 12  # the earlier ones are undone from a list
@@ -28,37 +30,44 @@ class LinkEnds:
 
     start: str | None = None
     end: str | None = None
+    section: int | None = None  # in place of the two ends
 
 
 def show(work: Workspace) -> None:
-    """The choices made, each with its own undo, and a panel to make another."""
+    """The choices made, each of which can be lifted, and a panel to make another."""
     draft = work.draft
-    try:
-        points = draft.points
-    except InputError:
-        points = draft.sites  # the line above the map says why
     panel = st.expander("Require or forbid a link", key="choice_panel", on_change="rerun")
     if panel.open:
         with panel:
-            _add_choice(work, points)
+            _add_choice(work, draft.sites)
     earlier, latest = draft.choices[:-_MOST_SHOWN], draft.choices[-_MOST_SHOWN:]
     if earlier:
         st.selectbox(
-            f"Undo one of {len(earlier):,} earlier choices",
-            earlier,
+            f"Lift one of {len(earlier):,} earlier choices",
+            range(len(earlier)),
             index=None,
-            format_func=lambda choice: f"{choice.verb.capitalize()} {choice.link_text(points)}",
+            format_func=lambda at: f"{earlier[at].verb.capitalize()} {earlier[at].label}",
             placeholder="Search by name",
-            help="The choice that you pick is undone.",
-            **widgets.showing("earlier_choice", None, draft.undo),
+            help="The choice that you pick is lifted.",
+            **widgets.showing("earlier_choice", None, lambda at: draft.undo(earlier[at])),
         )
-    for choice in latest:
+    for choice in dict.fromkeys(latest):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
-            gone = "" if choice.among(points) else " (an end is no longer in the study)"
-            st.markdown(f"{_DONE[choice.verb]} {plain(choice.link_text(points))}{gone}", width="stretch")
-            st.button("Undo", key=f"undo.{choice}", on_click=draft.undo, args=(choice,), help="Lift this choice.")
+            st.markdown(f"{_DONE[choice.verb]} {plain(choice.label)}", width="stretch")
+            st.button("Lift", key=f"lift.{hash(choice)}", on_click=draft.undo, args=(choice,), help="Drop this choice.")
     if len(draft.choices) > 1:
-        st.button("Undo all choices", on_click=setattr, args=(draft, "choices", ()), help="Lift every one of them.")
+        st.button("Lift all choices", on_click=setattr, args=(draft, "choices", ()), help="Undo brings them back.")
+    plan_inputs.show_earlier(draft)
+
+
+def ask_about_lost(draft: Draft) -> None:
+    """If choices no longer fit the sites and lines, offer to lift them. No solve starts until that is settled."""
+    with suppress(InputError):
+        if lost := draft.laid_choices().lost:
+            names = wording.list_text([choice.label for choice in lost], 3)
+            st.warning(plain(f"No longer on these sites and lines: {names}. Lift that, or undo the change."))
+            label = f"Lift {wording.count_text(len(lost), 'choice')} with no place"
+            st.button(label, on_click=draft.undo, args=lost, help="Undo brings them back.")
 
 
 def _add_choice(work: Workspace, points: Sites) -> None:
@@ -67,18 +76,23 @@ def _add_choice(work: Workspace, points: Sites) -> None:
 
     def set_end(name: str, site: Site | None) -> None:
         setattr(ends, name, site and site.id)
+        ends.section = None
 
     def choose(verb: Verb) -> None:
         try:
-            if ends.start is None or ends.end is None:
-                raise InputError("Choose both ends of the link first.")
-            draft.choose(verb, ends.start, ends.end)
-            ends.start = ends.end = None
+            if design is not None and ends.section is not None:
+                section = sections_of(design)[ends.section]
+                draft.add_choices([LinkChoice.of(verb, design.problem, section.pairs, section.name)])
+            elif ends.start is None or ends.end is None:
+                raise InputError("Choose a section, or both ends of a link, first.")
+            else:
+                draft.choose(verb, ends.start, ends.end)
+            ends.start = ends.end = ends.section = None
         except InputError as error:
             widgets.complain("choice", error)
 
     if (design := work.last_found) is not None:
-        _pick_built_link(design, points, ends)
+        _pick_section(design, ends)
     for name, label in (("start", "From"), ("end", "To")):
         site_search.show(
             label,
@@ -88,43 +102,43 @@ def _add_choice(work: Workspace, points: Sites) -> None:
             points.find,
             edition=draft.area.edition,
             placeholder="Type a name or an id",
-            hint="An end of the link: a site, or along drawn lines a splice.",
+            hint="A site at an end of the link. To choose a stretch of a drawn line, click it on the map.",
         )
     with st.container(horizontal=True, gap="xsmall"):
         hint = "It is built and paid for, even if no route uses it. With no line between the two, it runs straight."
         st.button("Require", on_click=choose, args=("require",), help=hint)
         st.button("Forbid", on_click=choose, args=("forbid",), help="No link is built between the two.")
     widgets.show_complaint("choice")
-    for verb in ("require", "forbid"):
-        hint = "A table with the columns from and to, or lines from a GIS."
+    for verb in VERBS:
+        hint = "A table with the columns from and to, lines from a GIS, or an earlier design."
         take = partial(_choose_all, draft, verb)
         widgets.upload_box(f"Or a file of links to {verb}", key=f"{verb}_file", hint=hint, on_upload=take)
 
 
-def _pick_built_link(design: Design, points: Sites, ends: LinkEnds) -> None:
-    links = (LinkChoice("require", link.start, link.end) for link in wholes(design).values())
-    named = {link.link_text(points): link for link in links if link.among(points)}
-
-    def take(name: str | None) -> None:
-        if name is not None:
-            ends.start, ends.end = named[name].start, named[name].end
-
-    chosen = next((name for name, link in named.items() if link.ends == {ends.start, ends.end}), None)
+def _pick_section(design: Design, ends: LinkEnds) -> None:
+    sections = sections_of(design)
+    if ends.section is not None and ends.section >= len(sections):
+        ends.section = None
     st.selectbox(
-        "A link of the design",
-        named,
+        "A section of the design",
+        range(len(sections)),
         index=None,
+        format_func=lambda at: f"{sections[at].number}: {sections[at].name}",
         filter_mode="contains",
         placeholder="Search by name",
-        help="Fills in both ends.",
-        **widgets.showing("built_link", chosen, take),
+        help="Choose one, or else give two ends below.",
+        **widgets.bound(ends, "section", then=lambda: vars(ends).update(start=None, end=None)),
     )
 
 
 def _choose_all(draft: Draft, verb: Verb, upload: Upload) -> None:
-    from rdcmccc.files.read.link_file import read_links
+    from rdcmccc.files.read.link_file import read_courses, read_links
 
-    file = read_links(upload.open(), draft.points, all_sites=draft.points)
-    if file.left_out:
+    problem = draft.bare_problem()
+    if (
+        not upload.is_design()
+        and (file := read_links(upload.open(), problem.points, all_sites=problem.points)).left_out
+    ):
         raise InputError(" ".join([f"Not every row of {upload.name} is a link, so none was taken.", *file.notes]))
-    draft.choose_all(verb, [(link.start, link.end) for link in file.corridors])
+    courses, _ = read_courses(upload.open(), problem)
+    draft.add_choices([LinkChoice(verb, course.start, course.end, (course,), course.label) for course in courses])

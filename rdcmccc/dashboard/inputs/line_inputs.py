@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 
 import streamlit as st
 
@@ -106,6 +107,6 @@ def correct_reading(file: LinesDraft | AreasDraft, key: str, *, failed: bool, by
             st.text_input("Text encoding", help=hint, **bound(file, "encoding", key=f"{key}.encoding"))
         if isinstance(file, LinesDraft) and by_link:
             hint = "Its title, if it was not found or another was taken."
-            for role, cell in zip(ROLES, [*st.columns(2), *st.columns(2)], strict=True):
+            for role, cell in zip(ROLES, cycle(st.columns(2)), strict=False):
                 binding = showing(f"{key}.{role}", file.columns.get(role, ""), partial(file.columns.__setitem__, role))
                 cell.text_input(f"“{role}” column", help=hint, **binding)

@@ -1,12 +1,12 @@
-"""The network's three files: the grid's lines, existing fibre and no-go areas."""
+"""The network's files: the grid's lines, existing fibre, other links and no-go areas."""
 
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
 from rdcmccc.dashboard import widgets
-from rdcmccc.dashboard.inputs import line_inputs, rule_inputs
+from rdcmccc.dashboard.inputs import line_inputs, link_inputs, new_builds, plan_inputs, price_inputs, rule_inputs
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.network_files import AreasDraft, LinesDraft
@@ -14,10 +14,11 @@ from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.text import plain
 from rdcmccc.dashboard.widgets import bound
 from rdcmccc.errors import InputError
-from rdcmccc.files.design_file import design_bytes
+from rdcmccc.files.design_file import read_design
 from rdcmccc.files.parsing.choice import ChoiceError
 from rdcmccc.model import wording
 from rdcmccc.model.link_options import LinkOptions, listed_links
+from rdcmccc.plan.plan import make_plan
 
 _BUILDING = {
     "corridors": "Only along these lines",
@@ -35,11 +36,16 @@ _LINE_FILES = "Lines from a GIS; or a table with the columns from and to, and op
 
 def show(draft: Draft, loaded: LinkOptions) -> None:
     """A tab for each file. `loaded` holds what could be read of them."""
-    lines, existing, no_go = st.tabs(["Lines", "Existing fibre", "No-go areas"], key="network_tabs")
+    titles = ["Lines", "Existing fibre", "Prices", "Other links", "No-go areas"]
+    lines, existing, prices, further, no_go = st.tabs(titles, key="network_tabs")
     with lines:
         _choose_lines(draft, loaded)
     with existing:
         _choose_existing(draft, loaded)
+    with prices:
+        price_inputs.show(draft, loaded.along)
+    with further:
+        _choose_further(draft)
     with no_go:
         _choose_no_go(draft)
 
@@ -48,8 +54,11 @@ def _choose_lines(draft: Draft, loaded: LinkOptions) -> None:
     chosen = draft.network
 
     def take(upload: Upload) -> None:
-        lines = LinesDraft(upload.name, upload, link_by_link=upload.is_design())
-        _try_reading(draft, lines, as_ways=lines.as_ways, replacing=chosen.lines)
+        lines = _file(upload, chosen.lines)
+        lines.link_by_link |= upload.is_design()
+        sites, all_sites = draft.sites, draft.area.all
+        read = partial(lines.ways, sites, all_sites) if lines.as_ways else partial(lines.links, sites, sites, all_sites)
+        _try_reading(read, lines, chosen.lines, drawn=lines.drawn)
         chosen.lines, chosen.building = lines, "corridors" if chosen.building == "straight" else chosen.building
 
     def remove() -> None:
@@ -59,10 +68,18 @@ def _choose_lines(draft: Draft, loaded: LinkOptions) -> None:
         st.write("Fibre may now run straight between any two sites. Load the grid's lines to keep it along them.")
     else:
         if not lines.as_ways:
-            _sum_up(draft, lines, wording.count_text(len(loaded.corridors or ()), "corridor"))
+            file = draft.link_file(lines)
+            _sum_up(draft, lines, wording.count_text(len(file.corridors if file else lines.given), "corridor"))
         elif loaded.along is not None:
             joined = wording.count_text(len(loaded.along.reached.intersection(draft.sites.ids)), "site")
-            st.markdown(f"**Rights of way that join {joined}** of {len(draft.sites):,}, from {plain(lines.title)}.")
+            networks = wording.count_text(len(loaded.along.networks), "network")
+            st.markdown(
+                f"**Rights of way reach {joined}** of {len(draft.sites):,}, in {networks}, from {plain(lines.title)}."
+            )
+            if lines.keeps_reading(draft.sites, chosen.fibre_on_ways):
+                st.info("These lines are kept as an earlier release read them, so that your design still fits.")
+                hint = "Today's reading is more careful about where lines join. Your choices stay on their ground."
+                st.button("Read the lines again", on_click=setattr, args=(lines, "kept", None), help=hint)
         if lines.drawn:
             binding = bound(lines, "link_by_link")
             st.radio(
@@ -75,6 +92,7 @@ def _choose_lines(draft: Draft, loaded: LinkOptions) -> None:
             )
         hint = "Even with straight links, the lines still serve to place PMUs."
         st.radio("Fibre may run", _BUILDING, format_func=_BUILDING.__getitem__, help=hint, **bound(chosen, "building"))
+        new_builds.warn_of_price(draft)
         rule_inputs.show_rule(draft, "share_spurs")
         if chosen.along:
             rule_inputs.show_rule(draft, "relays")
@@ -85,23 +103,30 @@ def _choose_lines(draft: Draft, loaded: LinkOptions) -> None:
 
 
 def _choose_existing(draft: Draft, loaded: LinkOptions) -> None:
+    work = session.workspace()
     chosen, design = draft.network, session.current_design()
 
     def take(upload: Upload) -> None:
-        fibre = LinesDraft(upload.name, upload)
-        _try_reading(draft, fibre, as_ways=chosen.along and fibre.drawn, replacing=chosen.existing, fibre=True)
+        if upload.is_design():
+            work.mark_built(make_plan(read_design(upload.open())), title=upload.name)
+            return
+        fibre, sites, all_sites = _file(upload, chosen.existing), draft.sites, draft.area.all
+
+        def read() -> object:
+            if chosen.lines is not None and chosen.along and fibre.drawn:
+                return chosen.lines.ways(sites, all_sites, fibre).existing
+            return fibre.links(sites, sites, all_sites)
+
+        _try_reading(read, fibre, chosen.existing, drawn=fibre.drawn)
         chosen.set_existing(fibre)
 
-    def take_design() -> None:
-        assert design is not None
-        chosen.set_existing(LinesDraft("the earlier design", Upload("The earlier design", design_bytes(design))))
-
     def take_lines() -> None:
-        assert chosen.lines is not None
-        chosen.set_existing(replace(chosen.lines, where=dict(chosen.lines.where), columns=dict(chosen.lines.columns)))
+        assert chosen.lines is not None and chosen.lines.upload is not None
+        chosen.set_existing(chosen.lines.newer(chosen.lines.upload))
 
     count, laid = len(listed_links(loaded)["existing"]), chosen.fibre_on_ways is not None
-    if (fibre := chosen.existing or (chosen.lines if count else None)) is None:
+    given = chosen.lines is not None and chosen.lines.given_ways is not None and chosen.lines.given_ways.existing
+    if (fibre := chosen.existing or (chosen.lines if given else None)) is None:
         st.write("Fibre in the ground costs nothing, but its delay counts. It is drawn dotted.")
     else:
         _sum_up(draft, fibre, wording.count_text(count, "existing link"))
@@ -112,11 +137,36 @@ def _choose_existing(draft: Draft, loaded: LinkOptions) -> None:
     if chosen.existing is None and chosen.lines is not None and chosen.lines.upload is not None:
         hint = "If a column of that file says which lines carry fibre. All count as built until you filter by it."
         st.button("Take it from the file of lines", on_click=take_lines, help=hint)
+    plan_inputs.show_built(draft)
     if design is not None:
         hint = "To plan in phases: take this design as built, then add PMUs and solve again."
-        st.button("Take the current design as built", on_click=take_design, help=hint)
+        st.button("Take the current design as built", on_click=lambda: work.mark_built(make_plan(design)), help=hint)
     hint = f"{_LINE_FILES} A GeoJSON downloaded from here serves too."
     widgets.upload_box("Open existing fibre, or an earlier design", key="existing_file", hint=hint, on_upload=take)
+
+
+def _choose_further(draft: Draft) -> None:
+    chosen = draft.network
+
+    def take(upload: Upload) -> None:
+        links = _file(upload, chosen.further)
+        links.link_by_link = True
+
+        def read() -> object:
+            return LinkOptions(corridors=links.links(draft.sites, draft.sites, draft.area.all)).corridors
+
+        _try_reading(read, links, chosen.further)
+        chosen.further = links
+
+    st.write("Microwave, leased or other links that may be bought beside the lines, each at a cost of its own.")
+    if (further := chosen.further) is not None:
+        file = draft.link_file(further)
+        _sum_up(draft, further, wording.count_text(len(file.corridors if file else further.given), "link"))
+        _choose_reading(draft, further, "further", "links", as_ways=False, failed=file is None)
+        st.button("Remove these links", on_click=setattr, args=(chosen, "further", None), help="Plan without them.")
+    link_inputs.show(draft)
+    hint = "A table with the columns from, to and cost, and optionally medium and delay_ms."
+    widgets.upload_box("Open a table of other links", key="further_file", hint=hint, on_upload=take)
 
 
 def _choose_no_go(draft: Draft) -> None:
@@ -124,8 +174,7 @@ def _choose_no_go(draft: Draft) -> None:
 
     def take(upload: Upload) -> None:
         areas = AreasDraft(upload.name, upload)
-        with suppress(ChoiceError):
-            areas.read()
+        _try_reading(areas.read, areas, chosen.no_go)
         chosen.no_go = areas
 
     if (areas := chosen.no_go) is None:
@@ -148,18 +197,33 @@ def _choose_no_go(draft: Draft) -> None:
     widgets.upload_box("Open no-go areas", key="area_file", hint=hint, on_upload=take)
 
 
+def _file(upload: Upload, present: LinesDraft | None) -> LinesDraft:
+    """A file with the name of the present one is a newer copy, and is read in the same way."""
+    if present is not None and present.upload is not None and present.upload.name == upload.name:
+        return present.newer(upload)
+    return LinesDraft(upload.name, upload)
+
+
 def _try_reading(
-    draft: Draft, lines: LinesDraft, *, as_ways: bool, replacing: LinesDraft | None, fibre: bool = False
+    read: Callable[[], object],
+    file: LinesDraft | AreasDraft,
+    replacing: LinesDraft | AreasDraft | None,
+    *,
+    drawn: bool = False,
 ) -> None:
-    """Refuse a file that no correction can help. Another distance may help drawn lines, but must cost no good file."""
-    chosen, sites, all_sites = draft.network, draft.sites, draft.area.all
-    with suppress(InputError if lines.drawn and replacing is None else ChoiceError):
-        if not as_ways:
-            lines.link_file(sites, all_sites)
-        elif fibre and chosen.lines is not None:
-            chosen.lines.ways(sites, all_sites, lines)
-        else:
-            lines.ways(sites, all_sites)
+    """Refuse a file that gives nothing. One that a correction may help is taken only if it replaces no other."""
+    try:
+        if not read():
+            raise InputError(f"{file.title} has no link between two sites of the study area.")
+    except InputError as error:
+        helped = drawn or isinstance(error, ChoiceError)
+        if replacing is not None:
+            how = " To correct how the new file is read, remove that one first." if helped else ""
+            raise InputError(f"{error} The project keeps {replacing.title}.{how}") from None
+        if not helped:
+            raise
+    if replacing is not None:
+        session.workspace().news.append(f"{file.title} has replaced {replacing.title}. Undo brings that back.")
 
 
 def _sum_up(draft: Draft, lines: LinesDraft, count: str) -> None:

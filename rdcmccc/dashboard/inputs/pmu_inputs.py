@@ -96,6 +96,9 @@ def _by_placement(draft: Draft) -> None:
         st.checkbox("Keep those installed", help=hint, **bound(draft.pmu, "keep_installed"))
     hint = "A PMU sees its own site and its neighbours along the lines. With this, two PMUs see every site."
     st.checkbox("Survive the loss of one PMU", help=hint, **bound(draft.pmu, "survive_loss"))
+    hint = "Only sites with these values can get a new PMU, so that none lands on a line tap. All are still observed."
+    candidates = draft.pmu.candidates
+    widgets.choose_cells("Sites that can take a PMU", draft.area.all, candidates, hint, key="candidates")
     try:
         with st.spinner("Placing PMUs…"):
             _, notes = draft.placement()

@@ -23,6 +23,8 @@ _METHOD_HELP = """Use **auto** unless you are comparing methods.
 def show(work: Workspace) -> None:
     """All of them, for the sidebar."""
     draft = work.draft
+    with st.container():
+        choice_inputs.ask_about_lost(draft)
     center_inputs.show(work)
     pmu_inputs.show(draft)
     delta_inputs.show(draft)

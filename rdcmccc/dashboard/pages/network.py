@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from rdcmccc.dashboard import shell, widgets
-from rdcmccc.dashboard.inputs import assumption_inputs, network_inputs
+from rdcmccc.dashboard.inputs import assumption_inputs, choice_inputs, island_inputs, network_inputs
 from rdcmccc.dashboard.map_widget import show_map
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft
@@ -33,14 +33,19 @@ def show() -> None:
             draft.link_options()
         except InputError as error:
             st.error(plain(error))
-        loaded = _all_loaded(draft)
-    read = ((lines, draft.link_file(lines)) for lines in (draft.network.lines, draft.network.existing) if lines)
+        loaded, notes = _all_loaded(draft)
+        choice_inputs.ask_about_lost(draft)
+    chosen = draft.network
+    read = ((lines, draft.link_file(lines)) for lines in (chosen.lines, chosen.existing, chosen.further) if lines)
     files = [(lines, file) for lines, file in read if file is not None]
     left, right = st.columns([13, 8])
     with left:
         show_map(draft.sites, _layers(draft, loaded, [file for _, file in files]), key="network_map")
         with st.container():
+            island_inputs.show(draft, loaded.along)
             _show_ways_report(draft, loaded.along)
+            for note in notes:
+                st.caption(plain(note))
             for lines, file in files:
                 _show_links_report(draft, lines, file)
     with right:
@@ -48,10 +53,11 @@ def show() -> None:
         shell.link_to("design", "Design on this network")
 
 
-def _all_loaded(draft: Draft) -> LinkOptions:
-    """All the files that can be read, whether or not they count for now."""
+def _all_loaded(draft: Draft) -> tuple[LinkOptions, tuple[str, ...]]:
+    """All the files that can be read, whether or not they count for now, and notes on how fibre was laid."""
     chosen, sites, all_sites = draft.network, draft.sites, draft.area.all
     loaded = LinkOptions()
+    notes: tuple[str, ...] = ()
     if chosen.lines is not None:
         with suppress(InputError):
             if chosen.lines.as_ways:
@@ -59,11 +65,15 @@ def _all_loaded(draft: Draft) -> LinkOptions:
             else:
                 loaded = LinkOptions(corridors=chosen.lines.links(sites, sites, all_sites), new_builds=True)
     with suppress(InputError):
-        loaded = replace(loaded, existing=chosen.listed_fibre(sites, all_sites))
+        along, existing, notes = chosen.ground(sites, all_sites)
+        loaded = replace(loaded, along=along or loaded.along, existing=existing)
+    with suppress(InputError):
+        if further := chosen.further_links(sites, all_sites):
+            loaded = replace(loaded, corridors=[*(loaded.corridors or ()), *further], new_builds=True)
     if chosen.no_go is not None:
         with suppress(InputError):
             loaded = replace(loaded, no_go=chosen.no_go.read()[0])
-    return loaded
+    return loaded, notes
 
 
 def _layers(draft: Draft, loaded: LinkOptions, files: list[LinkFile]) -> list[Layer]:

@@ -1,62 +1,112 @@
-"""The planner's own choices: links that must, or must not, be built."""
+"""The planner's own choices, kept as courses on the ground and laid on each new reading of the lines."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, get_args
 
 from rdcmccc.errors import InputError
+from rdcmccc.model import wording
+from rdcmccc.model.courses import Course, course_of, lay
+from rdcmccc.model.design import Design
+from rdcmccc.model.links import Link
 from rdcmccc.model.problem import Problem
-from rdcmccc.model.sites import Sites
 
 Verb = Literal["require", "forbid"]
-Pairs = tuple[tuple[str, str], ...]
+Pair = tuple[str, str]
+Years = tuple[tuple[str, str, int], ...]  # the ends of links, each with its year
+
+VERBS: tuple[Verb, ...] = get_args(Verb)
+DONE = {"require": "required", "forbid": "forbidden"}
 
 
 @dataclass(frozen=True)
 class LinkChoice:
-    """One link to require or to forbid, by the ids of its ends, which are sites or splices."""
+    """A link or a section to require or to forbid. `start` and `end` are the ids that its ends had at the time."""
 
     verb: Verb
     start: str
     end: str
+    courses: tuple[Course, ...] = field(default=(), repr=False)
+    label: str = ""
+
+    @classmethod
+    def of(cls, verb: Verb, problem: Problem, pairs: Sequence[Pair], label: str = "") -> LinkChoice:
+        """The choice of the ground that these pairs of the problem's points stand for."""
+        courses = tuple(course_of(problem, pair) for pair in pairs)
+        more = f" and {wording.count_text(len(pairs) - 1, 'more link')}" if pairs[1:] else ""
+        return cls(verb, pairs[0][0], pairs[-1][1], courses, label or courses[0].label + more)
 
     @property
     def ends(self) -> frozenset[str]:
         """The two ids, in no order."""
         return frozenset((self.start, self.end))
 
-    def among(self, points: Sites) -> bool:
-        """Whether both ends are still there, which a filter or another file may have changed."""
-        return self.start in points and self.end in points
 
-    def link_text(self, points: Sites) -> str:
-        """The link by the names of its ends."""
-        return " – ".join(points[end].label if end in points else end for end in (self.start, self.end))
+@dataclass(frozen=True)
+class LaidChoices:
+    """The pairs of points that stand for each choice on one reading, and the choices that no longer fit it."""
 
+    fitting: Mapping[LinkChoice, tuple[Pair, ...]]
+    lost: tuple[LinkChoice, ...]
 
-def choices_of(problem: Problem) -> tuple[LinkChoice, ...]:
-    """What a problem requires, then what it forbids."""
-    return (
-        *(LinkChoice("require", *pair) for pair in problem.require),
-        *(LinkChoice("forbid", *pair) for pair in problem.forbid),
-    )
+    @classmethod
+    def on(cls, problem: Problem, choices: Sequence[LinkChoice]) -> LaidChoices:
+        """Lay the choices on the problem's sites and lines."""
+        laid = {
+            verb: lay([c for own in choices if own.verb == verb for c in own.courses], problem, verb == "require")
+            for verb in VERBS
+        }
+        fitting = {}
+        for choice in choices:
+            found = laid[choice.verb].by_course
+            if choice.courses and all(course in found for course in choice.courses):
+                pairs = (pair for course in choice.courses for pair in found[course])
+                fitting[choice] = tuple((choice.start, choice.end) if set(p) == choice.ends else p for p in pairs)
+        return cls(fitting, tuple(choice for choice in choices if choice not in fitting))
 
+    def pairs(self, verb: Verb) -> tuple[Pair, ...]:
+        """Those of all the choices of one kind that fit."""
+        return tuple(pair for choice, pairs in self.fitting.items() if choice.verb == verb for pair in pairs)
 
-def choice_keywords(choices: Sequence[LinkChoice], points: Sites) -> dict[str, Pairs]:
-    """`require` and `forbid` as `Problem` takes them. A forbidden link that has lost an end cannot be built anyway.
-
-    Raises:
-        InputError: A required link has lost an end.
-    """
-    for choice in choices:
-        if choice.verb == "require" and not choice.among(points):
+    def keywords(self) -> dict[str, tuple[Pair, ...]]:
+        """`require` and `forbid` as `Problem` takes them. Raises InputError if a choice no longer fits."""
+        if self.lost:
+            names = wording.list_text([f"the {DONE[choice.verb]} link {choice.label}" for choice in self.lost], 3)
+            them = "it" if len(self.lost) == 1 else "them"
             raise InputError(
-                f"The required link {choice.link_text(points)} has an end that is no longer in the study. "
-                "Undo that choice, or bring the end back."
+                f"These sites and lines have no place for {names}. Lift {them} in the list of choices on the Design "
+                "page, or bring back the lines and sites that are no longer in the study."
             )
-    return {
-        verb: tuple((choice.start, choice.end) for choice in choices if choice.verb == verb and choice.among(points))
-        for verb in ("require", "forbid")
-    }
+        return {verb: self.pairs(verb) for verb in VERBS}
+
+
+def ends_of(pairs: Iterable[Pair]) -> set[frozenset[str]]:
+    """The pairs, in no order and with no direction."""
+    return set(map(frozenset, pairs))
+
+
+def by_ends(years: Years) -> dict[frozenset[str], int]:
+    """Years in the form that the library takes."""
+    return {frozenset((start, end)): year for start, end, year in years}
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """An earlier design that is approved or built: all its links, or those with these `numbers`, and their `years`."""
+
+    title: str
+    design: Design
+    numbers: tuple[int, ...] | None = None
+    years: Years = field(default=(), repr=False)
+
+    @property
+    def links(self) -> tuple[Link, ...]:
+        links = self.design.links
+        return links if self.numbers is None else tuple(links[number] for number in self.numbers)
+
+    @property
+    def new_km(self) -> float:
+        """The fibre among its links that was still to be built."""
+        return sum(link.fibre_km for link in self.links if link.kind != "existing")

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from rdcmccc.dashboard.state.choices import LinkChoice, Verb, choice_keywords, choices_of
+from rdcmccc.dashboard.state.choices import VERBS, Earlier, LaidChoices, LinkChoice, Pair, Verb, by_ends, ends_of
 from rdcmccc.dashboard.state.classes_draft import ClassesDraft
 from rdcmccc.dashboard.state.memo import Memo, unsaved
 from rdcmccc.dashboard.state.network_draft import NetworkDraft
 from rdcmccc.dashboard.state.network_files import LinesDraft
+from rdcmccc.dashboard.state.plan_draft import PlanDraft
 from rdcmccc.dashboard.state.pmu_draft import Placed, PmuDraft
 from rdcmccc.dashboard.state.rules_draft import PLAIN_RULES, DeltaDraft, DeltaUnit, RulesDraft, SolverDraft
 from rdcmccc.dashboard.state.sites_draft import SitesDraft
@@ -18,12 +20,15 @@ from rdcmccc.dashboard.state.staleness import changes_between
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.errors import InputError
 from rdcmccc.model import geometry
+from rdcmccc.model.built import Update, approve
 from rdcmccc.model.design import Design
-from rdcmccc.model.link_options import LinkOptions
+from rdcmccc.model.link_options import LinkOptions, listed_links
+from rdcmccc.model.links import Area, Corridor
 from rdcmccc.model.needs import Need
 from rdcmccc.model.problem import Problem, Relays
 from rdcmccc.model.sites import Site, Sites
 from rdcmccc.model.units import Units
+from rdcmccc.plan.options import PlanOptions
 from rdcmccc.samples import SAMPLES, asset, load_sample
 from rdcmccc.solvers.solve import DEFAULT_TIME_LIMIT_S, METHODS
 
@@ -60,6 +65,8 @@ class Draft:
     network: NetworkDraft = field(default_factory=NetworkDraft, metadata={"words": "the network"})
     choices: tuple[LinkChoice, ...] = field(default=(), metadata={"words": "the required or forbidden links"})
     solver: SolverDraft = field(default_factory=SolverDraft, metadata={"words": "the solver's settings"})
+    plan: PlanDraft = field(default_factory=PlanDraft, metadata={"words": "the plan's options"})
+    approved: Earlier | None = field(default=None, metadata={"words": "what is approved"})
     _memo: Memo = unsaved(Memo)
 
     @classmethod
@@ -180,7 +187,11 @@ class Draft:
         lines = self.network.grid_lines(self.area.kept, self.sites, self.area.all)
         if lines is None:
             raise Unfinished("Placing PMUs needs the grid's lines: load them on the Network page.")
-        return self.pmu.placed(self.area.kept, lines)
+        rules = None
+        if self.center is not None and self.delta.value is not None:
+            anyone = [site for site in self.sites.ids[:3] if site not in (self.center, self.backup)][:1]
+            rules = self._problem("placing", anyone, length_unit="km")
+        return self.pmu.placed(self.area.kept, lines, rules)
 
     def set_pmus(self, pmus: Sequence[str]) -> None:
         """Take exactly these as the PMUs of the study area. Picks that a filter or a center hides are kept."""
@@ -268,22 +279,60 @@ class Draft:
         """
         self.choose_all(verb, [(start, end)])
 
-    def choose_all(self, verb: Verb, pairs: Iterable[tuple[str, str]]) -> None:
-        """As `choose`, for several links: all of them, or none."""
-        points, sites = self.points, self.sites
-        asked = (LinkChoice(verb, points.find(start).id, points.find(end).id) for start, end in pairs)
-        made = {choice.ends for choice in self.choices if choice.verb == verb}
-        new = {choice.ends: choice for choice in asked if choice.ends not in made}
-        keywords: dict[str, Any] = choice_keywords([*(c for c in self.choices if c.ends in new), *new.values()], points)
-        # A problem checks them, and needs neither the real PMUs nor delta for that, which may be still to come.
-        Problem(
-            sites, self.center or sites[0].id, sites.ids[:2], delta_km=1, link_options=self.link_options(), **keywords
-        )
-        self.choices = (*self.choices, *new.values())
+    def choose_all(self, verb: Verb, pairs: Iterable[Pair], label: str = "") -> None:
+        """As `choose`, for the links of a section, which become one choice with this label."""
+        bare = self.bare_problem()
+        if found := [(bare.points.find(start).id, bare.points.find(end).id) for start, end in pairs]:
+            replace(bare, **{verb: found})  # type: ignore[arg-type]  # it refuses a link from a site to itself
+            self.add_choices([LinkChoice.of(verb, bare, found, label)])
 
-    def undo(self, choice: LinkChoice) -> None:
-        """Lift one choice."""
-        self.choices = tuple(made for made in self.choices if made != choice)
+    def add_choices(self, choices: Sequence[LinkChoice]) -> None:
+        """Add all of these that are new, or else none. Raises InputError as `choose` does."""
+        bare, made = self.bare_problem(), self.laid_choices()
+        laid, known = LaidChoices.on(bare, choices), {verb: ends_of(made.pairs(verb)) for verb in VERBS}
+        keywords: dict[str, Any] = laid.keywords()
+        keywords["require"] += tuple(map(tuple, known["require"] & ends_of(keywords["forbid"])))
+        keywords["forbid"] += made.pairs("forbid")
+        replace(bare, **keywords)  # a problem checks them
+        new = (choice for choice, pairs in laid.fitting.items() if not ends_of(pairs) <= known[choice.verb])
+        self.choices = (*self.choices, *new)
+
+    def laid_choices(self) -> LaidChoices:
+        """The choices on the present reading. Raises InputError as `bare_problem` does."""
+        if not (choices := self.choices):
+            return LaidChoices({}, ())
+        bare = self.bare_problem()
+        return self._memo("laid", (bare, choices), lambda: LaidChoices.on(bare, choices))
+
+    def choice_pairs(self, verb: Verb) -> tuple[Pair, ...]:
+        """The pairs of points that are required or forbidden; none while the lines cannot be read."""
+        try:
+            return self.laid_choices().pairs(verb)
+        except InputError:
+            return ()
+
+    def undo(self, *choices: LinkChoice) -> None:
+        """Lift these choices."""
+        self.choices = tuple(made for made in self.choices if made not in choices)
+
+    def lift(self, pairs: Iterable[Pair]) -> None:
+        """Lift each choice that holds one of these pairs."""
+        ends = ends_of(pairs)
+        with suppress(InputError):
+            self.undo(*(choice for choice, own in self.laid_choices().fitting.items() if ends & ends_of(own)))
+
+    def add_link(self, link: Corridor) -> None:
+        """Allow a further link between two sites. Raises InputError if it cannot be priced, and then adds nothing."""
+        Problem(self.sites, link.start, [link.end], delta_km=1, link_options=LinkOptions(corridors=[link]))
+        self.network.added = tuple(dict.fromkeys([*self.network.added, link]))
+
+    def set_join_m(self, metres: float) -> None:
+        """Read the lines with another joining distance. Raises InputError if their file is not at hand."""
+        if (lines := self.network.lines) is None or lines.upload is None:
+            raise InputError(
+                "These lines came with a design. To join more of them, open their file on the Network page."
+            )
+        lines.distances = replace(lines.distances, join_m=metres)
 
     def link_options(self) -> LinkOptions:
         """The network's options. Raises InputError for a file that cannot be read, or a value out of range."""
@@ -299,8 +348,24 @@ class Draft:
         except InputError:
             return None
 
+    def bare_problem(self) -> Problem:
+        """The sites and the network with stand-ins for all else, which may be still to come. Raises InputError."""
+        sites, options = self.sites, self.link_options()
+        if len(sites) < 2:
+            raise InputError("A design needs at least two sites. See the filters and columns on the Sites page.")
+        center = self.center or sites[0].id
+        return self._memo(
+            "bare",
+            (sites, center, options),
+            lambda: Problem(sites, center, sites.ids[:2], delta_km=1, link_options=options),
+        )
+
     def problem(self) -> Problem:
         """The problem as the inputs stand. Raises InputError, which says what is missing or wrong."""
+        return self.update().problem
+
+    def update(self) -> Update:
+        """The problem, with notes on how what is approved was kept. Raises InputError as `problem` does."""
         if self.area.error is not None:
             raise InputError(self.area.error)
         sites, center = self.sites, self.center
@@ -314,29 +379,73 @@ class Draft:
             raise Unfinished("Choose the PMUs: click sites on the map, or use the choices on the left.")
         if self.delta.value is None:
             raise Unfinished("Give delta, the longest delay that a route may have.")
-        rules: dict[str, Any] = {
-            **{name: self.rule(name) for name in PLAIN_RULES},
-            **self.delta.keyword(),
-            **choice_keywords(self.choices, self.points),
-        }
+        needs, approved = self.classes.needs(sites, pmus), self.approved
+        problem = self._problem("problem", pmus, needs=needs, **self.laid_choices().keywords())
+        if approved is None:
+            return Update(problem)
+        inputs = (problem, problem.length_unit, approved)
+        return self._memo(
+            "approved", inputs, lambda: approve(problem, approved.design, approved.links, by_ends(approved.years))
+        )
+
+    def _problem(self, name: str, pmus: Sequence[str], **more: Any) -> Problem:
+        sites, center = self.sites, self.center or ""
+        rules: dict[str, Any] = {name: self.rule(name) for name in PLAIN_RULES} | self.delta.keyword() | more
         rules |= {"link_options": self.link_options(), "backup_center": self.backup}
-        rules["needs"] = self.classes.needs(sites, pmus)
-        return self._memo("problem", (sites, center, pmus, rules), lambda: Problem(sites, center, pmus, **rules))
+        return self._memo(name, (sites, center, pmus, rules), lambda: Problem(sites, center, pmus, **rules))
+
+    def audit_problem(self) -> Problem | None:
+        """The problem, if it is finished and has existing fibre to audit."""
+        with suppress(InputError):
+            if listed_links((problem := self.problem()).link_options)["existing"]:
+                return problem
+        return None
+
+    def plan_options(self, sites: Sites | None = None) -> PlanOptions:
+        """The options of a plan on these sites, or on the study area. Raises InputError if they contradict."""
+        years: Mapping[frozenset[str], int] = {}
+        with suppress(InputError):
+            years = years if self.approved is None else self.update().years
+        return self.plan.options(sites or self.sites, years)
+
+    def hazards(self) -> dict[str, tuple[Area, ...]]:
+        """The areas of each hazard."""
+        return {hazard.name: hazard.areas for hazard in self.plan.hazards}
+
+    def add_hazard(self, name: str, areas: Sequence[Area]) -> str:
+        """Add a hazard, and return its name, which gets a number if it is taken."""
+        return self.plan.add_hazard(name, areas)
+
+    def remove_hazard(self, name: str) -> None:
+        self.plan.hazards = tuple(hazard for hazard in self.plan.hazards if hazard.name != name)
 
     def adopt(self, problem: Problem, origin: str = "the design") -> None:
         """Make `problem()` give this problem, which is on the same sites, changing no more than that takes."""
         self.centers.control, self.centers.backup = problem.control_center, problem.backup_center
         self.network.adopt(problem.link_options, self.sites, self.area.all, origin)
-        if set(self.pmus_or_none()) != set(problem.pmus):
-            self.set_pmus(problem.pmus)
         self.delta.adopt(problem)
         self.classes.adopt(problem.needs, self.sites, problem.pmus)
         self.match_deltas(problem.delay_unit)
         for name in PLAIN_RULES:
             if not self.is_idle(name):
                 self.set_rule(name, getattr(problem, name))
-        wanted = choices_of(problem)
-        self.choices = tuple(dict.fromkeys([*(made for made in self.choices if made in wanted), *wanted]))
+        if set(self.pmus_or_none()) != set(problem.pmus):  # after the rules, on which placement depends
+            self.set_pmus(problem.pmus)
+        self._adopt_choices(problem)
+
+    def _adopt_choices(self, problem: Problem) -> None:
+        """Choices and an approval that the problem holds stay as they were made."""
+        wanted = {verb: ends_of(getattr(problem, verb)) for verb in VERBS}
+        laid = LaidChoices.on(problem, self.choices).fitting
+        kept = {choice: ends_of(pairs) for choice, pairs in laid.items() if ends_of(pairs) <= wanted[choice.verb]}
+        held, approved, self.approved = set().union(*kept.values()), self.approved, None
+        with suppress(InputError):
+            if approved is not None:
+                pairs = approve(replace(problem, require=()), approved.design, approved.links).problem.require
+                if ends_of(pairs) <= wanted["require"]:
+                    held, self.approved = held | ends_of(pairs), approved
+        new = ((verb, pair) for verb in VERBS for pair in getattr(problem, verb) if frozenset(pair) not in held)
+        self.choices = (*kept, *(LinkChoice.of(verb, problem, [pair]) for verb, pair in new))
 
     def adopt_design(self, design: Design) -> None:
         """Take a design's problem as it was asked, so that a solve tries every PMU again, and its method and seed."""

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
+from hashlib import sha256
 from typing import TYPE_CHECKING, Any
 
 from rdcmccc.dashboard.state.memo import Memo, unsaved
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.errors import InputError
+from rdcmccc.model.built import with_rows
+from rdcmccc.model.link_options import LinkOptions
 from rdcmccc.model.links import Area, Corridor
 from rdcmccc.model.rights_of_way import LineDistances, RightsOfWay, splice_at
 from rdcmccc.model.sites import Sites
@@ -48,6 +51,14 @@ class _FromFile:
         return result
 
 
+@dataclass(frozen=True)
+class KeptReading:
+    """Rights of way as an earlier release read them. They stand until one of the `settings` changes."""
+
+    ways: RightsOfWay
+    settings: str
+
+
 @dataclass
 class LinesDraft(_FromFile):
     """The grid's lines, or existing fibre: an upload, or else the links or rights of way that a design gave."""
@@ -61,6 +72,7 @@ class LinesDraft(_FromFile):
     columns: dict[str, str] = field(default_factory=dict)
     length_unit: str | None = None
     distances: LineDistances = field(default_factory=LineDistances)
+    kept: KeptReading | None = None
 
     @property
     def drawn(self) -> bool:
@@ -123,25 +135,68 @@ class LinesDraft(_FromFile):
         return self._memo("links", (links, ends), narrow)
 
     def ways(self, sites: Sites, all_sites: Sites, fibre: LinesDraft | None = None) -> RightsOfWay:
-        """The rights of way between these sites, with the drawn `fibre` laid on them in place of any that they had.
+        """The rights of way between these sites, with the drawn `fibre` laid on them.
 
         Raises:
             InputError: A file cannot be read, or its lines join no two of the sites.
         """
-        given, upload = self.given_ways, self.upload
-        if given is not None and fibre is None:
-            return self._memo("given", (given, sites), lambda: passing_others(given, sites, all_sites))
-        if given is not None:
-            upload = self._memo("redrawn", (given,), lambda: _as_file(given, self.title))
+        if self.kept is not None and self.keeps_reading(sites, fibre):
+            return self.kept.ways
+        if (given := self.given_ways) is not None:
+            ways = self._memo("given", (given, sites), lambda: passing_others(given, sites, all_sites))
+            if fibre is None:
+                return ways
+            lit = fibre._courses(sites)
+            options = self._memo("lit", (ways, lit), lambda: with_rows(LinkOptions(along=ways), sites, lit)[0])
+            return options.along or ways
         from rdcmccc.files.read.lines import read_lines
 
-        options: dict[str, object] = {"where": self._filter(), **self._corrections("crs", "layer", "encoding")}
+        how: dict[str, object] = {"where": self._filter(), **self._corrections("crs", "layer", "encoding")}
         if fibre is not None:
-            options |= {name: options[name] or value for name, value in fibre._corrections("crs", "encoding").items()}
+            how |= {name: how[name] or value for name, value in fibre._corrections("crs", "encoding").items()}
             layer = fibre.layer.strip() or None
-            options |= {"existing": fibre.upload, "existing_where": fibre._filter(), "existing_layer": layer}
-        distances = self.distances if given is None else given.distances
-        return self._read(read_lines, upload, sites, distances=distances, all_sites=all_sites, **options)
+            how |= {"existing": fibre.upload, "existing_where": fibre._filter(), "existing_layer": layer}
+        return self._read(read_lines, self.upload, sites, distances=self.distances, all_sites=all_sites, **how)
+
+    def _courses(self, sites: Sites) -> tuple[Corridor, ...]:
+        """The drawn lines as they are, joined to no site."""
+        from rdcmccc.files.read.lines.drawn import read_drawn
+
+        drawn = self._read(
+            read_drawn,
+            self.upload,
+            self._filter(),
+            sites.planar,
+            *self._corrections("crs", "layer", "encoding").values(),
+        )
+        return self._memo(
+            "courses",
+            (self.upload, self._filter(), self.crs, self.layer, self.encoding, sites.planar),
+            lambda: tuple(Corridor("start", "end", path=line) for line in drawn.lines),
+        )
+
+    def keep_reading(self, ways: RightsOfWay, sites: Sites, fibre: LinesDraft | None) -> None:
+        """Give these rights of way in place of a new reading, for as long as nothing that it depends on changes."""
+        self.kept = KeptReading(ways, self._settings(sites, fibre))
+
+    def keeps_reading(self, sites: Sites, fibre: LinesDraft | None) -> bool:
+        """Whether `ways` gives an earlier release's reading."""
+        return self.kept is not None and self.kept.settings == self._settings(sites, fibre)
+
+    def _settings(self, sites: Sites, fibre: LinesDraft | None) -> str:
+        files = [(file.upload, file._filter(), file.crs, file.layer, file.encoding) for file in (self, fibre) if file]
+        distances = astuple(self.distances)
+
+        def digest() -> str:
+            read = [(upload and sha256(upload.data).hexdigest(), *rest) for upload, *rest in files]
+            places = [(site.id, site.lat, site.lon) for site in sites]
+            return sha256(json.dumps([read, distances, places]).encode()).hexdigest()
+
+        return self._memo("settings", (files, distances, sites), digest)
+
+    def newer(self, upload: Upload) -> LinesDraft:
+        """A newer copy of the file, with the same filters, distances and corrections."""
+        return replace(self, upload=upload, kept=None, where=dict(self.where), columns=dict(self.columns))
 
     def clear_fibre(self) -> None:
         """Take the fibre that a design's rights of way carried as not built."""
@@ -167,13 +222,9 @@ def passing_others(ways: RightsOfWay, sites: Sites, all_sites: Sites) -> RightsO
         kept = (way for way in stretches if way.start in ids and way.end in ids)
         return tuple(replace(way, start=ids[way.start], end=ids[way.end]) for way in kept)
 
-    return replace(ways, stretches=renamed(ways.stretches), existing=renamed(ways.existing), splices=tuple(splices))
-
-
-def _as_file(ways: RightsOfWay, name: str) -> Upload:
-    lines = ({"type": "LineString", "coordinates": way.path} for way in (*ways.stretches, *ways.existing))
-    features = [{"type": "Feature", "properties": {}, "geometry": line} for line in lines]
-    return Upload(name, json.dumps({"type": "FeatureCollection", "features": features}).encode())
+    neighbours = ways.neighbours and tuple((a, b) for a, b in ways.neighbours if a in sites and b in sites)
+    stretches, existing = renamed(ways.stretches), renamed(ways.existing)
+    return replace(ways, stretches=stretches, existing=existing, splices=tuple(splices), neighbours=neighbours)
 
 
 @dataclass

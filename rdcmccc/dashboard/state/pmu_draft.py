@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from rdcmccc.dashboard.state.jobs import Job, Reporter
 from rdcmccc.dashboard.state.memo import Memo, unsaved
+from rdcmccc.dashboard.state.sites_draft import SiteFilter
 from rdcmccc.errors import InputError
 from rdcmccc.model.links import Corridor
+from rdcmccc.model.problem import Problem
 from rdcmccc.model.rights_of_way import RightsOfWay
 from rdcmccc.model.sites import Sites
 
@@ -34,6 +36,7 @@ class PmuDraft:
     survive_loss: bool = False
     added: tuple[str, ...] = ()
     removed: tuple[str, ...] = ()
+    candidates: SiteFilter = field(default_factory=SiteFilter)  # where placement may put a PMU
     _memo: Memo = unsaved(Memo)
 
     def change(self, add: Sequence[str], remove: Collection[str]) -> None:
@@ -78,18 +81,23 @@ class PmuDraft:
             return self._memo("column", (sites, column, values), lambda: sites.where(column, values).ids)
         return self.picked
 
-    def placed(self, sites: Sites, lines: GridLines) -> Placed:
-        """The fewest PMUs that observe the sites along these lines. Raises InputError if none can be placed."""
-        installed = tuple(site.id for site in sites if site.has_pmu) if self.keep_installed else ()
-        inputs = (sites, lines, installed, self.survive_loss)
-        status = self._memo("placement", inputs, lambda: Job(_place, *inputs).wait())
+    def placed(self, sites: Sites, lines: GridLines, rules: Problem | None) -> Placed:
+        """The fewest PMUs that observe the sites, where the `rules` can serve them. Raises InputError if none do."""
+        options = {
+            "installed": tuple(site.id for site in sites if site.has_pmu) if self.keep_installed else (),
+            "survive_loss": self.survive_loss,
+            "candidates": self.candidates.ids(sites),
+            "rules": rules,
+        }
+        status = self._memo("placement", (sites, lines, options), lambda: Job(_place, sites, lines, options).wait())
         if status.error is not None:
             raise InputError(status.error)
         return status.result
 
 
-def _place(_: Reporter, sites: Sites, lines: GridLines, installed: tuple[str, ...], survive_loss: bool) -> Placed:
+def _place(_: Reporter, sites: Sites, lines: GridLines, options: dict[str, Any]) -> Placed:
     from rdcmccc.analysis.placement import place_pmus
 
-    placed = place_pmus(sites, lines, installed=installed, survive_loss=survive_loss, time_limit=_PLACEMENT_LIMIT_S)
+    options = {name: options[name] for name in ("installed", "survive_loss")}
+    placed = place_pmus(sites, lines, time_limit=_PLACEMENT_LIMIT_S, **options)
     return tuple(placed), tuple(placed.notes)

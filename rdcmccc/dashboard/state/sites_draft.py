@@ -22,6 +22,23 @@ _EDITIONS = itertools.count()
 
 
 @dataclass
+class SiteFilter:
+    """The sites with certain values in a column, or else those that a design has `given`. With neither, all pass."""
+
+    column: str | None = None
+    values: tuple[str, ...] = ()
+    given: tuple[str, ...] | None = None
+    _memo: Memo = unsaved(Memo)
+
+    def ids(self, sites: Sites) -> tuple[str, ...] | None:
+        """The ids of those that pass; None if it filters nothing. Raises InputError if the column is gone."""
+        column, values = self.column, self.values
+        if column is not None and values:
+            return self._memo("ids", (sites, column, values), lambda: sites.where(column, values).ids)
+        return None if self.given is None else tuple(site for site in self.given if site in sites)
+
+
+@dataclass
 class SitesDraft:
     """The sites of an `upload`, or else those `given` by a sample or a design.
 

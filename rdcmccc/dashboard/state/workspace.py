@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+from rdcmccc.dashboard.state.choices import Earlier, Years, by_ends
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.history import History
-from rdcmccc.dashboard.state.memo import unsaved
+from rdcmccc.dashboard.state.memo import Memo, unsaved
+from rdcmccc.dashboard.state.plan_draft import PlanDraft
 from rdcmccc.dashboard.state.solving import Solve, Tick, thinned
 from rdcmccc.errors import InputError
 from rdcmccc.model.design import Design
 from rdcmccc.model.sites import Site
+from rdcmccc.model.verify import verify
+from rdcmccc.plan.plan import Plan, make_plan
 
 _MOST_RECENT = 8
 
@@ -25,6 +30,14 @@ class Refusal:
     reason: str
 
 
+@dataclass(frozen=True)
+class SavedYears:
+    """The year of each link of a design that was opened. They stand while the design and its budget do."""
+
+    yearly_budget: tuple[float, ...]
+    links: Years
+
+
 @dataclass
 class Workspace:
     """All that the Design page shows."""
@@ -36,6 +49,7 @@ class Workspace:
     recent: list[Design] = field(default_factory=list)
     solve: Solve | None = None
     proving: Solve | None = None  # goes on from the current design, which stays in use meanwhile
+    years: SavedYears | None = None
     solve_error: str | None = unsaved()
     failed_inputs: object = unsaved()  # the error is shown until the inputs differ from these
     click_sets: str = unsaved(str)  # what a click on the Design page's map does
@@ -43,6 +57,7 @@ class Workspace:
     history: History = field(init=False, repr=False, compare=False)
     refused: dict[str, Refusal] = unsaved(dict)  # by the key of the box that it stands in
     news: list[str] = unsaved(list)  # what was done that the user might not notice, to be said once
+    _memo: Memo = unsaved(Memo)
 
     def __post_init__(self) -> None:
         self.click_sets = "pmu" if self.draft.center else "control_center"
@@ -147,6 +162,8 @@ class Workspace:
 
     def show(self, design: Design, ticks: Sequence[Tick], previous: Design | None = None) -> None:
         """Make a design the current one, leaving the inputs as they are."""
+        if self.design is None or design.links != self.design.links:
+            self.years = None
         self.design, self.ticks, self.previous = design, thinned(ticks), previous
         if design.found and design not in self.recent:
             self.recent = [*self.recent, design][-_MOST_RECENT:]
@@ -168,8 +185,67 @@ class Workspace:
         self.show(design, [])
         self.solve_error, self.click_sets = None, "pmu"
 
+    def open_plan(self, plan: Plan) -> None:
+        """Open a design with its plan's options and years."""
+        self.open(plan.design)
+        options = plan.options
+        self.draft.plan = PlanDraft.of(options)
+        if approved := options.approved_years:
+            numbers = tuple(at for at, link in enumerate(plan.design.links) if link.ends in approved)
+            self.draft.approved = Earlier("An earlier plan", plan.design, numbers, _listed(approved))
+            self.draft.lift((min(ends), max(ends)) for ends in approved)
+        if plan.saved_years:
+            self.years = SavedYears(tuple(options.yearly_budget), _listed(plan.saved_years))
+
+    def plan(self, design: Design | None = None) -> Plan | None:
+        """The plan of the current design, or of this one. Raises InputError if the options do not fit it."""
+        if (design := design or self.design) is None:
+            return None
+        options, saved, years = self.draft.plan_options(design.problem.sites), self.years, None
+        if design is self.design and saved is not None and saved.yearly_budget == options.yearly_budget:
+            years = by_ends(saved.links)
+        inputs = (design, design.problem.length_unit, options)
+        name = "plan" if design is self.design else "another plan"
+        return self._memo(name, inputs, lambda: make_plan(design, options, years=years))
+
+    def approve(self, plan: Plan, through_year: int | None = None, title: str = "") -> None:
+        """Have later solves keep this plan's links, or those of its first years, and build them no later."""
+        design = self.design
+        answered = design is not None and design.links == plan.design.links and not self.draft.changes_since(design)
+        self.draft.approved = _earlier(plan, through_year, title)
+        if design is None or not answered:
+            return
+        with suppress(InputError):  # the design holds all that is now required, so it needs no new solve
+            same = replace(design, problem=replace(design.problem, require=self.draft.problem().require))
+            if not verify(same):
+                self.show(same, self.ticks, self.previous)
+                if plan.stages is not None:
+                    self.years = SavedYears(tuple(plan.options.yearly_budget), _listed(plan.stages.year_of))
+
+    def mark_built(self, plan: Plan, through_year: int | None = None, title: str = "") -> None:
+        """Take this plan's links, or those of its first years, as fibre in the ground."""
+        network, earlier = self.draft.network, _earlier(plan, through_year, title)
+        others = (other for other in network.built if other.design.links != plan.design.links)
+        network.built = (*others, replace(earlier, years=()))
+
     def stop_solve(self) -> None:
         """End the solve or the proving, and keep the best so far."""
         for job in filter(None, (self.solve, self.proving)):
             job.stop()
         self.collect_solve()
+
+
+def _listed(years: Mapping[frozenset[str], int]) -> Years:
+    return tuple((min(ends), max(ends), year) for ends, year in years.items())
+
+
+def _earlier(plan: Plan, through_year: int | None, title: str) -> Earlier:
+    design = plan.design
+    if not design.found:
+        raise InputError("That result has no links to build on.")
+    title = title or f"The design of {design.problem.units.headline(design.cost)}"
+    years = {} if plan.stages is None else plan.stages.year_of
+    if through_year is None or not years:
+        return Earlier(title, design, None, _listed(years))
+    numbers = tuple(at for at, link in enumerate(design.links) if years[link.ends] <= through_year)
+    return Earlier(f"{title}, through year {through_year}", design, numbers, _listed(years))

@@ -1,7 +1,5 @@
 """The backup center and the chosen links, without the map."""
 
-from dataclasses import replace
-
 import pytest
 
 import rdcmccc
@@ -34,7 +32,7 @@ def test_links_are_chosen_and_undone_one_by_one(own):
     assert "both required and forbidden" in own.text
     act(lambda: own.upload("Or a file of links to forbid", "no.csv", "from,to\nCedar,Elm\n"))
     assert (own.problem.require, own.problem.forbid) == ((("d", "e"),), (("a", "b"), ("c", "e")))
-    [button for button in own.at.button if button.label == "Undo"][1].click()
+    [button for button in own.at.button if button.label == "Lift"][1].click()
     assert (own.run().problem.require, own.problem.forbid) == ((), (("a", "b"), ("c", "e")))
 
 
@@ -62,17 +60,19 @@ def test_a_bad_choice_changes_nothing(draft, start, end, cause):
     assert draft.problem() == before
 
 
-def test_a_choice_that_loses_an_end_waits_for_it(draft):
+def test_a_choice_that_loses_an_end_stops_the_solve_until_it_is_lifted(own):
+    draft = own.work.draft
     draft.choose("forbid", "d", "a")
     draft.choose("require", "e", "a")
     whole = draft.problem()
-    draft.area.dropped = ("d",)
-    assert draft.problem().forbid == ()
-    draft.area.dropped = ("e",)
-    with pytest.raises(rdcmccc.InputError, match="no longer in the study"):
-        draft.problem()
-    draft.area.dropped = ()
-    assert draft.problem() == whole
+    for site, verb in (("e", "required"), ("d", "forbidden")):
+        draft.area.dropped = ()
+        assert draft.problem() == whole
+        draft.area.dropped = (site,)
+        with pytest.raises(rdcmccc.InputError, match=f"no place for the {verb} link"):
+            draft.problem()
+    problem = own.run().press("Lift 1 choice").problem
+    assert (problem.require, problem.forbid) == ((("e", "a"),), ())
 
 
 def test_a_draft_adopts_any_problem():
@@ -80,7 +80,7 @@ def test_a_draft_adopts_any_problem():
         problem = mixed_problem(seed)
         draft = Draft.of_design(rdcmccc.Design(problem, "unknown", "auto"), "Opened")
         assert draft.problem() == problem
-        plain = replace(problem, link_options=rdcmccc.LinkOptions(), require=(), forbid=(), backup_center=None)
+        plain = rdcmccc.Problem(problem.sites, problem.control_center, problem.pmus, delta_km=9)
         for other in (plain, problem):
             draft.adopt(other)
             assert draft.problem() == other

@@ -27,7 +27,10 @@ def test_a_pmu_on_a_spur_is_served_by_new_builds(with_corridors):
     app = with_corridors.go("design").set("PMUs", "list").set("Sites with a PMU", ["b", "e"])
     assert app.solve("paths").status == "infeasible"
     assert "Elm (e) hangs on the link" in app.text
-    assert {link.kind for link in app.press("Allow straight new builds").work.design.links} >= {"straight"}
+    app.widget("Price of a straight km").set_value("3")
+    design = app.press("Allow them").work.design
+    assert "straight" in {link.kind for link in design.links}
+    assert design.problem.link_options.new_build_price_per_km == 3
     assert app.go("network").widget("Fibre may run").value == "both"
 
 

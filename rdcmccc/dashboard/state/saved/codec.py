@@ -16,12 +16,15 @@ from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_
 
 import numpy as np
 
+from rdcmccc.dashboard.state.choices import Earlier, LinkChoice
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.state.network_files import AreasDraft, LinesDraft
+from rdcmccc.dashboard.state.plan_draft import NamedAreas
 from rdcmccc.dashboard.state.saved.store import Damaged, Entries, Entry, digest
 from rdcmccc.dashboard.state.sites_draft import SitesDraft
 from rdcmccc.dashboard.state.solving import Tick
+from rdcmccc.dashboard.state.workspace import SavedYears
 from rdcmccc.errors import InputError
 from rdcmccc.model.design import Design
 from rdcmccc.model.links import Area, Corridor, Matrices
@@ -29,8 +32,8 @@ from rdcmccc.model.rights_of_way import RightsOfWay
 from rdcmccc.model.sites import Sites
 from rdcmccc.model.verify import verify
 
-_LARGE = (bytes, Sites, RightsOfWay, Matrices, Design)
-_LARGE_IN_TUPLES = (Corridor, Area, Tick)
+_LARGE = (bytes, Sites, RightsOfWay, Matrices, Design, Earlier, SavedYears)
+_LARGE_IN_TUPLES = (Corridor, Area, Tick, LinkChoice, NamedAreas)
 _USELESS_IN_PART = (SitesDraft, LinesDraft, AreasDraft)  # like the frozen classes, they open whole or not at all
 _PLAIN: dict[object, type | tuple[type, ...]] = {str: str, bool: bool, int: int, float: (int, float)}
 

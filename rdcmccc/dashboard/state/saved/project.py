@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
+from rdcmccc.dashboard.state.history import History
 from rdcmccc.dashboard.state.jobs import Job
-from rdcmccc.dashboard.state.saved import running_jobs
+from rdcmccc.dashboard.state.saved import format_1, running_jobs
 from rdcmccc.dashboard.state.saved.codec import Decoder, Encoder
 from rdcmccc.dashboard.state.saved.merge import Conflict, merged
 from rdcmccc.dashboard.state.saved.running_jobs import JOB_ENTRY, job_entries
@@ -65,6 +66,9 @@ class Project:
             lost.append("last_change")
         if "area" in lost and (design := project.work.last_found) is not None:
             draft.area, draft.centers.own = SitesDraft(design.problem.sites), ()
+            project.work.history = History(draft)
+        if format_1.is_format_1(entries["work"]["value"]):
+            format_1.convert(project.work)
         return project
 
     @classmethod

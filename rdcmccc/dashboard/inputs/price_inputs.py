@@ -1,0 +1,82 @@
+"""Prices by line: what a km of fibre costs on the lines that have certain values in a column."""
+
+from collections import Counter, defaultdict
+from functools import partial
+
+import streamlit as st
+
+from rdcmccc.dashboard import widgets
+from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.network_draft import NetworkDraft, PriceDraft
+from rdcmccc.dashboard.text import plain
+from rdcmccc.dashboard.widgets import bound
+from rdcmccc.files.read.typed import parse_number
+from rdcmccc.model import checks, wording
+from rdcmccc.model.rights_of_way import RightsOfWay
+
+_MOST_VALUES = 300
+
+
+def show(draft: Draft, along: RightsOfWay | None) -> None:
+    """The prices given so far, and a button for another."""
+    network = draft.network
+    if along is None or not network.along:
+        st.write("Lines that are read as rights of way can have prices of their own, by voltage for example.")
+        return
+    if not along.lines:
+        st.write("These lines were saved without their columns. To price them, open or read their file again.")
+        return
+    if own := sum(line.price_per_km is not None for line in along.lines):
+        st.write(f"The file gives {wording.count_text(own, 'line')} a price per km. A price below replaces it.")
+    if network.priced:
+        usual = draft.units.price_per_length(network.values["price_per_km"])
+        st.write(plain(f"A line with no price of its own costs {usual}. Where two prices fit a line, the last counts."))
+    else:
+        st.write("Give lines their own price, such as OPGW on 230 kV and ADSS on 60 kV. Cost then counts in money.")
+    cells: dict[str, Counter[str]] = defaultdict(Counter)
+    for title, cell in (cell for line in along.lines for cell in line.cells):
+        cells[title][cell] += 1
+    for at, price in enumerate(network.line_prices if network.priced else ()):
+        with st.container(border=True, gap="xsmall"):
+            _edit(draft, at, price, cells)
+    st.button("Add a price", on_click=_add, args=(network,), help="For the lines with certain values in a column.")
+
+
+def _add(network: NetworkDraft) -> None:
+    if not network.priced:
+        network.count_in_money(True)
+    network.line_prices.append(PriceDraft(network.line_prices[-1].column if network.line_prices else None))
+
+
+def _edit(draft: Draft, at: int, price: PriceDraft, cells: dict[str, Counter[str]]) -> None:
+    key, counts = f"line_price.{at}", cells.get(price.column or "", Counter())
+
+    def enter(text: str) -> None:
+        price.price_per_km = checks.number(parse_number(text, "The price"), "The price")
+
+    left, right = st.columns(2, gap="xsmall")
+    left.selectbox(
+        "On lines where",
+        dict.fromkeys([*cells, *filter(None, [price.column])]),
+        index=None,
+        placeholder="Choose a column",
+        help="A column of the file of lines.",
+        **bound(price, "column", then=partial(setattr, price, "values", ()), key=f"{key}.column"),
+    )
+    right.multiselect(
+        "is",
+        dict.fromkeys([*(cell for cell, _ in counts.most_common(_MOST_VALUES)), *price.values]),
+        accept_new_options=len(counts) > _MOST_VALUES,
+        placeholder="Choose values",
+        help="The price holds on each line with one of these values.",
+        **bound(price, "values", key=f"{key}.values.{price.column}"),
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
+        hint = "A right of way with several lines costs what its cheapest does."
+        st.text_input("a km costs", help=hint, **widgets.typing(key, price.price_per_km, enter))
+        st.button("Remove", key=f"{key}.remove", on_click=draft.network.line_prices.__delitem__, args=(at,), help="Drop it.")
+    widgets.show_complaint(key)
+    if price.price is None:
+        st.caption("This price counts once it has a column, a value and an amount.")
+    elif draft.units.length_unit == "mi":
+        st.caption(plain(f"That is {draft.units.price_per_length(price.price.price_per_km)}."))
