@@ -74,7 +74,9 @@ def _edit(draft: Draft, at: int, price: PriceDraft, cells: dict[str, Counter[str
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
         hint = "A right of way with several lines costs what its cheapest does."
         st.text_input("a km costs", help=hint, **widgets.typing(key, price.price_per_km, enter))
-        st.button("Remove", key=f"{key}.remove", on_click=draft.network.line_prices.__delitem__, args=(at,), help="Drop it.")
+        st.button(
+            "Remove", key=f"{key}.remove", on_click=draft.network.line_prices.__delitem__, args=(at,), help="Drop it."
+        )
     widgets.show_complaint(key)
     if price.price is None:
         st.caption("This price counts once it has a column, a value and an amount.")

@@ -53,6 +53,8 @@ def test_a_longer_snap_distance_takes_a_line_that_missed(own):
 def test_a_bad_file_does_not_push_out_the_corridors(with_corridors):
     app = with_corridors.upload("Open the grid", "typo.csv", "from,to\na,nowhere\n")
     assert "nowhere" in app.at.error[0].value
+    elsewhere = geojson("LineString", [[10, 50], [11, 50]])
+    assert "The project keeps lines.csv" in app.upload("Open the grid", "far.geojson", elsewhere).text
     assert len(app.problem.link_options.corridors) == 5
 
 
@@ -62,7 +64,9 @@ def test_assumptions_reach_the_problem(own):
     assert (options.price_per_km, options.price_per_link, options.currency) == (20_000, 1500, "USD")
     assert (options.detour, options.hop_ms, options.max_span_km) == (1.3, 0.2, pytest.approx(80.4672))
     assert "at least 1" in own.set("Detour factor", "0.5").text
+    assert "cannot be empty" in own.set("Price per km", "").text
     assert own.problem.link_options == options
+    assert own.widget("Longest span (mi)").value == "50"
 
 
 def test_no_go_areas_bar_straight_links_and_rest_while_there_are_none(own):

@@ -36,6 +36,13 @@ def test_a_corrected_copy_of_the_file_keeps_the_choices(own):
     assert "changed the sites" in own.text
 
 
+def test_other_sites_or_an_unreadable_file_under_the_same_name_replace_nothing(own):
+    first, problem = own.work, own.problem
+    assert "The sites that were open stay" in own.open_sites("id,remark\na,none\nb,none\n").text
+    assert "starts a new project" in own.open_sites(SITES_CSV.replace("33.", "43.")).text
+    assert (own.work.draft.title, first.draft.problem()) == ("own.csv (2)", problem)
+
+
 def test_a_far_site_can_be_left_out(app):
     rows = "".join(f"s{i},{33 + i / 100},{-112 + i % 5 / 100}\n" for i in range(30))
     app.open_sites(f"id,lat,lon\n{rows}far,33.1,112\n").go("sites").press("Leave out 1 far site")

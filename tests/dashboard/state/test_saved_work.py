@@ -5,8 +5,10 @@ import shutil
 import stat
 import subprocess
 import sys
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
+from itertools import count
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
@@ -16,10 +18,12 @@ from rdcmccc.dashboard.pages.trade_offs import TradeOffs
 from rdcmccc.dashboard.state import network_draft
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.projects import Projects
-from rdcmccc.dashboard.state.saved import running_jobs, store
+from rdcmccc.dashboard.state.saved import codec, running_jobs, store
 from rdcmccc.dashboard.state.saved.codec import Decoder, Encoder
 from rdcmccc.dashboard.state.uploads import Upload
+from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.model.option import Option
+from rdcmccc.plan.options import PLAN_OPTIONS
 from tests.dashboard.app import SITES_CSV
 from tests.dashboard.state.test_jobs import await_
 from tests.solvers.problems import mixed_problem
@@ -84,6 +88,7 @@ def test_format_1_opens_whole(home):
     assert [{way.start, way.end} for way in options.along.existing] == [{"a", "b"}]
     assert (draft.solver.time_limit_s, draft.solver.gap_percent, draft.solver.seed) == (20, 0.5, 7)
     assert (design.status, design.problem.pmus, project.work.previous.problem.require) == ("optimal", ("b", "c"), ())
+    assert (draft.changes_since(design), problem.tie_centers, problem.relays) == ([], False, "all")
     assert project.work.ticks[-1].cost == design.cost
     compare, curve = project.page("compare", Compare), project.page("trade_offs", TradeOffs).tasks["faults"]
     assert compare.kept["Plan A"] is project.work.previous
@@ -128,6 +133,89 @@ def test_two_tabs_keep_what_each_did(tab, home):
     assert deltas(home) == {"own.csv": 72, "own.csv (2)": 80}
     assert "changed in another tab" in other.notices[0]
     assert Projects(home, other.handle).current.work.design == other.current.work.design
+
+
+def test_two_tabs_that_change_different_inputs_share_one_project(tab, home):
+    other = Projects(home)
+    other.current.work.draft.network.values["detour"] = 1.3
+    other.current.work.draft.choose("forbid", "b", "c")
+    other.save()
+    set_delta(tab, 70.0)
+    for projects in (tab, other, Projects(home)):
+        projects.catch_up()
+        problem = projects.current.work.draft.problem()
+        assert (problem.delta, problem.link_options.detour, problem.forbid) == (70, 1.3, (("b", "c"),))
+        assert (len(projects.listed()), projects.notices) == (1, [])
+
+
+def test_an_idle_tab_acts_on_what_another_has_saved_and_a_double_click_makes_one_copy(tab, home):
+    other, key = Projects(home), tab.current.id
+    work = tab.current.work
+    work.draft.toggle_pmu("e")
+    work.show(rdcmccc.solve(work.draft.problem(), "sweep"), ())
+    tab.save()
+    other.rename(key, "North")
+    for _ in range(2):
+        other.duplicate(key)
+    assert other.current.work.design == work.design
+    assert sorted(item.about.name for item in tab.listed()) == ["North", "North (2)"]
+
+
+@pytest.mark.parametrize("call", ["iterdir", "read_bytes"])
+def test_a_read_that_fails_once_loses_nothing(tab, home, monkeypatch, tmp_path, call):
+    real, design, calls = getattr(Path, call), tab.current.work.design, count()
+    os.utime(home / tab.current.id, (0, 0))
+
+    def flaky(path):
+        if next(calls) == failing:
+            raise PermissionError(13, "Permission denied")
+        return real(path)
+
+    for failing in count():
+        copy, calls = shutil.copytree(home, tmp_path / str(failing)), count()
+        with monkeypatch.context() as patch:
+            patch.setattr(Path, call, flaky)
+            projects = Projects(copy)
+            if projects.current.id == tab.current.id:
+                set_delta(projects, 70.0)
+            else:
+                assert "just now" in projects.notices[0]
+        again = Projects(copy, tab.current.id)
+        assert (again.current.work.design, again.notices, len(again.listed())) == (design, [], 1)
+        if next(calls) <= failing:
+            break
+    assert failing > 3
+
+
+def test_the_saved_names_stay():
+    """A name that leaves this list needs a new format, and a conversion of the old."""
+    names, todo = set(), [Workspace]
+    while todo:
+        kind = todo.pop()
+        todo += get_args(kind)
+        if isinstance(kind, type) and is_dataclass(kind):
+            own = {f"{kind.__name__}.{key}" for key in codec._saved_fields(kind)}
+            todo += [] if own <= names else codec._hints(kind, ()).values()
+            names |= own
+    names |= {f"values.{name}" for name in (*network_draft.PLAIN_OPTIONS, *PLAN_OPTIONS)}
+    pinned = set(Path(__file__).with_name("saved_names.txt").read_text().split())
+    assert sorted(pinned - names) == []
+    assert sorted(name for name in names - pinned if "Draft." in name) == [], "add these to saved_names.txt"
+
+
+def test_a_whole_programme_comes_back(tab):
+    work, draft = tab.current.work, tab.current.work.draft
+    draft.add_needs({"d": rdcmccc.Need(0, delta_km=50, name="Records", weight=2)})
+    draft.add_link(rdcmccc.Corridor("e", "c", cost=5, medium="microwave", delay_ms=0.1))
+    draft.add_hazard("Fire", [rdcmccc.Area([(-112, 33), (-111, 33), (-111, 34)])])
+    draft.plan.yearly_budget, draft.plan.values["reach_km"] = (15.0, 20.0), 40.0
+    draft.plan.buildings.column, draft.plan.buildings.values = "owner", ("North",)
+    work.approve(work.plan(), 2)
+    work.mark_built(work.plan(), 1)
+    tab.save()
+    again = Projects(tab.home)
+    assert (again.current.work.draft, again.notices, tab.trouble) == (draft, [], None)
+    assert again.current.work.draft.plan_options() == draft.plan_options()
 
 
 def test_deleting_leaves_nothing_and_an_idle_tab_does_not_bring_it_back(tab, home):
