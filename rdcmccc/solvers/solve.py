@@ -12,7 +12,7 @@ from rdcmccc.errors import InputError, UnsupportedError
 from rdcmccc.model import checks
 from rdcmccc.model.design import Design, Shortfall
 from rdcmccc.model.problem import Problem
-from rdcmccc.solvers import outcome, prepare
+from rdcmccc.solvers import easing, outcome, prepare
 from rdcmccc.solvers import start as starts
 from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.core.progress import Progress
@@ -27,7 +27,6 @@ _PROVERS = ("auto", "ilp", "exact")
 
 DEFAULT_TIME_LIMIT_S = 30.0
 _LEAST_DIAGNOSIS_S = 5.0
-_NARROWER_PROOF = "proofs hold for the links kept"  # in a note of release 1, whose bound may then be too high
 
 
 def solve(
@@ -48,11 +47,13 @@ def solve(
     Args:
         problem: What to solve.
         method: One of `METHODS`.
-        time_limit: Seconds, not counting compiling or loading compiled code. With none given, "auto" stops once more
-            time is unlikely to help, and says why in a note; no method then takes over 30, but for a work limit.
-        work_limit: Moves to try, for "search". With the same seed it gives the same design on any number of cores.
+        time_limit: Seconds, not counting compiling or loading compiled code. With none given, the solve does an amount
+            of work that grows with the problem, and the same problem and seed give the same links on any number of
+            cores, however busy they are. Only "ilp" then still stops by the clock, after 30 s.
+        work_limit: Moves to try, for "search".
         seed: For the methods' random choices.
-        start: A design that is valid for this problem too. The result is no worse.
+        start: A design that is valid for this problem too. The result is no worse. Its lower bound is kept too, if
+            this problem is the same as its own, or only requires or forbids more links.
         on_progress: Called, perhaps from another thread, with each improvement.
         stop: Set it to end the solve and keep the best design so far. Ctrl-C does the same.
         gap: Stop once the design is at most this share above the best possible: 0.01 for 1%.
@@ -60,6 +61,7 @@ def solve(
 
     Returns:
         The design, which has passed `verify` if one was found. An infeasible problem raises nothing: see its `status`.
+        Where the problem lets PMUs be eased or left out, see its `eased` and `unserved`.
 
     Raises:
         InputError: An argument is out of range, or the start does not fit.
@@ -79,11 +81,14 @@ def solve(
         raise UnsupportedError(f"The {method} method cannot start from a design; use auto or search.")
     if repair and start is None:
         raise InputError("There is nothing to repair: give a design as the start.")
+    gap = None if gap is None else checks.number(gap, "The gap")
     blank = Design(problem, "unknown", method, seed=seed, time_limit_s=limit_s, work_limit=work_limit)
-    solving = _Solving(blank, on_progress, stop)
-    solving.run.until_settled = time_limit is None and gap is None
-    solving.run.gap = None if gap is None else checks.number(gap, "The gap")
-    return solving.finish(start, repair)
+    if on_progress is not None:
+        on_progress(Progress(0.0, "preparing the links", None, None, partial(replace, blank)))
+    if problem.ease_infeasible or problem.leave_out_infeasible:
+        solved, reasons = easing.ease(problem, time_limit=limit_s, stop=stop)
+        blank = replace(blank, problem=solved).for_request(problem, reasons)
+    return _Solving(blank, method, on_progress, stop, gap).finish(start, repair)
 
 
 def keep_proving(
@@ -102,7 +107,8 @@ def keep_proving(
         stop: As for `solve`.
 
     Returns:
-        A design of the same problem that costs no more, with a lower bound that is no lower.
+        A design of the same problem that costs no more, with a lower bound that is no lower. It keeps its `method`,
+        and a note says that "exact" went on from it.
 
     Raises:
         InputError: The design is only a verdict, or the time limit is out of range.
@@ -110,26 +116,21 @@ def keep_proving(
     if not design.found:
         raise InputError(f"There is no design to go on from: its status is {design.status}.")
     limit_s = checks.number(time_limit, "The time limit", above=True)
-    solving = _Solving(
-        Design(design.problem, "unknown", "exact", seed=design.seed, time_limit_s=limit_s), on_progress, stop
+    lasting = [note for note in design.notes if note != design.ending and design.bound_holds]
+    lasting += (
+        [] if design.method in ("auto", "exact") else [f"The exact method went on from {design.method}'s design."]
     )
-    if design.lower_bound is not None and not any(_NARROWER_PROOF in note for note in design.notes):
-        solving.known_bound = design.lower_bound
+    blank = replace(
+        design, status="unknown", links=(), routes={}, splices=(), lower_bound=None, notes=tuple(lasting), ending=""
+    )
+    solving = _Solving(
+        replace(blank, time_limit_s=limit_s, work_limit=None, bound_holds=True), "exact", on_progress, stop
+    )
     found = solving.finish(design, repair=True)
     if found.cost > design.cost:  # it was stopped before it had the start in hand
-        bound = max(found.lower_bound or 0.0, solving.known_bound or 0.0) or None
-        found = replace(
-            design,
-            status=design.status if solving.known_bound else "feasible",
-            lower_bound=bound,
-            stopped=found.stopped,
-        )
-    return replace(found, notes=tuple(dict.fromkeys([*_lasting(design.notes), *found.notes])))
-
-
-def _lasting(notes: tuple[str, ...]) -> list[str]:
-    """All but those on how the last solve ended."""
-    return [note for note in notes if not note.startswith(STOPPED) and _NARROWER_PROOF not in note]
+        status = design.status if design.bound_holds else "feasible"
+        found = replace(found, status=status, links=design.links, routes=design.routes, splices=design.splices)
+    return found
 
 
 def least_delta(problem: Problem, *, time_limit: float = DEFAULT_TIME_LIMIT_S) -> float | None:
@@ -149,14 +150,25 @@ def least_delta(problem: Problem, *, time_limit: float = DEFAULT_TIME_LIMIT_S) -
     return verdicts.least_delta(Run(Instance(problem), time_limit=time_limit))
 
 
-def shortfalls(problem: Problem, *, time_limit: float = DEFAULT_TIME_LIMIT_S) -> tuple[Shortfall, ...] | None:
+def shortfalls(problem: Problem, *, time_limit: float | None = None) -> tuple[Shortfall, ...] | None:
     """The PMUs that cannot be served, with nothing designed: none if all can, and None if the time was too short."""
-    reduction = Reduction(problem, prune=False)
-    run = Run(Instance(problem, reduction), time_limit=time_limit)
-    obstacles = verdicts.settle(run)
-    if obstacles and math.isfinite(reduction.slack):
-        return outcome.shortfalls_of(reduction, obstacles)
-    return None if run.fallback is None else ()
+    return easing.shortfalls(problem, time_limit=time_limit)
+
+
+def _bound_kept(start: Design, problem: Problem) -> float | None:
+    """The start's lower bound, if every design of this problem is a design of the start's too, at the same cost."""
+    old = start.problem
+    required, forbidden = ({*map(frozenset, pairs)} for pairs in (problem.require, problem.forbid))
+    if not (required >= {*map(frozenset, old.require)} and forbidden >= {*map(frozenset, old.forbid)}):
+        return None
+    known, usable = {link.ends for link in start.links}, set(old.sites.ids if old.relays == "all" else old.equipped)
+    for ends in required - {*map(frozenset, old.require)} - known:
+        if not (old.link_options.straight and ends <= usable):  # a required pair with no candidate gains one
+            return None
+    if problem.spurs_shared and len(forbidden) > len(old.forbid):  # a link may become a spur, which can be shared
+        return None
+    same = replace(problem, require=old.require, forbid=old.forbid) == old
+    return start.lower_bound if same and start.found and start.bound_holds else None
 
 
 def _limits(method: str, time_limit: float | None, work_limit: int | None) -> tuple[float | None, int | None]:
@@ -164,24 +176,29 @@ def _limits(method: str, time_limit: float | None, work_limit: int | None) -> tu
     if time_limit is not None:
         time_limit = checks.number(time_limit, "The time limit", above=True)
     if work_limit is None:
-        return time_limit or DEFAULT_TIME_LIMIT_S, None
+        return time_limit or (DEFAULT_TIME_LIMIT_S if method == "ilp" else None), None
     if method != "search":
         raise UnsupportedError(f"The {method} method has no work limit; use search, or a time limit.")
     return time_limit, checks.whole_number(work_limit, "The work limit", least=1)
 
 
 class _Solving:
-    """One solve of the problem of a `blank` design, by its method and within its limits."""
+    """One solve of the problem of a `blank` design, within its limits."""
 
     def __init__(
-        self, blank: Design, on_progress: Callable[[Progress], object] | None, stop: threading.Event | None
+        self,
+        blank: Design,
+        method: str,
+        on_progress: Callable[[Progress], object] | None,
+        stop: threading.Event | None,
+        gap: float | None = None,
     ) -> None:
         self._reduction = Reduction(blank.problem)
         instance = Instance(blank.problem, self._reduction)
-        self._method = _method(blank.method, instance)
-        self._blank = replace(blank, notes=tuple(outcome.problem_notes(self._reduction)))
+        self._name, self._method = method, _method(method, instance)
+        self._blank = replace(blank, notes=(*blank.notes, *outcome.problem_notes(self._reduction)))
         self._on_progress, self._stop = on_progress, stop
-        self.known_bound: float | None = None
+        self._known_bound: float | None = None
         self.run = Run(
             instance,
             time_limit=blank.time_limit_s,
@@ -190,25 +207,27 @@ class _Solving:
             stop=stop,
             on_change=self._report,
         )
+        self.run.gap = gap
 
     def finish(self, start: Design | None, repair: bool) -> Design:
-        with prepare.compiling_meanwhile(_kernel_packages(self._blank.method, self.run.instance)):
+        with prepare.compiling_meanwhile(_kernel_packages(self._name, self.run.instance)):
             return self._finish(start, repair)
 
     def _finish(self, start: Design | None, repair: bool) -> Design:
         run, reduction = self.run, self._reduction
+        self._known_bound = None if start is None else _bound_kept(start, self._blank.problem)
         if start is not None and reduction.plain:
             try:
                 run.offer(starts.own_routes(start, self._blank, reduction, run.instance))
             except InputError:
                 if not repair:
                     raise
-        if self.known_bound is not None:
-            run.raise_bound(self.known_bound - reduction.fixed_cost)
+        if self._known_bound is not None:
+            run.raise_bound(self._known_bound - reduction.fixed_cost)
         try:
-            if self._blank.method in IMPROVERS and start is None and not run.instance.metric:
+            if self._name in IMPROVERS and start is None and not run.instance.metric:
                 _offer_while_compiling(run)
-            if obstacles := verdicts.settle(run):
+            if obstacles := verdicts.decide(run):
                 return self._infeasible(obstacles)
             if (
                 start is not None
@@ -219,38 +238,53 @@ class _Solving:
             self._method.solve(run)
         except KeyboardInterrupt:
             run.interrupted = True
-        if run.within_gap and not run.proven:
-            run.note(f"{STOPPED} at the gap that was asked for.")
-        return self._snapshot()()
+        return self._snapshot(self._ending())()
+
+    def _ending(self) -> str:
+        run = self.run
+        if run.proven or run.stopped or run.best is None:
+            return ""
+        if run.within_gap:
+            return f"{STOPPED} at the gap that was asked for."
+        return f"{STOPPED} at its time limit of {run.time_limit:g} s." if run.remaining_s <= 0 else run.ending
 
     def _infeasible(self, obstacles: list[verdicts.Obstacle]) -> Design:
         reduction = self._reduction
         if math.isinf(reduction.slack):
             return self._snapshot()()
+        found = outcome.Diagnosis(reduction).shortfalls(obstacles)
         if reduction.pruned:  # ask again, of every PMU by itself
-            whole = Reduction(reduction.problem, prune=False)
-            limit_s = max(self.run.remaining_s, _LEAST_DIAGNOSIS_S)
-            run = Run(Instance(whole.problem, whole), time_limit=limit_s, stop=self._stop)
-            if everyone := verdicts.settle(run):
-                reduction, obstacles, self.run.notes = whole, everyone, run.notes
-        return replace(self._snapshot()(), status="infeasible", shortfalls=outcome.shortfalls_of(reduction, obstacles))
+            limit_s = None if self.run.time_limit is None else max(self.run.remaining_s, _LEAST_DIAGNOSIS_S)
+            found = easing.shortfalls(reduction.problem, time_limit=limit_s, stop=self._stop) or found
+        return replace(self._snapshot()(), status="infeasible", shortfalls=found)
 
-    def _snapshot(self) -> Callable[[], Design]:
+    def _snapshot(self, ending: str = "") -> Callable[[], Design]:
         run = self.run
-        facts = replace(self._blank, notes=(*self._blank.notes, *run.notes), solve_s=run.elapsed_s, stopped=run.stopped)
-        return partial(outcome.design_of, facts, self._reduction, run.best, run.lower_bound, self.known_bound)
+        paced_by_clock = self._name in ("auto", "search", "exact") and run.time_limit is not None
+        facts = replace(
+            self._blank,
+            notes=tuple(dict.fromkeys([*self._blank.notes, *run.notes])),
+            solve_s=run.elapsed_s,
+            stopped=run.stopped,
+            ending=ending,
+            hindrance=run.hindrance,
+            repeatable=not (run.stopped or run.remaining_s <= 0 or (paced_by_clock and run.best and not run.proven)),
+        )
+        return partial(outcome.design_of, facts, self._reduction, run.best, run.lower_bound, self._known_bound)
 
     def _report(self, run: Run) -> None:
         if self._on_progress is not None:
             cost = None if run.best is None else run.best.cost + self._reduction.fixed_cost
-            bound = outcome.true_bound(self._reduction, run.lower_bound, self.known_bound)
+            bound = outcome.true_bound(self._reduction, run.lower_bound, self._known_bound)
             bound = bound if cost is None or bound is None else min(bound, cost)
-            self._on_progress(Progress(run.elapsed_s, run.stage, cost, bound, self._snapshot(), run.compiling))
+            self._on_progress(
+                Progress(run.elapsed_s, run.stage, cost, bound, self._snapshot(), run.compiling, run.done)
+            )
 
 
 def _kernel_packages(method: str, instance: Instance) -> set[str]:
     """The packages whose kernels this solve is likely to need. Any other is compiled when its turn comes."""
-    proves, tree = method in ("auto", "exact"), instance.route_count == 1
+    proves, tree = method in ("auto", "exact"), instance.most_routes == 1
     wanted = {
         "feasibility": proves or not instance.metric,
         "trees" if tree else "search": proves or method == "search",

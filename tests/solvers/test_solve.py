@@ -4,7 +4,17 @@ from dataclasses import replace
 
 import pytest
 
-from rdcmccc import InputError, Problem, Sites, SolverError, UnsupportedError, solve
+from rdcmccc import (
+    Corridor,
+    InputError,
+    LinkOptions,
+    Problem,
+    Sites,
+    SolverError,
+    UnsupportedError,
+    keep_proving,
+    solve,
+)
 from rdcmccc.solvers.methods import sweep
 
 TRIANGLE = Problem(Sites.from_xy([(0, 0), (3, 0), (0, 4)]), "0", ["1", "2"], delta_km=9)
@@ -56,9 +66,49 @@ def test_the_status_follows_from_the_bound_alone(monkeypatch, bound, status, sta
     assert (design.status, design.lower_bound) == (status, stated)
 
 
+@pytest.mark.parametrize(
+    ("change", "kept"),
+    [
+        ({}, True),
+        ({"require": [("1", "2")]}, True),
+        ({"forbid": [("0", "3")]}, True),
+        ({"delta_km": 99}, False),
+        ({"pmus": ["1"]}, False),
+        ({"forbid": []}, False),
+        ({"forbid": [("1", "3"), ("0", "3")], "share_spurs": True}, False),
+    ],
+)
+def test_the_bound_of_a_start_is_kept_where_it_still_holds(change, kept):
+    problem = replace(TRIANGLE, sites=Sites.from_xy([(0, 0), (3, 0), (0, 4), (9, 9)]), forbid=[("1", "3")])
+    start = solve(replace(problem, share_spurs=change.get("share_spurs")))
+    change = change | ({"forbid": [*problem.forbid, *change["forbid"]]} if change.get("forbid") else {})
+    design = solve(replace(problem, **change), "search", start=start, repair=True, work_limit=10)
+    assert (design.status, design.lower_bound) == (("optimal", start.lower_bound) if kept else ("feasible", None))
+
+
+def test_a_required_pair_that_had_no_candidate_voids_the_bound():
+    ring = [Corridor(a, b, length_km=10) for a, b in ("01", "12", "20")]
+    sites = Sites.from_xy([(0, 0), (1, 0), (2, 0), (1, 1)])
+    corridors = [*ring[:2], Corridor("2", "3", length_km=10), Corridor("3", "0", length_km=10)]
+    start = solve(Problem(sites, "0", ["1", "2"], delta_km=99, link_options=LinkOptions(corridors=corridors)))
+    design = solve(replace(start.problem, require=[("0", "2")]), start=start, repair=True)
+    assert (start.cost, design.cost, design.status) == (40, 22, "optimal")
+
+
+def test_keep_proving_keeps_the_request_and_the_method_and_replaces_the_ending():
+    sites = Sites.from_xy([(0, 0), (3, 0), (0, 4), (-8, 0), (50, 0)])
+    asked = Problem(sites, "0", sites.ids, delta_km=9, ease_infeasible=True, leave_out_infeasible=True)
+    first = replace(solve(asked, "search", work_limit=10), ending="The solve stopped for a test.")
+    assert (dict(first.eased), list(first.unserved), first.asked) == ({"3": 1}, ["4"], asked)
+    design = keep_proving(first)
+    assert (design.status, design.method, design.asked, design.eased) == ("optimal", "search", asked, first.eased)
+    assert design.unserved == first.unserved
+    assert "for a test" not in design.summary() and "exact method went on" in design.summary()
+
+
 def test_progress_carries_the_design_as_it_stood():
     seen = []
     design = solve(TRIANGLE, "sweep", on_progress=seen.append)
     assert seen[0].design().status == "unknown"
     assert seen[-1].design() == design == pickle.loads(pickle.dumps(design))
-    assert "best 12.00" in str(seen[-1])
+    assert "best 12" in str(seen[-1])

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Protocol
+from typing import Literal, Protocol
 
 from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.solvers.core.instance import Instance, Routes, Solution
@@ -54,11 +54,10 @@ class Run:
         self.instance, self.seed = instance, seed
         self.time_limit, self.work_limit = time_limit, work_limit
         self.gap: float | None = None  # it is over once the best is at most this share above the bound
-        self.until_settled = False
         self.work = 0.0
         self.planned_work = math.inf  # the work at which the method means to end, once it knows
         self.ending = ""  # a sentence on why the method ended by itself
-        self.hindrance = ""  # see `Design`
+        self.hindrance: Literal["", "relays", "size"] = ""  # see `Design`
         self.best: Solution | None = None
         self.lower_bound: float | None = None
         self.fallback: Routes | None = None  # on-time routes for every PMU, found with no regard to cost
@@ -133,8 +132,7 @@ class Run:
         if solution.on_time:
             self._keep(solution)
         else:
-            units = getattr(self.instance, "units", None)
-            delta = units.least_delta(solution.worst_delay) if units else solution.worst_delay
+            delta = self.instance.units.least_delta(solution.worst_delay)
             self.note(f"This method ignores delta, and {what} would need a delta of {delta}; use auto or search.")
 
     def raise_bound(self, bound: float) -> None:

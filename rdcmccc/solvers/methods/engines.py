@@ -1,26 +1,18 @@
 """The search and the prover for an instance: trees have their own. Each pair loads only when it is needed."""
 
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from rdcmccc.runtime.compiled import WarmUp
 from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.core.rounds import Rounds
 from rdcmccc.solvers.core.run import Run
-
-
-class Searcher(Protocol):
-    """Improves on a run's best solution, a round at a time."""
-
-    @property
-    def settled(self) -> bool: ...
-
-    def step(self, threads: int = 1) -> None: ...
 
 
 class Engines(NamedTuple):
     """`prover` names a module with `prove(handle, instance)`; it loads a solver library, so only its process should."""
 
-    searcher: Callable[[Run], Searcher]
+    searcher: Callable[[Run], Rounds]
     search_kernels: WarmUp
     prover: str
     proof_kernels: tuple[WarmUp, ...]
@@ -28,7 +20,7 @@ class Engines(NamedTuple):
 
 
 def engines_for(instance: Instance) -> Engines:
-    return _for_trees() if instance.route_count == 1 else _for_rings(instance)
+    return _for_trees() if instance.most_routes == 1 else _for_rings(instance)
 
 
 def _for_trees() -> Engines:

@@ -1,153 +1,123 @@
-"""Search, bound and proof at once: the prover takes one core while it is of use, and the search all the others."""
+"""Search, bound and proof at once: the prover takes one core while it is of use, and the search the others.
 
-from __future__ import annotations
+With no time limit, the schedule's clock is the work that two cores would have got through. The search and the prover
+exchange results only between the search's rounds, at fixed readings of that clock, so the result is the same on any
+machine. With a time limit the clock is the real one, and neither waits for the other.
+"""
 
 import contextlib
 import importlib
+import itertools
 import math
-import time
+from functools import partial
 
 from rdcmccc.runtime import compiled
 from rdcmccc.runtime.child import core_count
 from rdcmccc.solvers.core.instance import Instance
-from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.core.rounds import Rounds
+from rdcmccc.solvers.core.run import STOPPED, Run, RunHandle
 from rdcmccc.solvers.methods import construct
 from rdcmccc.solvers.methods.engines import Engines, engines_for
-from rdcmccc.solvers.methods.settling import CEILING_S, Settling
 from rdcmccc.solvers.proof import sizes
 from rdcmccc.solvers.proof.tree_bound import tree_bound
-from rdcmccc.solvers.proof.worker import ChildSolver, LocalHandle, RunHandle, Worker
+from rdcmccc.solvers.proof.worker import Worker
 
-_AT_ONCE_S = 0.05  # for a first bound, before anything is compiled or loaded
-_BOUND_S, _BOUND_SHARE = 4.0, 0.3  # the prover keeps its core for this long, and for this share of the time limit
-_FAR_GAP, _FAR_PMUS = 0.04, 200
-_RISE, _RISE_S = 0.004, 6.0  # within a given limit, a bound that rises this much in this time is worth its core
-_STALE_S, _STALE_FACTOR = 5.0, 4  # a search is stale after this long, and this many times the time of its last gain
+# How long a solve with no time limit takes, in work on each of two cores. These four set the wall times.
+CITY_WORK = 6.5  # up to some 40 PMUs
+STATE_WORK = 23.0  # from some 150 PMUs, and the least for `exact` and for a gap that was asked for
+MOST_WORK = 100.0  # for thousands of PMUs
+_WORK_PER_PMU = 0.16, 0.04  # on the way to a state's, and beyond
+
+_SITES_PER_PMU = 10  # so many sites make as much work as one PMU
+_START_WORK = 1.0  # to start the prover's process
+_LEAD_WORK, _LEAD_SHARE = 0.6, 0.25  # the prover may be this far ahead, so that it need not wait for a long round
+_WAIT_WORK = 0.1  # the clock's step once the search has finished
+_AT_ONCE_STEPS = 1_000  # for a first bound, before anything is compiled or loaded
+_BOUND_SHARE = 0.4  # of the solve, the prover keeps its core even where a proof is out of reach
+_FAR_GAP = 0.04
 _FEW_PMUS = 60  # one core is ample for their search, so the prover keeps the other and goes on narrowing the gap
+
+
+def planned_work(instance: Instance) -> float:
+    size, (at_first, beyond) = max(instance.pmu_count, instance.site_count / _SITES_PER_PMU), _WORK_PER_PMU
+    return max(CITY_WORK, min(at_first * size, STATE_WORK), min(beyond * size, MOST_WORK))
 
 
 def search_and_prove(run: Run, *, insist: bool) -> None:
     """With `insist` the prover keeps its core even where a proof is out of reach."""
-    settling = Settling(run) if run.until_settled and not insist else None
-    settled = False
-    if settling is not None:
-        run.time_limit = CEILING_S
     run.enter("building a first design")
     run.raise_bound(0.0)
     construct.offer_quick(run)
-    if run.best is None or run.proven:
+    if run.best is None or run.over:
         return
-    soon = time.monotonic() + _AT_ONCE_S
-    bound, complete = tree_bound(run.instance, lambda: time.monotonic() > soon)
+    steps = itertools.count()
+    bound, complete = tree_bound(run.instance, lambda: next(steps) > _AT_ONCE_STEPS)
     run.raise_bound(bound)
     if run.over:
         return
     with run.off_the_clock():
         engines = engines_for(run.instance)
-    can_search, can_prove = _compile(run, engines)
+    can_search = compiled.ready(run, engines.search_kernels, load=False)  # the two compile side by side
+    can_prove = all(compiled.ready(run, warm_up, load=False) for warm_up in engines.proof_kernels)
     if run.stopped:
         return
-    with contextlib.ExitStack() as stack:
-        prover = _Prover(run, engines, stack, needs_tree=not complete, able=can_prove)
+    run.work, run.planned_work = 0.0, max(planned_work(run.instance), STATE_WORK * (insist or run.gap is not None))
+    with contextlib.closing(_prover(run, engines, needs_tree=not complete, able=can_prove)) as prover:
         searcher = engines.searcher(run) if can_search and compiled.ready(run, engines.search_kernels) else None
         run.enter("searching")
-        worker = stack.enter_context(Worker(run, prover.work))
-        rise, lender = _Rise(run), _Lender(run, engines)
-        while not run.over:
-            searching = searcher is not None and not searcher.settled
-            if settling is None and not worker.loan.lent:
-                worker.loan.lent = lender.can_spare(searching=searching) and worker.loan.wanted
-            taken = worker.busy * (1 + worker.loan.lent)
-            searching = searching and not (worker.loan.lent and taken >= core_count())
-            if settling is not None and (settled := settling.reached(searching=searching, proving=worker.busy)):
-                break
-            if searcher is not None and searching:
-                rising = settling is None and rise.goes_on()
-                if not insist and not rising and _out_of_reach(run):
-                    worker.dismiss()
-                if not worker.busy and run.stage != "searching":
-                    run.enter("searching")
-                searcher.step(max(1, core_count() - taken))
-            elif worker.busy:
-                worker.wait()
-            else:
-                break
-    if settling is not None:
-        settling.explain(settled)
-    if insist and prover.finished and not run.proven:
+        _take_turns(run, searcher, prover, insist)
+        if run.stopped:
+            prover.collect()
+    if insist and prover.finished and not run.over:
         run.note("This problem is too large for branch and cut; the design is the search's, with a lower bound.")
+    if not run.over:
+        why = "it had done the work that a problem of this size gets"
+        why = why if run.done >= 1 else "the search and the bound had both gone as far as they can"
+        run.ending = f"{STOPPED} by itself: {why}. Keep proving, or give a time limit, to go on."
 
 
-class _Rise:
-    """Watches the bound."""
-
-    def __init__(self, run: Run) -> None:
-        self._run, self._bound, self._since_s = run, 0.0, run.elapsed_s
-
-    def goes_on(self) -> bool:
-        """Whether it has risen by a good share of late."""
-        bound, now = self._run.lower_bound or 0.0, self._run.elapsed_s
-        if bound > self._bound * (1 + _RISE):
-            self._bound, self._since_s = bound, now
-        return now < self._since_s + _RISE_S
-
-
-class _Lender:
-    """Judges when a second core would do more for the proof than for the search."""
-
-    def __init__(self, run: Run, engines: Engines) -> None:
-        self._run, self._cost, self._gain_s = run, math.inf, 0.0
-        self._possible = core_count() > 1 and all(map(compiled.is_compiled, engines.proof_kernels))
-
-    def can_spare(self, *, searching: bool) -> bool:
-        run = self._run
-        assert run.best is not None
-        if run.best.cost < self._cost:
-            self._cost, self._gain_s = run.best.cost, run.elapsed_s
-        stale = run.elapsed_s > max(_STALE_S, _STALE_FACTOR * self._gain_s)
-        near = (run.lower_bound or 0.0) >= self._cost * (1 - _FAR_GAP)
-        return self._possible and run.remaining_s > _STALE_S and (not searching or (stale and near))
+def _take_turns(run: Run, searcher: Rounds | None, prover: Worker, insist: bool) -> None:
+    in_step, end = run.time_limit is None, run.planned_work
+    may_leave = not insist and run.instance.pmu_count > _FEW_PMUS and not run.instance.sparse
+    while not run.over and run.done < 1:
+        lead = _LEAD_SHARE * end if planned_work(run.instance) > CITY_WORK else min(_LEAD_WORK, _WAIT_WORK + run.work)
+        prover.allow(min(run.work + lead, end) if in_step else math.inf)
+        if searcher is not None and not searcher.finished:
+            if may_leave and prover.busy and run.done > _BOUND_SHARE and _far_from_proof(run):
+                prover.close()
+            if not prover.busy and run.stage != "searching":
+                run.enter("searching")
+            if in_step:  # it has one core to the end, and the other from when the prover is likely to leave
+                leaves = run.work if not prover.busy else max(run.work, _BOUND_SHARE * end) if may_leave else end
+                searcher.budget = searcher.work + (end - run.work) + (end - leaves)
+            before = searcher.work
+            searcher.step(max(1, core_count() - prover.busy))
+            run.spend((searcher.work - before) / (2 - prover.busy))
+            prover.collect(run.work if in_step else None)
+        elif prover.busy:
+            run.spend(_WAIT_WORK)
+            prover.collect(run.work if in_step else math.inf)
+        else:
+            return
 
 
-def _out_of_reach(run: Run) -> bool:
-    """Whether the prover has had its time for a bound, and a proof is not to be hoped for."""
+def _far_from_proof(run: Run) -> bool:
     assert run.best is not None and run.lower_bound is not None
-    late = run.elapsed_s > max(_BOUND_S, _BOUND_SHARE * (run.elapsed_s + run.remaining_s))
-    pmus, far = run.instance.pmu_count, run.lower_bound < run.best.cost * (1 - _FAR_GAP)
-    return late and pmus > (_FEW_PMUS if far else _FAR_PMUS)
+    return run.lower_bound < run.best.cost * (1 - _FAR_GAP)
 
 
-def _compile(run: Run, engines: Engines) -> tuple[bool, bool]:
-    """Wait for the search's kernels and the prover's, which compile side by side. Say whether each can be used."""
-    can_search = compiled.ready(run, engines.search_kernels, load=False)
-    return can_search, all(compiled.ready(run, warm_up, load=False) for warm_up in engines.proof_kernels)
+def _prover(run: Run, engines: Engines, *, needs_tree: bool, able: bool) -> Worker:
+    """Start it now, so that it gets ready while the search does."""
+    if in_thread := able and sizes.tiny(run.instance):
+        with run.off_the_clock():
+            importlib.import_module(engines.prover)
+        able = all(compiled.ready(run, warm_up) for warm_up in engines.proof_kernels)
+    task = partial(_prove, needs_tree, engines.prover if able and engines.prover_fits else None)
+    return Worker(run, task, work=0.0 if in_thread else _START_WORK, in_thread=in_thread)
 
 
-class _Prover:
-    """Loads the prover, or starts its process, so that it gets ready while the search does."""
-
-    def __init__(self, run: Run, engines: Engines, stack: contextlib.ExitStack, needs_tree: bool, able: bool) -> None:
-        self._instance = instance = run.instance
-        self._needs_tree, self._in_process = needs_tree, able and sizes.tiny(instance)
-        self._child: ChildSolver | None = None
-        self.finished = False
-        if self._in_process:
-            with run.off_the_clock():
-                importlib.import_module(engines.prover)
-            self._in_process = all(compiled.ready(run, warm_up) for warm_up in engines.proof_kernels)
-        elif able and engines.prover_fits:
-            self._child = stack.enter_context(ChildSolver(LocalHandle(run), _prove, instance))
-
-    def work(self, handle: LocalHandle) -> None:
-        if self._needs_tree:
-            handle.raise_bound(tree_bound(self._instance, lambda: handle.over)[0])
-        if self._in_process:
-            _prove(handle, self._instance)
-        elif self._child is not None:
-            with self._child:
-                self._child.relay(handle)
-        self.finished = not handle.over
-
-
-def _prove(handle: RunHandle, instance: Instance) -> None:
-    importlib.import_module(engines_for(instance).prover).prove(handle, instance)
+def _prove(needs_tree: bool, prover: str | None, handle: RunHandle, instance: Instance) -> None:
+    if needs_tree:
+        handle.raise_bound(tree_bound(instance, lambda: handle.over)[0])
+    if prover is not None:
+        importlib.import_module(prover).prove(handle, instance)

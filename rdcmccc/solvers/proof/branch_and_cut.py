@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -11,17 +10,17 @@ from pyscipopt import SCIP_RESULT, Conshdlr
 
 from rdcmccc.errors import SolverError
 from rdcmccc.model.geometry import Floats
+from rdcmccc.solvers.core.run import RunHandle
 from rdcmccc.solvers.proof.cut_lp import Relaxation, cutoff, promising
 from rdcmccc.solvers.proof.cuts import Row
 from rdcmccc.solvers.proof.exact_check import ExactCheck, Undecided
 from rdcmccc.solvers.proof.program import Program
 from rdcmccc.solvers.proof.scip_model import ScipModel
 from rdcmccc.solvers.proof.separation import Separator
-from rdcmccc.solvers.proof.worker import RunHandle
 
 _SCALED_COST = 1e4  # of the best design, since SCIP's tolerances are absolute
 _ROOT_MARGIN, _MARGIN = 0.02, 0.1  # by which a cut must be broken
-_REPORT_S = 0.2
+_MODEL_WORK, _CALL_WORK, _VARIABLE_WORK, _WEIGHT_WORK, _PIVOT_WORK, _SIZE_WORK = 6e-5, 3e-4, 5e-7, 5e-7, 2e-5, 1.6e-8
 
 
 def prove(program: Program, root: Relaxation, handle: RunHandle) -> None:
@@ -42,13 +41,14 @@ class _BranchAndCut(Conshdlr):
         self._exact = ExactCheck(self._program, handle)
         self._variables: list[Any] = []
         self._live: list[Any] = []  # the same variables, in the copy of the model that SCIP solves
-        self._halted, self._outdated, self._reported = False, False, 0.0
+        self._halted, self._outdated, self._pivots = False, False, 0
         self._error: BaseException | None = None
 
     def search(self) -> bool:
         """Returns whether to start afresh."""
         model = ScipModel(self._program, self._scale)
         scip, self._variables = model.scip, model.variables
+        self._handle.spend(_MODEL_WORK * self._width)
         # Cuts come before SCIP's own, and only what passes all else is enforced or checked.
         scip.includeConshdlr(
             self, "served", "", sepapriority=100_000, enfopriority=-5_000_000, chckpriority=-5_000_000, sepafreq=1
@@ -89,6 +89,10 @@ class _BranchAndCut(Conshdlr):
         self.model.interruptSolve()
 
     def _keep_in_touch(self) -> None:
+        scip, before = self.model, self._pivots
+        self._pivots = scip.getNLPIterations() + scip.getNStrongbranchLPIterations()
+        self._handle.spend((self._pivots - before) * (_PIVOT_WORK + _SIZE_WORK * (scip.getNLPRows() + self._width)))
+        self._handle.spend(_CALL_WORK + _VARIABLE_WORK * self._width)
         if self._handle.over:
             self._halt()
         if (cost := self._handle.best_cost) < self._cost:
@@ -97,8 +101,7 @@ class _BranchAndCut(Conshdlr):
             if cost < self._first_cost / 10 or len(promising(self._root, cost)) < 0.6 * self._width:
                 self._outdated = True
                 self._halt()
-        if time.monotonic() > self._reported + _REPORT_S and not self._halted:
-            self._reported = time.monotonic()
+        if not self._halted:
             self._handle.raise_bound(min(self.model.getDualbound() / self._scale, cutoff(self._cost)))
 
     def _lp_values(self) -> Floats:
@@ -123,6 +126,7 @@ class _BranchAndCut(Conshdlr):
             hopeless |= scip.addCut(row, forcecut=True)
             scip.addPoolCut(row)
             scip.releaseRow(row)
+        self._handle.spend(_WEIGHT_WORK * sum(len(row[0]) for row in rows))
         return SCIP_RESULT.CUTOFF if hopeless else SCIP_RESULT.SEPARATED
 
     def _separate(self) -> int:

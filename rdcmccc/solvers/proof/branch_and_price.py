@@ -5,26 +5,23 @@ Thousands of links to relays survive the cut LP, and few of them matter at any o
 
 from __future__ import annotations
 
-import copy
 import heapq
 import math
 
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
-from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.core.run import RunHandle
 from rdcmccc.solvers.proof import cuts
 from rdcmccc.solvers.proof.cut_lp import Relaxation, cutoff, promising
 from rdcmccc.solvers.proof.cuts import Row
 from rdcmccc.solvers.proof.dense.node_lp import Limit, NodeLP, NodeState
 from rdcmccc.solvers.proof.dense.pool import RowPool
 from rdcmccc.solvers.proof.exact_check import ExactCheck, Undecided
-from rdcmccc.solvers.proof.partner import Partner
 from rdcmccc.solvers.proof.program import Program
 from rdcmccc.solvers.proof.second_ways import with_second_ways
 from rdcmccc.solvers.proof.separation import Separator
 from rdcmccc.solvers.proof.walks import Flags
-from rdcmccc.solvers.proof.worker import RunHandle
 
 _SCALED_COST = 1e4  # of the best design, since the tableau's tolerances are absolute
 _POOL_ROWS, _POOL_WEIGHTS = 4096, 60_000_000  # a weight takes two bytes
@@ -41,7 +38,6 @@ _WHOLE = 1e-5
 _FRACTION = 0.1  # a row is branched on only if it is this far from whole
 _TAIL = 0.03  # pricing stops once it could add only this share of the node's gap to its bound
 _TRIMMED_ROUNDS = 40  # later rounds drop nothing, so that they cannot go in circles
-_SHARED_NODES = 12  # with fewer open, the two halves would be too unequal, or done before a process has started
 _PAST_CUTOFF = 0.01  # more than the tableau's perturbation adds to a value
 
 
@@ -62,7 +58,7 @@ class BranchAndPrice:
         self._lp = NodeLP(program, after < 0, self._scale, self._pool)
         self._open: list[tuple[float, int, NodeState]] = []
         self._visits = 0
-        self._unsettled = math.inf  # the least bound of the nodes that could be neither closed nor split
+        self._given_up = math.inf  # the least bound of the nodes that could be neither closed nor split
         self._gains = np.zeros((2, self._width + rows))  # for each unit that a variable is moved down, and up
         cells = np.sort(program.nearest_served[program.columns.ends], axis=1)
         self._border = np.where(cells[:, 0] < cells[:, 1], cells @ [program.instance.pmu_count + 1, 1], -1)
@@ -74,46 +70,20 @@ class BranchAndPrice:
 
     @property
     def _bound(self) -> float:
-        return min(self._cutoff, self._unsettled, self._open[0][0] if self._open else math.inf)
+        return min(self._cutoff, self._given_up, self._open[0][0] if self._open else math.inf)
 
     def search(self) -> bool:
         """Raise the run's bound until no node is left that could, or the run is over. Returns whether it is a proof."""
         try:
             self._lp.load(self._first_node())
             self._visit(self._root.bound * self._scale, _ROOT_SEARCHES)
-            return self._work_off()
+            while True:
+                self._handle.raise_bound((bound := self._bound) / self._scale)
+                if self._handle.over or bound >= min(self._cutoff, self._given_up):
+                    return bound >= self._cutoff
+                self._branch(bound, heapq.heappop(self._open)[2])
         except Undecided:
             return False
-
-    def _work_off(self) -> bool:
-        with Partner(self._handle) as partner:
-            while True:
-                partner.exchange()
-                if not partner.busy:
-                    self._unsettled = min(self._unsettled, partner.bound * self._scale)
-                own, ceiling = self._bound, min(self._cutoff, self._unsettled)
-                bound = min(own, partner.bound * self._scale)
-                self._handle.raise_bound(bound / self._scale)
-                if self._handle.over or bound >= ceiling:
-                    return bound >= self._cutoff
-                if own >= ceiling:
-                    partner.exchange(0.02)
-                elif len(self._open) >= _SHARED_NODES and partner.is_free():
-                    partner.take(self._split()._resume, self._program.instance, own / self._scale)
-                else:
-                    self._branch(own, heapq.heappop(self._open)[2])
-
-    def _split(self) -> BranchAndPrice:
-        """Give up every other open node to a copy, which must be pickled before this search goes on."""
-        share, nodes = copy.copy(self), sorted(self._open)
-        del share._handle, share._exact
-        self._open, share._open = nodes[::2], nodes[1::2]
-        return share
-
-    def _resume(self, handle: RunHandle, _: Instance) -> None:
-        self._handle, self._exact = handle, ExactCheck(self._program, handle)
-        if self._work_off():
-            handle.raise_bound(math.inf)
 
     def _first_node(self) -> NodeState:
         """Each PMU's degree stays as a row, since whether a site is a fork is a good question to branch on."""
@@ -162,7 +132,7 @@ class BranchAndPrice:
                     return bound
                 rows = self._pooled(found)
             lp.extend(wanted, rows)
-        self._unsettled = min(self._unsettled, bound)
+        self._given_up = min(self._given_up, bound)
         return math.inf
 
     def _visit(self, bound: float, searches: int) -> None:
@@ -176,7 +146,7 @@ class BranchAndPrice:
         if (variable := self._choose()) is None:  # by a tie, or since the pool has let go of some of its rows
             bound = self._tighten(bound, _SEARCHES)
             if bound == math.inf or (variable := self._choose()) is None:
-                self._unsettled = min(self._unsettled, bound)
+                self._given_up = min(self._given_up, bound)
                 return
         if variable >= self._width:
             self._pool.pin(variable - self._width)

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.model.tolerances import OPTIMALITY_GAP
+from rdcmccc.solvers.core.run import RunHandle
+from rdcmccc.solvers.highs import new_lp, solve_lp
 from rdcmccc.solvers.proof import cuts
 from rdcmccc.solvers.proof.cuts import AnyCut, DelayCuts, LPPoint
 from rdcmccc.solvers.proof.ear_cuts import EarCuts
+from rdcmccc.solvers.proof.graph import ColumnGraph
 from rdcmccc.solvers.proof.parity_cuts import parity_cuts, parity_matters
 from rdcmccc.solvers.proof.program import Program
-from rdcmccc.solvers.proof.worker import RunHandle
 
 _NEIGHBOURS = 6
 _FAVOURED = 20_000  # the columns of least reduced cost, among which delay cuts are made minimal
@@ -28,16 +28,10 @@ _COLUMNS_PER_ROUND = 100_000  # pricing this many takes about as long as a quick
 _ROUND_CUTS = 25  # delay cuts, which are sought in a round that finds fewer of other kinds
 _DELAY_ROUNDS = 5  # and once in so many rounds
 _MOST_CUTS = 150  # of all kinds; with more, the LP slows more than the bound rises
-_PATIENCE_ROUNDS, _PATIENCE_S = 10, 4.0
+_PATIENCE_ROUNDS = 10
 _MARGIN = 0.02  # by which a cut must be broken, once delay cuts are in play
 _FIRST_CREEP, _LAST_CREEP = 0.1, 1e-3
-_OPTIONS: dict[str, str | int] = {
-    "presolve": "off",
-    "solver": "simplex",
-    "threads": 1,
-    "simplex_dual_edge_weight_strategy": 1,  # Devex, which needs no fresh weights after each new row
-}
-_PARITY_OPTIONS = {"simplex_dual_edge_weight_strategy": 2}  # steepest edge pays where rounds take many pivots
+_ROW_WORK, _SITE_WORK, _WEIGHT_WORK, _COLUMN_WORK = 1e-5, 1e-9, 1e-8, 5e-8
 
 
 class Relaxation(NamedTuple):
@@ -68,17 +62,15 @@ class CutLP:
         self._rng = np.random.default_rng(1)
         self._ear_cuts = EarCuts(program, self._rng)
         self._scale = _SCALED_COST * program.instance.pmu_count / (handle.best_cost or 1.0)
-        self._highs = highspy.Highs()
-        self._highs.silent()
-        for option, value in (_OPTIONS | (_PARITY_OPTIONS if parity_matters(program) else {})).items():
-            self._highs.setOptionValue(option, value)
+        self._highs = new_lp(steepest_edge=parity_matters(program))  # which pays where rounds take many pivots
         self._columns = np.empty(0, dtype=np.int64)
         self._cuts: list[AnyCut] = []
+        self._places = np.empty(0, dtype=np.int32)  # of the cuts among the rows; the others each limit two twins
         self._idle = np.empty((0, 2), dtype=np.int64)  # for each row, the rounds that it has been slack, and unpriced
         self._value, self._duals = 0.0, np.empty(0)
         self._reduced = program.columns.cost
         self._creep = _FIRST_CREEP if program.site_count > program.instance.pmu_count + 1 else 0.0
-        self.best = Relaxation(0.0, program.columns.cost, [])
+        self.best = Relaxation(0.0, program.columns.cost[program.twins :], [])
         self._add_columns(self._first_columns())
         self._add_rows(cuts.degree_cuts(program))
         self._lasting = len(self._cuts)
@@ -88,16 +80,17 @@ class CutLP:
 
         `depth` is how hard delay cuts are looked for; at 0, only side cuts are.
         """
-        values: dict[float, float] = {}  # of the LP, by the time
+        values: list[float] = []  # of the LP, in each round
         wide = len(self._reduced) // _COLUMNS_PER_ROUND
         pricing_rounds = 1 + (wide > 0) if depth else max(_PRICING_ROUNDS, wide)
         delay_cuts = self._delay_cuts() if depth else None
         while not self._handle.over and self.best.bound < self._handle.best_cost * (1 - 1e-7):
             if (x := self._solve()) is None:
                 return
-            values[time.perf_counter()] = self._value
+            values.append(self._value)
             gap, last = self._handle.best_cost - self._value, len(values) >= most_rounds
-            if last or gap <= 0 or (depth and _recent_gain(values) < least_gain * gap):
+            earlier = max(values[:-_PATIENCE_ROUNDS], default=-math.inf)
+            if last or gap <= 0 or (depth and max(values) - earlier < least_gain * gap):
                 found = []
             elif delay_cuts is None:
                 found = self._side_cuts(x)
@@ -132,7 +125,7 @@ class CutLP:
             found += delay_cuts.find(point, _MARGIN, _ROUND_CUTS, depth, lambda: self._handle.over)
         if len(found) <= _MOST_CUTS:
             return found
-        own, rows = x[self._columns], (cut.row(self._graph, program.home) for cut in found)
+        own, rows = x[self._columns], self._rows(found, self._graph)
         beyond = [
             (cut.demand - own[at] @ by) / math.sqrt(1 + by @ by) for cut, (at, by) in zip(found, rows, strict=True)
         ]
@@ -150,7 +143,7 @@ class CutLP:
         """Each site's cheapest columns, and each PMU's cheapest to other PMUs."""
         program = self._program
         graph, cost, served = program.graph, program.columns.cost, program.instance.pmu_count + 1
-        count = max(_NEIGHBOURS, 2 * program.instance.route_count)
+        count = max(_NEIGHBOURS, 2 * program.instance.most_routes)
         chosen = []
         for site in range(program.site_count):
             arcs = slice(graph.first[site], graph.first[site + 1])
@@ -161,24 +154,38 @@ class CutLP:
                 )
         return np.unique(np.concatenate(chosen))
 
+    def _rows(self, found: Sequence[AnyCut], graph: ColumnGraph) -> list[tuple[Ints, Floats]]:
+        rows = [cut.row(graph, self._program.home) for cut in found]
+        self._spend_on(len(rows), sum(len(columns) for columns, _ in rows))
+        return rows
+
+    def _spend_on(self, rows: int, weights: int) -> None:
+        self._handle.spend(rows * (_ROW_WORK + _SITE_WORK * self._program.site_count) + _WEIGHT_WORK * weights)
+
     def _add_columns(self, columns: Ints) -> None:
         if not len(columns):
             return
-        program, count = self._program, len(columns)
-        graph = program.graph_of(columns)
-        starts, places, weights = _stack([cut.row(graph, program.home) for cut in self._cuts])
+        program = self._program
+        if twins := program.twins:
+            columns = (np.unique(columns % twins)[:, None] + [0, twins]).ravel()
+        graph, count = program.graph_of(columns), len(columns)
+        starts, places, weights = _stack(self._rows(self._cuts, graph))
         order = np.argsort(places, kind="stable")
-        rows = np.repeat(np.arange(len(self._cuts), dtype=np.int32), np.diff(starts))[order]
+        rows = np.repeat(self._places, np.diff(starts))[order]
         firsts = np.searchsorted(places[order], np.arange(count)).astype(np.int32)
         cost, upper = program.columns.cost[columns] * self._scale, np.full(count, float(program.most))
         lower = np.where(cost > 0, 0.0, upper)  # left to HiGHS, free links would come in one cut at a time
-        self._highs.addCols(count, cost, lower, upper, len(rows), firsts, rows, weights[order])
+        self._highs.addCols(count, cost, lower * (not twins), upper, len(rows), firsts, rows, weights[order])
+        if twins:
+            own = np.arange(count, dtype=np.int32)
+            self._highs.addRows(count // 2, lower[::2], upper[::2], count, own[::2], own + len(self._columns), upper)
         self._columns = np.concatenate([self._columns, columns])
         self._graph = program.graph_of(self._columns)
 
     def _add_rows(self, found: Sequence[AnyCut]) -> None:
-        starts, places, weights = _stack([cut.row(self._graph, self._program.home) for cut in found])
+        starts, places, weights = _stack(self._rows(found, self._graph))
         demands, count = np.array([cut.demand for cut in found]), len(found)
+        self._places = np.r_[self._places, self._highs.getNumRow() + np.arange(count, dtype=np.int32)]
         self._highs.addRows(count, demands, np.full(count, math.inf), len(places), starts[:-1], places, weights)
         self._cuts += found
         self._idle = np.concatenate([self._idle, np.zeros((count, 2), dtype=np.int64)])
@@ -186,22 +193,21 @@ class CutLP:
     def _drop_idle_rows(self, unpriced_too: bool) -> None:
         idle = self._idle[:, int(unpriced_too)] >= _IDLE_ROUNDS
         idle[: self._lasting] = False
-        self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
+        self._highs.deleteRows(int(idle.sum()), self._places[idle])
+        self._places = (self._places - np.cumsum(idle, dtype=np.int32))[~idle]
         self._cuts = [cut for cut, dropped in zip(self._cuts, idle.tolist(), strict=True) if not dropped]
         self._idle = self._idle[~idle]
 
     def _solve(self) -> Floats | None:
         """The use of every column; None if HiGHS fails."""
-        self._highs.run()
-        while self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            if not len(missing := self._missing_columns()):
+        while not solve_lp(self._highs, self._handle):
+            if self._handle.over or not len(missing := self._missing_columns()):
                 return None
             self._add_columns(missing)
-            self._highs.run()
         solution = self._highs.getSolution()
         self._value = self._highs.getObjectiveValue() / self._scale
-        self._duals = np.array(solution.row_dual).clip(0) / self._scale
-        slack = np.array(solution.row_value) > np.array([cut.demand for cut in self._cuts]) + 1e-6
+        self._duals = np.array(solution.row_dual)[self._places].clip(0) / self._scale
+        slack = np.array(solution.row_value)[self._places] > np.array([cut.demand for cut in self._cuts]) + 1e-6
         self._idle = np.where(np.column_stack([slack, self._duals == 0]), self._idle + 1, 0)
         x = np.zeros(len(self._reduced))
         x[self._columns] = solution.col_value
@@ -228,24 +234,19 @@ class CutLP:
                 columns, weights = cut.row(program.graph, program.home)
                 reduced[columns] -= dual * weights
                 bound += dual * cut.demand
+                self._spend_on(1, len(columns))
                 if number >= self._lasting:
                     active.append(cut)
-        self._reduced, tied = reduced, reduced.copy()
+        self._handle.spend(_COLUMN_WORK * len(reduced))
+        self._reduced, tied = reduced, reduced.reshape(-1, program.twins or len(reduced) or 1).min(axis=0)
         for bundle in program.bundles:
-            tied[bundle] = reduced[bundle].mean()
+            tied[bundle % len(tied)] = tied[bundle % len(tied)].mean()
         bound += program.most * tied[tied < 0].sum()
         if bound > self.best.bound:
             self.best = Relaxation(bound, tied, active)
             self._handle.raise_bound(min(bound, self._handle.best_cost))
         wanted = np.setdiff1d(np.flatnonzero(reduced < -1e-6 / self._scale), self._columns)
         return wanted[np.argsort(reduced[wanted])[: 3 * program.site_count]]
-
-
-def _recent_gain(values: dict[float, float]) -> float:
-    """How much the last rounds, or the last seconds if they are fewer, added to the best before them."""
-    since = time.perf_counter() - _PATIENCE_S
-    earlier = max(len(values) - _PATIENCE_ROUNDS, sum(moment < since for moment in values))
-    return max(values.values()) - max(list(values.values())[:earlier], default=-math.inf)
 
 
 def _stack(rows: list[tuple[Ints, Floats]]) -> tuple[np.ndarray, np.ndarray, Floats]:

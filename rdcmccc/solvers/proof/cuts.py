@@ -13,40 +13,42 @@ from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.proof import ear_cuts, graph, kernels, partitions, rings, walks
 from rdcmccc.solvers.proof.graph import ColumnGraph
 from rdcmccc.solvers.proof.partitions import PartitionCut
-from rdcmccc.solvers.proof.program import Program
+from rdcmccc.solvers.proof.program import ORIENTED, Program
 from rdcmccc.solvers.proof.walks import TRACE, Flags
 
 Row = tuple[Ints, Floats, float]  # variables, their weights, and the least that they add up to
+_CALL_WORK, _FLOW_WORK, _THIN_WORK, _LIFT_WORK = 4e-5, 1.2e-8, 2e-8, 1.2e-7
 
 
 class Cut(NamedTuple):
     """The columns that cross these levels, each times its weight, add up to `demand` or more.
 
     Levels give a weight to any link at all, so a cut found among a few links can price all the others.
+    A cut holds for every design that serves the PMU that it was found for. It leaves out the steps that are barred to
+    that `kind` of PMU.
     """
 
     sites: Ints
     levels: Floats
     demand: float
+    kind: int = 0
     top: float = math.inf
     limit: float = math.inf
     barred: int = -1
     step: float = 0.0
 
     def row(self, columns: ColumnGraph, home: Floats) -> tuple[Ints, Floats]:
-        return kernels.crossing(columns, home, self.sites, self.levels, self.top, self.limit, self.barred, self.step)
+        return kernels.crossing(columns, home, self.sites, self.levels, *self[3:])
 
 
 AnyCut = Cut | PartitionCut
 
 
-def side_cut(program: Program, side: Ints) -> Cut:
-    """R + 1 links leave any set of sites that holds a PMU but not the center."""
-    return Cut(side, np.zeros(len(side)), float(program.instance.route_count))
-
-
 def degree_cuts(program: Program) -> list[Cut]:
-    return [side_cut(program, side) for side in np.arange(program.instance.pmu_count + 1)[:, None]]
+    """A side cut for the center alone, and for each PMU alone."""
+    instance, level = program.instance, np.zeros(1)
+    own = (Cut(np.array([pmu]), level, float(instance.route_counts[pmu]), instance.kinds[pmu]) for pmu in instance.pmus)
+    return [Cut(np.array([CENTER]), level, float(instance.most_routes)), *own]
 
 
 class LPPoint(NamedTuple):
@@ -64,16 +66,27 @@ class LPPoint(NamedTuple):
 
 
 def side_cuts(program: Program, point: LPPoint, margin: float, rng: np.random.Generator) -> list[Cut]:
-    """Side cuts that are broken by more than the margin; none only if there are none."""
-    pmus = 1 + rng.permutation(program.instance.pmu_count)
-    sides = kernels.thin_sides(point.support, point.x, pmus, program.instance.route_count - margin)
-    sides = sides[sides.any(axis=1)]
-    if not program.instance.sparse:  # else the next solution would step round by a relay
-        idle = np.flatnonzero(np.diff(point.support.first) == 0)
-        sides[:, idle] = sides[:, program.nearest_served[idle]]
-    if not program.instance.gateways:  # either side names the same links; take the smaller
-        sides ^= (2 * sides.sum(axis=1) > program.site_count)[:, None]
-    return [side_cut(program, np.flatnonzero(side)) for side in sides]
+    """Each route of a PMU leaves any set of sites that holds it but not the center. Sets where too few links do."""
+    instance, found = program.instance, []
+    counts = instance.route_counts[program.sites]
+    askers = [(kind, pmus, counts[pmus[0]]) for kind, pmus in program.kinds.items()]
+    askers += [(ORIENTED, np.setdiff1d(instance.pmus, instance.tie), 1)] if program.twins else []
+    idle = np.flatnonzero((np.diff(point.support.first) == 0) & (not instance.sparse))
+    for kind, pmus, demand in askers:
+        sinks = (counts > demand) & (kind != ORIENTED)  # a set with such a PMU in it is asked for more
+        sinks[CENTER], sinks[instance.tie] = True, not instance.tie
+        support, order = point.support.of_kind(kind), rng.permutation(pmus)
+        sides = np.split(*kernels.thin_sides(support, point.x, order, sinks, demand - margin))[:-1]
+        program.spend(_CALL_WORK * (5 + len(sides)) + _FLOW_WORK * len(pmus) * len(point.x) * demand)
+        for side in sides:
+            if len(idle) or 2 * len(side) > len(counts):
+                inside = np.zeros(len(counts), dtype=bool)
+                inside[side] = True
+                inside[idle] |= inside[program.nearest_served[idle]]  # else the next solution steps round by a relay
+                either = not instance.gateways and kind != ORIENTED  # side names the same links; take the smaller
+                side = np.flatnonzero(inside ^ (either and 2 * inside.sum() > len(counts)))
+            found.append(Cut(side.copy(), np.zeros(len(side)), float(demand), kind))
+    return found
 
 
 class _BrokenCut(NamedTuple):
@@ -91,23 +104,28 @@ class DelayCuts:
 
     def __init__(self, program: Program, favoured: Ints, rng: np.random.Generator) -> None:
         self._program, self._instance, self._rng = program, program.instance, rng
-        self._graph = program.graph_of(favoured)
+        self._graphs = self._by_kind(program.graph_of(favoured))
         self._place = np.full(len(program.columns.ends), -1)
         self._place[favoured] = np.arange(len(favoured))
+
+    def _by_kind(self, columns: ColumnGraph) -> dict[int, ColumnGraph]:
+        return {kind: columns.of_kind(kind) if self._instance.gateways else columns for kind in self._program.kinds}
 
     def find(
         self, point: LPPoint, margin: float, most: int, depth: int = 1, give_up: Callable[[], bool] = lambda: False
     ) -> list[Cut]:
         """Some `most` cuts, slow PMUs' first. Every column in use must be among the favoured."""
         program = self._program
-        exposed = self._exposed(point)
-        slowness = walks.least_delays(point.support, np.array([CENTER]), True)[exposed]
+        exposed, supports = self._exposed(point), self._by_kind(point.support)
+        slowness = walks.least_delays(point.support, np.array([CENTER]), True)[exposed] / program.limits[exposed]
         pmus = exposed[np.argsort(-slowness * self._rng.uniform(0.3, 1, len(exposed)))].tolist()
         found: dict[tuple[bytes, int], _BrokenCut] = {}
         for pmu in pmus:
             for limit, demand in self._demands(pmu):
+                program.spend(_CALL_WORK + _THIN_WORK * depth * len(point.x) ** 1.5)
+                support = supports[self._instance.kinds[pmu]]
                 used, open_, barred = kernels.thin_cut(
-                    point.support, point.x, program.home, pmu, limit, demand - margin, program.unshared(pmu), depth
+                    support, point.x, program.home, pmu, limit, demand - margin, program.unshared(pmu), depth
                 )
                 if used < demand - margin:
                     key = open_.tobytes(), pmu if open_.all() else 0  # neighbours tend to find the same cut
@@ -120,9 +138,9 @@ class DelayCuts:
         return cuts
 
     def _exposed(self, point: LPPoint) -> Ints:
-        """The PMUs less those inside a run of PMUs with no fork, which are hardly worse off than its two ends."""
-        support, count = point.support, self._instance.pmu_count + 1
-        plain = np.diff(support.first) == 2
+        """The PMUs less those in a run of PMUs with no fork and the widest limit: its ends are about as badly off."""
+        support, count, limits = point.support, self._instance.pmu_count + 1, self._instance.limits
+        plain = (np.diff(support.first) == 2) & (limits[self._program.sites] == limits.max())
         plain[CENTER] = plain[count:] = False
         inner = np.flatnonzero(plain)
         plain[inner] = plain[support.head[support.first[inner]]] & plain[support.head[support.first[inner] + 1]]
@@ -130,47 +148,49 @@ class DelayCuts:
 
     def _demands(self, pmu: int) -> Iterator[tuple[float, int]]:
         """Limits, each with how many of the PMU's routes must be within it."""
-        limit = self._program.limit
+        limit = self._program.limits[pmu]
         if self._instance.cycle:
             yield limit - self._program.home[pmu], 2
             yield limit / 2, 1
         else:
-            yield limit, self._instance.route_count
+            yield limit, int(self._instance.route_counts[pmu])
 
     def _lift(self, point: LPPoint, thin: _BrokenCut) -> Cut | None:
         pmu, limit, demand, left, barred = thin
-        open_ = np.zeros(len(self._graph.along), dtype=bool)
+        kind = self._instance.kinds[pmu]
+        open_ = np.zeros(len(self._graphs[kind].along), dtype=bool)
         open_[self._place[point.columns[left]]] = True
-        levels = kernels.lifted_levels(self._graph, self._program.home, open_, pmu, limit, barred)
+        levels = kernels.lifted_levels(self._graphs[kind], self._program.home, open_, pmu, limit, barred)
+        self._program.spend(_CALL_WORK + _LIFT_WORK * len(open_))
         if math.isfinite(levels[CENTER]):  # by rounding, for a route exactly at the limit
             return None
         sites = np.flatnonzero(np.isfinite(levels))
-        return Cut(sites, levels[sites], float(demand - (barred >= 0)), limit=limit, barred=barred)
+        return Cut(sites, levels[sites], float(demand - (barred >= 0)), kind, limit=limit, barred=barred)
 
     def _flow_cuts(self, point: LPPoint, pmus: list[int], margin: float, most: int) -> list[Cut]:
-        """Cuts from PMUs whose least-delay flow takes longer in all than their routes may."""
-        count = self._instance.route_count
-        allowed = self._program.limit * (1 if self._instance.cycle else count)
-        flows = (walks.flow_levels(point.support, point.x, pmu, float(count)) for pmu in pmus)
-        late = sorted((flow for flow in flows if flow[0] > allowed), key=lambda flow: -flow[0])
-        cuts = []
-        for total, levels in late[:most]:
+        """For the cycle bound: cuts from PMUs whose least-delay flow takes longer than their two routes may."""
+        limits, kinds, supports = self._program.limits, self._instance.kinds, self._by_kind(point.support)
+        flows = ((pmu, *walks.flow_levels(supports[kinds[pmu]], point.x, pmu, 2.0)) for pmu in pmus)
+        late = sorted((flow for flow in flows if flow[1] > limits[flow[0]]), key=lambda flow: limits[flow[0]] - flow[1])
+        cuts, idle = [], np.diff(point.support.first) == 0
+        for pmu, total, levels in late[:most]:
             top = float(levels[CENTER])
-            step = count * top - allowed
-            if total - allowed > margin * step / 4 and step > 1e-6 * allowed:
-                levels = np.minimum(walks.extended(self._graph, levels, np.diff(point.support.first) == 0), top)
+            step = 2 * top - limits[pmu]
+            if total - limits[pmu] > margin * step / 4 and step > 1e-6 * limits[pmu]:
+                levels = np.minimum(walks.extended(self._graphs[kinds[pmu]], levels, idle), top)
                 sites = np.flatnonzero(levels < top)
-                cuts.append(Cut(sites, levels[sites], 1.0, top, step=step))
+                cuts.append(Cut(sites, levels[sites], 1.0, kinds[pmu], top, step=step))
         return cuts
 
 
 def warm_up() -> None:
-    network, x = graph.build(2, np.array([[0, 1]]), np.ones(1)), np.ones(1)
+    network, x = graph.build(2, np.array([[0, 1]]), np.ones(1), np.zeros((2, 1), np.int64)), np.ones(1)
     pmus = np.array([1])
     home = walks.least_delays(network, np.array([CENTER]), True)
     walks.extended(network, home, np.zeros(2, dtype=bool))
     Cut(pmus, np.zeros(1), 1.0).row(network, home)
-    kernels.thin_sides(network, x, pmus, 1.0)
+    kernels.thin_sides(network, x, pmus, np.zeros(2, dtype=bool), 1.0)
+    walks.nearest_of(network, pmus)
     kernels.thin_cut(network, x, home, 1, 1.0, 1.0, np.zeros(2, dtype=bool), 1)
     kernels.lifted_levels(network, home, np.zeros(1, dtype=bool), 1, 1.0, -1)
     walks.flow_levels(network, x, 1, 1.0)

@@ -1,7 +1,7 @@
 """Ear cuts, for R = 1 where a route has room for only a few hops. docs/proofs.md says why they hold.
 
-Group the sites into p parts that each hold a PMU or the center. If it takes k routes to visit all parts, then at least
-p - 1 + k links run between parts.
+Group the sites into p parts that each hold the center or a PMU with R of 1 or more. If it takes k routes to visit all
+parts, then at least p - 1 + k links run between parts.
 """
 
 import numpy as np
@@ -24,26 +24,23 @@ _BUSY_FIRST = 0.01  # of equal ties, that of the parts with most links is merged
 class EarCuts:
     def __init__(self, program: Program, rng: np.random.Generator) -> None:
         self._program, self._rng = program, rng
-        self._served = served = program.instance.pmu_count + 1
+        self._served = served = program.needing(2)
         self._room = np.empty(0, np.int64)  # for each site, the most links of a timely route through it
-        hop = program.columns.delay.min(initial=program.limit)
-        if program.instance.route_count == 2 and served <= _MOST_PMUS and hop * _MOST_HOPS > program.limit:
+        limit = program.limits[served].max()
+        hop = program.columns.delay.min(initial=limit)
+        if 2 in program.instance.route_counts and len(served) <= _MOST_PMUS and hop * _MOST_HOPS > limit:
             beyond_hops = program.graph._replace(delay=program.graph.delay - hop)
-            spare = program.limit - walks.least_delays(beyond_hops, np.array([CENTER]), True)
+            spare = limit - walks.least_delays(beyond_hops, np.array([CENTER]), True)
             room = (spare / hop * (1 + 1e-9)).clip(1).astype(np.int64)
-            if fewest_routes(np.bincount(room[1:served])) >= _LEAST_ROUTES:
+            if fewest_routes(np.bincount(room[served[1:]])) >= _LEAST_ROUTES:
                 self._room = room
-
-    @property
-    def apply(self) -> bool:
-        return len(self._room) > 0
 
     def cuts(self, columns: Ints, x: Floats, margin: float) -> list[PartitionCut]:
         """Some that this use of these columns breaks by more than the margin."""
-        if not self.apply:
+        if not len(self._room):
             return []
-        served = self._served
-        group, ties = served_groups(self._program, columns, x)
+        served = len(self._served)
+        group, ties = served_groups(self._program, self._served, columns, x)
         room = np.zeros(served, np.int64)
         np.maximum.at(room, group, self._room)
         found = {}

@@ -5,16 +5,18 @@ import math
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
-from rdcmccc.solvers.feasibility.need import Need
+from rdcmccc.solvers.core.run import RunHandle
 from rdcmccc.solvers.feasibility.router import Router
+from rdcmccc.solvers.feasibility.routing import Routing
 from rdcmccc.solvers.proof.cuts import Row
 from rdcmccc.solvers.proof.program import Program
 from rdcmccc.solvers.proof.walks import Flags
-from rdcmccc.solvers.proof.worker import RunHandle
+
+_NODE_WORK, _COLUMN_WORK = 5e-5, 2e-8
 
 
 class Undecided(Exception):
-    """The run ended before a PMU was settled."""
+    """The run ended before it was known whether a PMU is served."""
 
 
 class ExactCheck:
@@ -33,7 +35,7 @@ class ExactCheck:
                 return pmu
         self.least_cost = min(self.least_cost, float(self._program.columns.cost[chosen].sum()))
         router = Router(self._instance, self._program.links_of(np.flatnonzero(chosen)))
-        routes = {pmu: self._settle(router, pmu).routes for pmu in self._instance.pmus}
+        routes = {pmu: self._route(router, pmu).routes for pmu in self._instance.pmus}
         if all(routes.values()):
             self._handle.offer(routes)
         return None
@@ -62,10 +64,14 @@ class ExactCheck:
         return np.array(needed, dtype=np.int64)
 
     def _serves(self, pmu: int) -> bool:
-        return self._settle(self._router, pmu).delay <= self._program.limit
+        return self._route(self._router, pmu).delay <= self._program.limits[pmu]
 
-    def _settle(self, router: Router, pmu: int) -> Need:
-        need = router.improve(pmu, router.first_try(pmu), lambda: self._handle.over, self._program.limit)
-        if not need.settles(self._program.limit):
+    def _route(self, router: Router, pmu: int) -> Routing:
+        def give_up() -> bool:
+            self._handle.spend(_NODE_WORK + _COLUMN_WORK * len(self._program.origin))
+            return self._handle.over
+
+        limit = self._program.limits[pmu]
+        if give_up() or not (routing := router.improve(pmu, router.first_try(pmu), give_up, limit)).decides(limit):
             raise Undecided
-        return need
+        return routing

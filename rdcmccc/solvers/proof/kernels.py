@@ -13,6 +13,8 @@ from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.proof.graph import ColumnGraph
 from rdcmccc.solvers.proof.walks import TRACE, Flags, push, spread
 
+_MOST_SIDES = 200  # that hold every site; there is room for more if they are smaller
+
 
 class _CutScratch(NamedTuple):
     """One PMU's delays `out` from it and `back` to the center, the ceilings that keep them of use, and work space."""
@@ -29,9 +31,17 @@ class _CutScratch(NamedTuple):
 
 @kernel
 def crossing(
-    graph: ColumnGraph, home: Floats, sites: Ints, levels: Floats, top: float, limit: float, barred: int, step: float
+    graph: ColumnGraph,
+    home: Floats,
+    sites: Ints,
+    levels: Floats,
+    kind: int,
+    top: float,
+    limit: float,
+    barred: int,
+    step: float,
 ) -> tuple[Ints, Floats]:
-    """The columns that climb more than their delay and can lie on a route within the limit, with their weights.
+    """The columns that climb more than their delay and can lie on a timely route of this kind, with their weights.
 
     Sites that are not listed are at the `top` level. A climb of `step` or more beyond the delay weighs 1.
     """
@@ -44,7 +54,12 @@ def crossing(
     for site in sites:
         for arc in range(graph.first[site], graph.first[site + 1]):
             head, reached = graph.head[arc], level[site] + graph.delay[arc]
-            if reached < level[head] and reached + home[head] <= limit and head != barred:
+            if (
+                reached < level[head]
+                and reached + home[head] <= limit
+                and head != barred
+                and not graph.barred[arc] & kind
+            ):
                 columns[count] = graph.column[arc]
                 weights[count] = min(1.0, (level[head] - reached) / step) if step > 0 else 1.0
                 count += 1
@@ -52,23 +67,32 @@ def crossing(
 
 
 @kernel
-def thin_sides(support: ColumnGraph, x: Floats, pmus: Ints, enough: float) -> Flags:
-    """For each PMU, its side of a cut that holds less than enough, or no site at all.
+def thin_sides(support: ColumnGraph, x: Floats, pmus: Ints, sinks: Flags, enough: float) -> tuple[Ints, Ints]:
+    """For each PMU that a cut of less than enough parts from the sinks, its side of that cut.
 
-    A PMU joins the center once it has been looked at, which keeps later flows short and their cuts distinct.
+    Returns the sites of all those sides in a row, and where each side stops.
+    A PMU joins the sinks once it has been looked at, which keeps later flows short and their cuts distinct.
     """
-    count = len(support.first) - 1
-    sides, sinks = np.full((len(pmus), count), False), np.full(count, False)
-    came_by, queue, room = np.empty(count, np.int64), np.empty(count + 1, np.int64), np.empty(len(support.head))
-    sinks[CENTER] = True
-    for at in range(len(pmus)):
+    count, found, filled = len(sinks), 0, 0
+    members, stops = np.empty(count * min(len(pmus), _MOST_SIDES), np.int64), np.empty(len(pmus), np.int64)
+    came_by, queue = np.full(count, -1), np.empty(count + 1, np.int64)
+    full, room = np.empty(len(support.head)), np.empty(len(support.head))
+    for arc in range(len(room)):
+        full[arc] = x[support.column[arc]] if support.delay[arc] < np.inf else 0.0
+    for pmu in pmus:
         for arc in range(len(room)):
-            room[arc] = x[support.column[arc]] if support.delay[arc] < np.inf else 0.0
-        if push(support, room, pmus[at], sinks, enough, came_by, queue) < enough:
-            for site in range(count):
-                sides[at, site] = came_by[site] != -1
-        sinks[pmus[at]] = True
-    return sides
+            room[arc] = full[arc]
+        if filled + count > len(members):
+            break
+        size = push(support, room, pmu, sinks, enough, came_by, queue)
+        if size > 0:
+            for site in queue[:size]:
+                members[filled], came_by[site] = site, -1
+                filled += 1
+            stops[found] = filled
+            found += 1
+        sinks[pmu] = True
+    return members[:filled], stops[:found]
 
 
 @helper
@@ -161,10 +185,11 @@ def _finish_cut(
 ) -> float:
     """Close a least cut among the open columns that lie on timely routes, and return the use of all closed ones."""
     for site in range(len(s.out)):
+        s.came_by[site] = -1
         for arc in range(support.first[site], support.first[site + 1]):
             timely = s.out[site] + support.delay[arc] + s.back[support.head[arc]] <= limit
             room[arc] = x[support.column[arc]] if timely and open_[support.column[arc]] else 0.0
-    if push(support, room, pmu, s.center, most, s.came_by, s.queue) >= most:
+    if push(support, room, pmu, s.center, most, s.came_by, s.queue) == 0:
         return np.inf
     for site in range(len(s.out)):
         for arc in range(support.first[site], support.first[site + 1] if s.came_by[site] != -1 else 0):

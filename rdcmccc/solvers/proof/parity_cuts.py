@@ -10,19 +10,25 @@ from rdcmccc.solvers.proof.program import Program
 _MOST_PMUS = 700  # the search takes time with the cube of this
 
 
+def _odd_counts(program: Program) -> list[int]:
+    """The odd numbers of routes, from 3 up, that some PMUs need. No such cut holds for the program without relays."""
+    counts = np.unique(program.instance.route_counts).tolist() if program.most == 1 else []
+    return [count for count in counts if count > 1 and count % 2 and len(program.needing(count)) <= _MOST_PMUS]
+
+
 def parity_matters(program: Program) -> bool:
-    """They do not hold for the program without relays."""
-    routes = program.instance.route_count
-    return routes > 1 and routes % 2 == 1 and program.most == 1 and program.instance.pmu_count < _MOST_PMUS
+    return bool(_odd_counts(program))
 
 
 def parity_cuts(program: Program, point: LPPoint, margin: float) -> list[PartitionCut]:
     """Some that are broken by more than the margin."""
-    if not parity_matters(program):
-        return []
-    routes, served = program.instance.route_count, program.instance.pmu_count + 1
-    group, ties = served_groups(program, point.columns, point.x)
-    parts, parents = np.zeros((2, served, served), dtype=np.int64)
+    return [cut for routes in _odd_counts(program) for cut in _cuts(program, point, margin, routes)]
+
+
+def _cuts(program: Program, point: LPPoint, margin: float, routes: int) -> list[PartitionCut]:
+    """Each part holds the center, or a PMU that needs so many routes or more."""
+    group, ties = served_groups(program, program.needing(routes), point.columns, point.x)
+    parts, parents = np.zeros((2, *ties.shape), dtype=np.int64)
     count = partitions.odd_trees(ties, routes, margin, parts, parents)
     cuts = []
     for part, parent in zip(parts[:count], parents[:count], strict=True):

@@ -15,6 +15,7 @@ from rdcmccc.solvers.proof.program import Program
 
 _MOST_LOSS = 0.6  # a tree stops growing once it is this much less broken than it has been
 _OUTSIDE = -2
+_GROUP_WORK, _MERGE_WORK = 2e-4, 2e-9
 
 
 class PartitionCut(NamedTuple):
@@ -31,19 +32,20 @@ class PartitionCut(NamedTuple):
         return between(columns, self.part, self.table)
 
 
-def served_groups(program: Program, columns: Ints, x: Floats) -> tuple[Ints, Floats]:
-    """For each site, the PMU or center that it goes with: by the most used link, or else the nearest.
+def served_groups(program: Program, served: Ints, columns: Ints, x: Floats) -> tuple[Ints, Floats]:
+    """For each site, the place in `served` of the site that it goes with: by the most used link, or else the nearest.
 
     Also the use of the links between each two such groups. `columns` are those in use, the most used first.
     """
-    served = program.instance.pmu_count + 1
-    group = np.where(np.arange(program.site_count) < served, np.arange(program.site_count), -1)
+    group = np.full(program.site_count, -1)
+    group[served] = np.arange(len(served))
     ends = program.columns.ends[columns]
+    program.spend(_GROUP_WORK + _MERGE_WORK * len(served) ** 3)
     while (reaching := np.flatnonzero((group[ends] < 0).sum(axis=1) == 1)).size:
         reaching = reaching[x[reaching] >= x[reaching[0]] / 2][::-1]  # the most used is written last
         inside = group[ends[reaching]].argmax(axis=1)
         group[ends[reaching, 1 - inside]] = group[ends[reaching, inside]]
-    group, ties = np.where(group < 0, program.nearest_served, group), np.zeros((served, served))
+    group, ties = np.where(group < 0, program.nearest(served), group), np.zeros((len(served), len(served)))
     np.add.at(ties, tuple(group[ends.T]), x)
     np.fill_diagonal(ties, 0.0)
     return group, ties + ties.T

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,9 +12,13 @@ import numpy as np
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.model.tolerances import SUMMING
 from rdcmccc.solvers.core.instance import CENTER, Instance, Links
+from rdcmccc.solvers.core.run import RunHandle
 from rdcmccc.solvers.proof import graph
-from rdcmccc.solvers.proof.graph import ColumnGraph
-from rdcmccc.solvers.proof.walks import least_delays
+from rdcmccc.solvers.proof.graph import CLOSED, ColumnGraph
+from rdcmccc.solvers.proof.walks import extended, least_delays, nearest_of
+
+ORIENTED = 1 << 62  # a kind of route that no PMU has; see `Program.oriented`
+_LINK_WORK, _RUN_WORK = 6e-7, 4e-6
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,7 @@ class Program:
 
     `sites` holds each site's number in the instance, and `home` a lower bound on its delay to the center. Column j
     stands for the rows of `links` whose `owner` is `origin[j]`. A column may be bought `most` times.
+    `spend` counts work that is done on the program.
     """
 
     instance: Instance
@@ -31,26 +37,53 @@ class Program:
     links: Links
     owner: Ints
     origin: Ints
+    spend: Callable[[float], None]
     most: int = 1
+    twins: int = 0
 
     @property
     def site_count(self) -> int:
         return len(self.sites)
 
-    @property
-    def limit(self) -> float:
+    @cached_property
+    def limits(self) -> Floats:
         """Wider than the instance's by what summing delays in another order can explain."""
-        return self.instance.limit * (1 + SUMMING)
+        return self.instance.limits * (1 + SUMMING)
+
+    @cached_property
+    def kinds(self) -> dict[int, Ints]:
+        """The PMUs of each kind. They need as many routes as each other, and may take the same steps."""
+        kinds = self.instance.kinds
+        return {kind: np.flatnonzero(kinds == kind) for kind in np.unique(kinds[kinds > 0]).tolist()}
+
+    def needing(self, routes: int) -> Ints:
+        """The center, and then the PMUs that need so many routes or more."""
+        return np.r_[CENTER, np.flatnonzero(self.instance.route_counts >= routes)]
 
     @cached_property
     def graph(self) -> ColumnGraph:
         return self.graph_of(np.arange(len(self.origin)))
 
     @cached_property
-    def closed(self) -> np.ndarray:
-        """For each way along each column, whether no route may take it."""
-        ends = self.sites[self.columns.ends].T
-        return self.instance.closed(ends, ends[::-1])
+    def barred(self) -> Ints:
+        """For each way along each column, the bits of the kinds of PMU that may not take it."""
+        instance, ends = self.instance, self.sites[self.columns.ends].T
+        barred = np.where(instance.closed(ends, ends[::-1]), CLOSED, 0)
+        for kind, pmus in self.kinds.items() if instance.gateways else ():
+            barred |= kind * instance.closed(ends, ends[::-1], int(pmus[0]))
+        if self.twins:
+            barred |= ORIENTED * (barred & instance.kinds[instance.route_counts == 1][0] != 0)
+            barred[0, self.twins :] |= ORIENTED
+            barred[1, : self.twins] |= ORIENTED
+        return barred
+
+    def oriented(self) -> Program:
+        """Each column twice, once for each direction. A design buys one of the two `twins` at most.
+
+        Every design holds a tree of routes to the control center. Let it buy the links of that tree in the direction
+        of those routes; then one column that is open to ORIENTED leaves each set of sites with a PMU in it.
+        """
+        return replace(self.keep(np.tile(np.arange(len(self.origin)), 2)), twins=len(self.origin))
 
     @cached_property
     def bundles(self) -> list[Ints]:
@@ -64,25 +97,29 @@ class Program:
         groups = ([by_key[key] for key in own if key in by_key] for own in members)
         return [np.array(group) for group in groups if len(group) > 1]
 
+    def nearest(self, served: Ints) -> Ints:
+        """For each site, the place in `served` of the site that it reaches most cheaply; 0 if it reaches none."""
+        if (key := served.tobytes()) not in self._nearest:
+            cost = self.columns.cost[self.graph.column]
+            self._nearest[key] = nearest_of(self.graph._replace(delay=cost), served)
+        return self._nearest[key]
+
     @cached_property
+    def _nearest(self) -> dict[bytes, Ints]:
+        return {}
+
+    @property
     def nearest_served(self) -> Ints:
-        """For each site, the center or PMU that its cheapest column to one leads to; the center if it has none."""
-        (ends, cost, _), served = self.columns, self.instance.pmu_count + 1
-        legs = np.flatnonzero((ends.min(axis=1) < served) & (ends.max(axis=1) >= served))
-        legs = np.sort(ends[legs[np.argsort(cost[legs], kind="stable")]], axis=1)
-        relays, first = np.unique(legs[:, 1], return_index=True)
-        nearest = np.where(np.arange(self.site_count) < served, np.arange(self.site_count), CENTER)
-        nearest[relays] = legs[first, 0]
-        return nearest
+        """For each site, the center or PMU that it reaches most cheaply."""
+        return self.nearest(np.arange(self.instance.pmu_count + 1))
 
     def unshared(self, pmu: int) -> np.ndarray:
         """For each site, whether at most one route of this PMU may pass it."""
-        first, stop = self.instance.sharers[self.sites].T
-        return ((pmu < first) | (stop <= pmu)) & self.instance.site_disjoint
+        return ~self.instance.may_share(pmu)[self.sites] & self.instance.site_disjoint
 
     def graph_of(self, columns: Ints) -> ColumnGraph:
         ends, delay = self.columns.ends[columns], self.columns.delay[columns]
-        return graph.build(self.site_count, ends, delay, self.closed[:, columns])
+        return graph.build(self.site_count, ends, delay, self.barred[:, columns])
 
     def keep(self, columns: Ints) -> Program:
         return replace(self, columns=self.columns.keep(columns), origin=self.origin[columns])
@@ -92,20 +129,21 @@ class Program:
         return self.instance.links(self.links.ends[np.isin(self.owner, self.origin[columns])])
 
 
-def whole(instance: Instance, best_cost: float) -> Program:
-    """A program with the same optimum as the instance, if that is at most `best_cost`."""
+def whole(instance: Instance, handle: RunHandle) -> Program:
+    """A program with the same optimum as the instance, if that is at most the best cost."""
     links = instance.all_links
-    links = links.keep(links.cost <= best_cost * (1 + 1e-9))
+    links = links.keep(links.cost <= handle.best_cost * (1 + 1e-9))
     home, timely = _timely(instance, links)
     links = links.keep(timely)
     columns, owner = _join_runs(instance, links)
     sites = np.union1d(np.arange(instance.pmu_count + 1), columns.ends)
     columns = columns._replace(ends=np.searchsorted(sites, columns.ends))
-    return Program(instance, sites, columns, home[sites], links, owner, np.arange(len(columns.ends)))
+    handle.spend(_LINK_WORK * instance.pair_count + _RUN_WORK * (len(links.ends) - len(columns.ends)))
+    return Program(instance, sites, columns, home[sites], links, owner, np.arange(len(columns.ends)), handle.spend)
 
 
-def without_relays(instance: Instance) -> Program:
-    """A relaxation of a metric instance with no delta: its PMUs alone, whose links may each be bought R + 1 times.
+def without_relays(instance: Instance, handle: RunHandle) -> Program:
+    """A relaxation of a metric instance with no delta: its PMUs alone, whose links may be bought for each route.
 
     Relays cannot lower the cut LP of this program (the parsimonious property of Goemans and Bertsimas).
     """
@@ -114,7 +152,7 @@ def without_relays(instance: Instance) -> Program:
     links = Links(ends, *instance.floor(ends[:, 0], ends[:, 1]))
     numbers = np.arange(len(ends))
     return Program(
-        instance, np.arange(count), links, np.zeros(count), links, numbers, numbers, most=instance.route_count
+        instance, np.arange(count), links, np.zeros(count), links, numbers, numbers, handle.spend, instance.most_routes
     )
 
 
@@ -122,17 +160,19 @@ def _timely(instance: Instance, links: Links) -> tuple[Floats, np.ndarray]:
     """Each site's delay home, and for each link, whether some PMU can use it within delta."""
     tails, heads = links.ends.T, links.ends.T[::-1]
     closed = instance.closed(tails, heads) | (tails == CENTER)
-    network = graph.build(instance.site_count, links.ends, links.delay, closed)
+    network = graph.build(instance.site_count, links.ends, links.delay, CLOSED * closed.astype(np.int64))
     home = least_delays(network, np.array([CENTER]), True) * (1 - 1e-13)
-    out = least_delays(network, np.array(instance.pmus), False)
-    timely = (out[tails] + links.delay + home[heads] <= instance.limit * (1 + SUMMING)) & ~closed
+    widest = instance.limits.max()  # a PMU with a tighter limit sets out that much later
+    out = extended(network, np.where(instance.route_counts > 0, widest - instance.limits, np.inf), np.isfinite(home))
+    timely = (out[tails] + links.delay + home[heads] <= widest * (1 + SUMMING)) & ~closed
     return home, timely.any(axis=0)
 
 
 def _join_runs(instance: Instance, links: Links) -> tuple[Links, Ints]:
     """Drop each relay with one neighbour, and join the two links of each with no more, until none is left.
 
-    A gateway stays. Two links of a bundle join the same sites, so no run takes in more than one's own dummy.
+    A gateway stays, and so does a site that is barred to some PMUs.
+    Two links of a bundle join the same sites, so no run takes in more than one's own dummy.
     Returns what remains, and for each link its row there, or -1.
     """
     degrees = np.bincount(links.ends.ravel(), minlength=instance.site_count)
@@ -147,7 +187,9 @@ def _join_runs(instance: Instance, links: Links) -> tuple[Links, Ints]:
         site = waiting.pop()
         own = far_ends[site]
         dead_end = len(set(own.values())) == 1
-        if site <= instance.pmu_count or site in instance.gateways or not (dead_end or len(own) == 2):
+        if site <= instance.pmu_count or site in instance.gateways or instance.barred[site]:
+            continue
+        if not (dead_end or len(own) == 2):
             continue
         members = [member for run in own for member in runs.pop(run)]
         for run, other in far_ends.pop(site).items():

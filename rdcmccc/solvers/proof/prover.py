@@ -1,14 +1,14 @@
-"""The ladder of bounds: each step is stronger and slower than the last, and the top one is a proof. R is 1 or more."""
+"""The ladder of bounds: each step is stronger and slower than the last, and the top one is a proof. Not for trees."""
 
 import math
 
 from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.core.run import RunHandle
 from rdcmccc.solvers.proof import branch_and_cut, program
 from rdcmccc.solvers.proof.branch_and_price import BranchAndPrice
 from rdcmccc.solvers.proof.cut_lp import CutLP, cutoff, promising
 from rdcmccc.solvers.proof.parity_cuts import parity_matters
 from rdcmccc.solvers.proof.sizes import MOST_TREE_COLUMNS, fits_whole, fits_without_relays, suits_pricing
-from rdcmccc.solvers.proof.worker import RunHandle
 
 _LEAST_GAIN = 0.02  # of the gap, in ten rounds of delay cuts; below that, branching does more
 _ROUNDS_BEFORE_PARITY = 12  # among many relays side cuts tail off for long, at a bound far below that of parity cuts
@@ -21,11 +21,11 @@ def prove(handle: RunHandle, instance: Instance) -> None:
         return
     handle.enter("searching and bounding")
     if fits_without_relays(instance):
-        CutLP(program.without_relays(instance), handle).tighten()
+        CutLP(program.without_relays(instance, handle), handle).tighten()
     if not fits_whole(instance) or handle.over:
         return
-    whole = program.whole(instance, handle.best_cost)
-    relaxation = CutLP(whole, handle)
+    whole = program.whole(instance, handle)
+    relaxation = CutLP(whole.oriented() if 1 in instance.route_counts else whole, handle)
     parity_first = parity_matters(whole) and fits_without_relays(instance)
     relaxation.tighten(most_rounds=_ROUNDS_BEFORE_PARITY if parity_first else math.inf)
     without_delay = relaxation.best.bound

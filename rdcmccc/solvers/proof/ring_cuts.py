@@ -13,6 +13,7 @@ from rdcmccc.solvers.proof.program import Program
 
 _MOST_PMUS = 200  # the search takes time with the cube of this
 _HOPELESS_SURPLUS = 1.5  # a second try, with the losses shaken up, seldom gets from here to under 1
+_CALL_WORK, _RING_WORK = 1e-4, 2e-9
 _LEG = 0.75  # the weight of a link from a part to a relay that is in none
 
 
@@ -21,7 +22,8 @@ class RingCuts:
         self._program, self._rng = program, rng
         self._served = served = program.instance.pmu_count + 1
         self._apart = np.empty((0, 0))
-        if program.instance.route_count == 2 and served <= _MOST_PMUS:
+        self._limit = program.limits.max()  # these cuts need two links at every PMU, and hold for the widest limit
+        if program.instance.route_counts[1:served].min() == 2 and served <= _MOST_PMUS:
             rows = [walks.least_delays(program.graph, np.array([site]), False)[:served] for site in range(served)]
             self._apart = np.array(rows)
             self._apart[CENTER] = self._apart[:, CENTER]  # with two centers, no way leads out of the dummy
@@ -58,7 +60,8 @@ class RingCuts:
         span[CENTER] = span[self._served :] = 0.0
         for shake in (1.0, self._rng.uniform(0.3, 1, len(sites))):
             parts = rings.Parts(ties + ties.T, use[sites], span * shake)
-            surplus, merged = rings.long_ring(parts, self._apart, program.limit)
+            surplus, merged = rings.long_ring(parts, self._apart, self._limit)
+            program.spend(_CALL_WORK + _RING_WORK * len(sites) ** 3)
             if surplus > _HOPELESS_SURPLUS:
                 break
             if surplus < 1 - margin:
@@ -82,7 +85,7 @@ class RingCuts:
         served, nearest = self._served, self._program.nearest_served
         alone = (np.bincount(part)[part] == 1)[:served]
         alone[CENTER] = True
-        rings.thin_out(self._apart, alone, self._by_nearest_relay, self._program.limit)
+        rings.thin_out(self._apart, alone, self._by_nearest_relay, self._limit)
         alone[CENTER] = False
         part = np.where((use == 0) & ~alone[nearest], part[nearest], part)
         names, part = np.unique(part.clip(max=served), return_inverse=True)

@@ -56,16 +56,16 @@ class ScipModel:
             arcs = slice(program.graph.first[site], program.graph.first[site + 1])
             columns = program.graph.column[arcs]
             if site < self._served:
-                self._add_served_site(columns)
+                self._add_served_site(site, columns)
             else:
                 self._add_relay(site, columns)
 
     def _sum(self, columns: Ints) -> Any:
         return quicksum(self._built[column] for column in columns.tolist())
 
-    def _add_served_site(self, columns: Ints) -> None:
+    def _add_served_site(self, site: int, columns: Ints) -> None:
         """Its degree is a variable, since whether a site is a fork is a good question to branch on."""
-        least = self._program.instance.route_count
+        least = int(self._program.instance.route_counts[site] or self._program.instance.most_routes)
         degree = self.scip.addVar(vtype="I", lb=least, ub=max(least, len(columns)))
         self.scip.addCons(self._sum(columns) == degree)
 

@@ -34,7 +34,7 @@ def with_second_ways(program: Program, reduced: Floats, room: float) -> tuple[Pr
 
     columns, after, last = [program.columns], [np.full(len(ends), -1)], direct.copy()
     links, owner, origin = [np.arange(len(program.owner))], [program.owner], [program.origin]
-    for rank in range(min(instance.route_count - 1, costs.shape[1])):
+    for rank in range(min(instance.most_routes - 1, costs.shape[1])):
         at = np.flatnonzero(np.isfinite(delays[:, rank]))
         relay, numbers = ranked[at, rank], sum(map(len, after)) + np.arange(len(at))
         columns.append(Links(ends[direct[at]], costs[at, relay], delays[at, rank]))

@@ -1,6 +1,7 @@
 """A lower bound at any size, from the least spanning tree on the center and the PMUs.
 
-Grow a moat around each of them, merging moats as they meet. R + 1 links cross each moat, and the moats' widths add
+Grow a moat around each of them, merging moats as they meet. Each moat is crossed by as many links as the
+least of their needs, and the moats' widths add
 up to half of the tree plus half of its longest edge. Where relays may be used, an edge is the cheapest way by them.
 """
 
@@ -22,7 +23,7 @@ def tree_bound(instance: Instance, give_up: Callable[[], bool]) -> tuple[float, 
     neighbours = _neighbours(instance, count)
     reach, base = _nearest_served(neighbours, served, count, give_up)
     edges = [] if give_up() and count > served else _tree_edges(neighbours, reach, base, served, give_up)
-    bound = instance.route_count * (sum(edges) + max(edges, default=0.0)) / 2
+    bound = int(instance.route_counts[1:served].min()) * (sum(edges) + max(edges, default=0.0)) / 2
     if instance.site_count == served:  # every design then holds a spanning tree
         bound = max(bound, sum(edges))
     return bound * (1 - SUMMING), len(edges) == instance.pmu_count

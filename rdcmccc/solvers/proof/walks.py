@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import hot, kernel
 from rdcmccc.solvers.core.instance import CENTER
+from rdcmccc.solvers.kernels import heap
 from rdcmccc.solvers.proof.graph import ColumnGraph
 
 Flags = NDArray[np.bool_]
@@ -57,18 +58,34 @@ def least_delays(graph: ColumnGraph, sources: Ints, backward: bool) -> Floats:
     return delays
 
 
-@hot
-def push(
-    graph: ColumnGraph, room: Floats, source: int, sinks: Flags, enough: float, came_by: Ints, queue: Ints
-) -> float:
-    """Send flow from the source to the sinks until it is enough, and return how much went.
+@kernel
+def nearest_of(graph: ColumnGraph, sources: Ints) -> Ints:
+    """For each site, the place in `sources` of the one that it has the least delay from; 0 if there is none."""
+    count = len(graph.first) - 1
+    done, waiting = np.full(count, False), np.zeros(len(graph.head) + count + 1, heap.ENTRY)
+    delays, found = np.full(count, np.inf), np.full(count, 0)
+    for at in range(len(sources)):
+        delays[sources[at]], found[sources[at]] = 0.0, at
+        heap.push(waiting, 0.0, sources[at])
+    while heap.size(waiting):
+        site = heap.pop(waiting)
+        for arc in range(graph.first[site], 0 if done[site] else graph.first[site + 1]):
+            head, further = graph.head[arc], delays[site] + graph.delay[arc]
+            if further < delays[head]:
+                delays[head], found[head] = further, found[site]
+                heap.push(waiting, further, head)
+        done[site] = True
+    return found
 
-    If it is not enough, the source's side of a least cut is where `came_by` is not -1.
+
+@hot
+def push(graph: ColumnGraph, room: Floats, source: int, sinks: Flags, enough: float, came_by: Ints, queue: Ints) -> int:
+    """Send flow from the source to the sinks until it is enough, and return 0 if it could be.
+
+    Else return the size of the source's side of a least cut, whose sites head `queue`. `came_by` must be -1 for every
+    site, and is left so but on that side.
     """
-    sent = 0.0
-    while sent < enough:
-        for site in range(len(came_by)):
-            came_by[site] = -1
+    while enough > 0:
         came_by[source], queue[0] = -2, source
         read, written, end = 0, 1, -1
         while read < written and end < 0:
@@ -82,9 +99,11 @@ def push(
                     if sinks[head]:
                         end = head
         if end < 0:
-            break
-        sent += augment(graph, room, came_by, end, enough)
-    return sent
+            return written
+        enough -= augment(graph, room, came_by, end, enough)
+        for site in queue[:written]:
+            came_by[site] = -1
+    return 0
 
 
 @hot

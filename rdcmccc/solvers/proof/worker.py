@@ -1,4 +1,9 @@
-"""A solver library at work beside a run: in a child process, or for a tiny problem in a thread."""
+"""A solver library at work beside a run: in a child process, or for a tiny problem in a thread.
+
+The two sides can keep in step by work, so that neither's speed shows in the result. The run `allows` the task to go
+on to some amount of work, and tells it the best cost as it does so. The task stamps each message with its own work,
+and the run `collects` only those up to a given stamp. Whichever side is ahead waits.
+"""
 
 from __future__ import annotations
 
@@ -7,202 +12,152 @@ import math
 import queue
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 from rdcmccc.errors import SolverError
-from rdcmccc.model.tolerances import SUMMING
 from rdcmccc.runtime.child import Child, Parent
 from rdcmccc.solvers.core.instance import Instance, Routes
-from rdcmccc.solvers.core.run import Run
-
-
-class RunHandle(Protocol):
-    """A run as a solver sees it, from this process or another."""
-
-    @property
-    def best_cost(self) -> float: ...
-
-    @property
-    def over(self) -> bool: ...
-
-    def offer(self, routes: Routes) -> object: ...
-
-    def raise_bound(self, bound: float) -> None: ...
-
-    def enter(self, stage: str) -> None: ...
-
-    def borrow_core(self) -> bool:
-        """Ask for a second core, and say whether it has been lent. Ask again later if not."""
-
+from rdcmccc.solvers.core.run import Run, RunHandle
 
 SolverTask = Callable[[RunHandle, Instance], None]
-_BORROW, _LENT = "borrow_core", "lent"
+
+_POLL_S = 0.02
+_TICK_WORK = 0.02  # the task says how far it has come this often
 
 
-@dataclass
-class CoreLoan:
-    """Whether a task could use a second core, and whether it has been given one."""
+class _Handle:
+    """The task's end. Its inbox brings pairs (work allowed, best cost), and None when it is to end."""
 
-    wanted: bool = False
-    lent: bool = False
-
-
-class LocalHandle:
-    """The run itself, for a task in this process, which must look at `over` often."""
-
-    def __init__(self, run: Run, dismissed: Callable[[], bool] = bool, loan: CoreLoan | None = None) -> None:
-        self._run, self._dismissed, self._loan = run, dismissed, loan or CoreLoan()
-        self.offer, self.raise_bound, self.enter = run.offer, run.raise_bound, run.enter
+    def __init__(self, parent: Parent | _Thread, instance: Instance, work: float) -> None:
+        self._parent, self._instance = parent, instance
+        self._work, self._told, self._allowed, self._bound = work, 0.0, 0.0, 0.0
+        self._cost, self._ended = math.inf, False
+        self.spend(0.0)
 
     @property
     def best_cost(self) -> float:
-        return math.inf if self._run.best is None else self._run.best.cost
+        self._read_inbox()
+        return self._cost
 
     @property
     def over(self) -> bool:
-        return self._run.over or self._dismissed()
+        self._read_inbox()
+        return self._ended
 
-    def borrow_core(self) -> bool:
-        self._loan.wanted = True
-        return self._loan.lent
-
-
-class _ChildHandle:
-    """The run, by messages. It is never over: the process is simply ended."""
-
-    over = False
-
-    def __init__(self, parent: Parent, instance: Instance, best_cost: float) -> None:
-        self._parent, self._instance, self._best_cost = parent, instance, best_cost
-        self._bound, self._loan = 0.0, CoreLoan()
+    def spend(self, work: float) -> None:
+        self._work += work
+        if self._work >= min(self._told + _TICK_WORK, self._allowed):
+            self.send("tick", None)
+        self._read_inbox()
 
     def _read_inbox(self) -> None:
-        with contextlib.suppress(queue.Empty):
-            while True:
-                if (news := self._parent.inbox.get_nowait()) == _LENT:
-                    self._loan.lent = True
-                else:
-                    self._best_cost = min(self._best_cost, news)
-
-    @property
-    def best_cost(self) -> float:
-        self._read_inbox()
-        return self._best_cost
-
-    def borrow_core(self) -> bool:
-        if not self._loan.wanted:
-            self._loan.wanted = True
-            self._parent.send((_BORROW, None))
-        self._read_inbox()
-        return self._loan.lent
+        """A task that is kept in step hears nothing before its allowance is used up. Any other hears at once."""
+        inbox = self._parent.inbox
+        while self._work >= self._allowed or (math.isinf(self._allowed) and not inbox.empty()):
+            news = inbox.get()
+            self._ended |= news is None
+            self._allowed, cost = news or (math.inf, math.inf)
+            self._cost = min(self._cost, cost)
 
     def offer(self, routes: Routes) -> None:
         solution = self._instance.solution(routes)
-        if solution.worst_delay <= self._instance.limit * (1 + SUMMING):
-            self._best_cost = min(self._best_cost, solution.cost)
-            self._parent.send(("offer", routes))
+        if solution.on_time and solution.cost <= self._cost:
+            self._cost = solution.cost
+            self.send("offer", routes)
 
     def raise_bound(self, bound: float) -> None:
         if bound > self._bound:
             self._bound = bound
-            self._parent.send(("raise_bound", bound))
+            self.send("raise_bound", float(bound))
 
     def enter(self, stage: str) -> None:
-        self._parent.send(("enter", stage))
+        self.send("enter", stage)
+
+    def send(self, name: str, value: object) -> None:
+        self._told = self._work
+        self._parent.send((self._work, name, value))
 
 
-def _serve(parent: Parent, task: SolverTask, instance: Instance, best_cost: float) -> None:
-    task(_ChildHandle(parent, instance, best_cost), instance)
+def _serve(parent: Parent | _Thread, task: SolverTask, instance: Instance, work: float) -> None:
+    handle = _Handle(parent, instance, work)
+    task(handle, instance)
+    handle.send("end", None)
 
 
-class ChildSolver:
-    """A task in a child process. Use it in a `with`."""
+class _Thread:
+    """Stands in for a `Parent`. Ctrl-C never reaches a thread, so no solver's callback can swallow it."""
 
-    def __init__(self, handle: RunHandle, task: SolverTask, instance: Instance) -> None:
-        self._told, self._asking = handle.best_cost, False
-        self._child = Child(_serve, task, instance, self._told)
+    def __init__(self, *args: Any) -> None:
+        self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.send = self._outbox.put
+        self._thread = threading.Thread(target=self._serve, args=args, daemon=True)
+        self._thread.start()
 
-    def relay(self, handle: LocalHandle) -> None:
-        """Pass messages both ways until the task ends or the run is over. Raises SolverError if it crashed."""
-        while not handle.over and self.exchange(handle, 0.02):
-            pass
+    def _serve(self, *args: Any) -> None:
+        try:
+            _serve(self, *args)
+        except BaseException as error:
+            self.send(error)
 
-    def exchange(self, handle: RunHandle, timeout_s: float) -> bool:
-        """Pass messages both ways once, waiting this long for one. Returns whether the task goes on."""
-        for name, value in self._child.receive(timeout_s):
-            if name == _BORROW:
-                self._asking = True
-            else:
-                getattr(handle, name)(value)
-        if (cost := handle.best_cost) < self._told:
-            self._told = cost
-            self._child.send(cost)
-        if self._asking and handle.borrow_core():
-            self._asking = False
-            self._child.send(_LENT)
-        return not self._child.done
+    def receive(self, timeout_s: float) -> list[Any]:
+        with contextlib.suppress(queue.Empty):
+            if isinstance(message := self._outbox.get(timeout=timeout_s), BaseException):
+                raise message
+            return [message]
+        return []
 
-    def __enter__(self) -> ChildSolver:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._child.close()
-
-
-def note_failure(run: Run, error: SolverError) -> None:
-    run.note(f"{error} The best design and bound found until then are kept.")
+    def close(self) -> None:
+        self.inbox.put(None)
+        self._thread.join()
 
 
 class Worker:
-    """Runs `job(handle)` in a thread, which Ctrl-C never reaches, so no solver's callback can swallow it.
+    """The run's end. The task has done `work` when it starts, and waits to be allowed more. Close it after use."""
 
-    Leaving the `with` dismisses the job and waits for it. A SolverError becomes a note; other errors are raised then.
-    """
+    def __init__(self, run: Run, task: SolverTask, *, work: float = 0.0, in_thread: bool = False) -> None:
+        self._run, self._allowed = run, 0.0
+        self._mail: list[tuple[float, str, Any]] = []
+        self.busy, self.finished = True, False
+        self._other = _Thread(task, run.instance, work) if in_thread else Child(_serve, task, run.instance, work)
+        self._send = self._other.inbox.put if isinstance(self._other, _Thread) else self._other.send
 
-    def __init__(self, run: Run, job: Callable[[LocalHandle], None]) -> None:
-        self._run, self._dismissed, self._finished = run, threading.Event(), threading.Event()
-        self._error: BaseException | None = None
-        self.loan = CoreLoan()
-        threading.Thread(target=self._work, args=(job,), daemon=True).start()
+    def allow(self, work: float) -> None:
+        """Let the task go on until it has done this much in all. With infinity it is no longer kept in step."""
+        self._allowed = max(self._allowed, work)
+        if self.busy:
+            self._send((self._allowed, math.inf if self._run.best is None else self._run.best.cost))
 
-    @property
-    def busy(self) -> bool:
-        return not self._finished.is_set()
+    def collect(self, work: float | None = None) -> None:
+        """Hand the run what the task finds before it has done this much; with None, whatever has come by now."""
+        run, wait = self._run, work is not None
+        while self.busy and not (wait and run.over):
+            if not self._mail:
+                try:
+                    self._mail = self._other.receive(_POLL_S if wait else 0.0)[::-1]
+                except SolverError as error:
+                    run.note(f"{error} The best design and bound found until then are kept.")
+                    self.close()
+                if not (self._mail or wait):
+                    return
+            elif work is not None and self._mail[-1][0] >= min(work, self._allowed):
+                return
+            else:
+                _, name, value = self._mail.pop()
+                if name == "end":
+                    self.finished = True
+                    self.close()
+                elif name != "tick":
+                    getattr(run, name)(value)
 
-    def wait(self, timeout_s: float = 0.05) -> None:
-        self._finished.wait(timeout_s)
-
-    def dismiss(self) -> None:
-        self._dismissed.set()
-
-    def _work(self, job: Callable[[LocalHandle], None]) -> None:
-        try:
-            job(LocalHandle(self._run, self._dismissed.is_set, self.loan))
-        except SolverError as error:
-            note_failure(self._run, error)
-        except KeyboardInterrupt:  # from the caller's own progress function
-            self._run.interrupted = True
-        except BaseException as error:
-            self._error = error
-            self._run.interrupted = True
-        finally:
-            self._finished.set()
-
-    def __enter__(self) -> Worker:
-        return self
-
-    def __exit__(self, *_: Any) -> None:
-        self.dismiss()
-        self._finished.wait()
-        if self._error is not None:
-            raise self._error
+    def close(self) -> None:
+        if self.busy:
+            self.busy = False
+            self._other.close()
 
 
-def work_alone(run: Run, task: Any) -> None:
+def work_alone(run: Run, task: SolverTask) -> None:
     """Run a task in a child process, until it ends or the run is over. A crash becomes a note."""
-    try:
-        with ChildSolver(handle := LocalHandle(run), task, run.instance) as child:
-            child.relay(handle)
-    except SolverError as error:
-        note_failure(run, error)
+    with contextlib.closing(Worker(run, task)) as worker:
+        worker.allow(math.inf)
+        worker.collect(math.inf)

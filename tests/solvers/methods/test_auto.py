@@ -15,6 +15,7 @@ from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.proof import branch_and_cut, program, sizes, worker
 from rdcmccc.solvers.proof.tree_bound import tree_bound
 from tests.solvers.problems import KINDS, brute_force, candidate_graph, loose_problem, small_problem
+from tests.solvers.proof.bare_run import BareRun
 
 
 def town(count, delta_km, seed=1, **rules):
@@ -91,7 +92,7 @@ def test_a_crash_of_the_ilp_becomes_a_note(provers):
     assert "ended unexpectedly" in design.summary()
 
 
-def _crash(handle, instance):
+def _crash(*_):
     os._exit(139)
 
 
@@ -152,5 +153,5 @@ def test_runs_of_relays_become_one_column_and_dead_ends_none():
     pairs = ["02", "23", "31", "14", "40", "35", "56", "67", "75"]
     corridors = [Corridor(a, b, length_km=1) for a, b in pairs]
     problem = Problem(sites, "0", ["1"], delta_km=99, link_options=LinkOptions(corridors=corridors))
-    columns = program.whole(Instance(problem), 99).columns
+    columns = program.whole(Instance(problem), BareRun(problem)).columns
     assert (columns.ends.tolist(), sorted(columns.cost)) == ([[0, 1], [0, 1]], [2, 3])

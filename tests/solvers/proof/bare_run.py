@@ -3,7 +3,6 @@
 import importlib
 import math
 import os
-import time
 
 import pytest
 
@@ -23,17 +22,17 @@ class BareRun:
     def __init__(self, problem, best_cost=math.inf):
         self.instance, self.bound = Instance(problem), 0.0
         run = Run(self.instance)
-        assert not verdicts.settle(run)
+        assert not verdicts.decide(run)
         self.start = self.instance.solution(run.fallback)
         self.best_cost = min(best_cost, self.start.cost)
-        self._began = time.thread_time()
+        self.work = 0.0
 
     @property
     def over(self):
-        return time.thread_time() > self._began + 60
+        return self.work > 60
 
     def offer(self, routes):
-        if self.instance.solution(routes).worst_delay <= self.instance.limit:
+        if self.instance.solution(routes).on_time:
             self.best_cost = min(self.best_cost, self.instance.solution(routes).cost)
 
     def raise_bound(self, bound):
@@ -42,8 +41,8 @@ class BareRun:
     def enter(self, stage):
         pass
 
-    def borrow_core(self):
-        return False
+    def spend(self, work):
+        self.work += work
 
     def proven_cost(self):
         assert self.best_cost * (1 - 1e-6) <= self.bound <= self.best_cost * (1 + 1e-8)

@@ -8,6 +8,7 @@ import random
 import pytest
 
 from rdcmccc import Problem, Sites, least_delta, solve
+from rdcmccc.model.needs import Need
 from rdcmccc.solvers import prepare
 from rdcmccc.solvers.core.reduction import Reduction
 from rdcmccc.solvers.proof import cuts, program, ring_cuts
@@ -49,6 +50,23 @@ def test_no_design_is_lost_among_spurs_yards_and_two_centers(seed):
     assert_cuts_find(problem, optimum if optimum > 1e-9 else 0)
 
 
+@pytest.mark.parametrize("seed", range(2000, 2000 + SEEDS))
+def test_no_design_is_lost_among_needs_and_the_tie(seed):
+    problem = mixed_problem(seed, needs=True) if seed % 3 else small_problem(seed, sites=6, needs=True)
+    reduction = Reduction(problem)
+    optimum = by_flows(problem) if reduction.slack else max(0, brute_force(problem) - reduction.fixed_cost)
+    assert_cuts_find(problem, optimum if optimum > 1e-9 else 0)
+
+
+def test_directions_see_that_a_ring_cannot_be_built_half():
+    """Eight PMUs of one route on a circle. Half of each side meets every side cut; a tree needs all but one."""
+    corners = [(10, 0), (7, 7), (0, 10), (-7, 7), (-10, 0), (-7, -7), (0, -10), (7, -7)]
+    sites = Sites.from_xy([*corners, (10, 0), (10, 0)])
+    handle = BareRun(Problem(sites, "0", sites.ids, delta_km=1e3, faults=0, needs={"8": Need(faults=1)}))
+    CutLP(program.whole(handle.instance, handle).oriented(), handle).tighten()
+    assert handle.bound == pytest.approx(7 * 58**0.5)
+
+
 @pytest.mark.parametrize("seed", range(SEEDS // 4))
 def test_cuts_equal_flows_beyond_brute_force(seed):
     problem = tight_problem(seed, 14 if KINDS[seed % len(KINDS)] == "corridors" else 8)
@@ -81,8 +99,8 @@ def test_the_exact_check_is_enough_without_delay_cuts(seed, monkeypatch):
 def test_the_bound_without_relays_is_no_more_than_the_bound_with_them(faults):
     problem = loose_problem(random.Random(faults), 40, "straight", faults=faults, relays="all")
     without, whole = BareRun(problem), BareRun(problem)
-    CutLP(program.without_relays(without.instance), without).tighten()
-    CutLP(program.whole(whole.instance, whole.best_cost), whole).tighten()
+    CutLP(program.without_relays(without.instance, without), without).tighten()
+    CutLP(program.whole(whole.instance, whole), whole).tighten()
     assert tree_bound(without.instance, lambda: False)[0] <= without.bound * (1 + 1e-6)
     assert without.bound <= whole.bound * (1 + 1e-6)
 

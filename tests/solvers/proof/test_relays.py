@@ -1,7 +1,6 @@
 """Branch and price, second ways and parity cuts lose no design."""
 
 import itertools
-import math
 import random
 from dataclasses import replace
 
@@ -13,7 +12,6 @@ from rdcmccc.solvers.proof import branch_and_price, ear_cuts, parity_cuts, progr
 from rdcmccc.solvers.proof.branch_and_price import BranchAndPrice
 from rdcmccc.solvers.proof.cut_lp import CutLP, cutoff
 from rdcmccc.solvers.proof.dense.node_lp import NodeLP
-from rdcmccc.solvers.proof.partner import Partner
 from tests.solvers.problems import brute_force, small_problem, with_delta
 from tests.solvers.proof.bare_run import SEEDS, BareRun, assert_cuts_find, by_cuts
 
@@ -26,7 +24,7 @@ def _kernels():
 def priced_bound(problem, best_cost):
     """Branch and price alone, from the first duals, with no branch and cut to fall back on."""
     handle = BareRun(problem, best_cost)
-    whole = program.whole(handle.instance, handle.best_cost)
+    whole = program.whole(handle.instance, handle)
     relaxation = CutLP(whole, handle)
     relaxation.tighten()
     if handle.bound < cutoff(handle.best_cost):
@@ -92,42 +90,13 @@ def test_a_tableau_spoilt_by_rounding_is_built_anew_and_the_proof_goes_on(monkey
     assert priced_bound(problem, optimum * 1.2) == pytest.approx(optimum, rel=1e-6)
 
 
-@pytest.fixture
-def shares(monkeypatch):
-    """The bounds at which a search gave a share to a second process, which it does once, as early as it can."""
-    given, take = [], Partner.take
-    monkeypatch.setattr(branch_and_price, "_SHARED_NODES", 2)
-    monkeypatch.setattr(BareRun, "borrow_core", lambda _: not given)
-    monkeypatch.setattr(Partner, "take", lambda *args: (given.append(args[-1]), take(*args)))
-    return given
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(6))
-def test_a_tree_shared_with_a_second_process_loses_no_design(seed, shares, monkeypatch):
-    problem = town(seed, 8, 7)
-    optimum = without_new_reasoning(problem, monkeypatch)
-    assert priced_bound(problem, optimum * 1.2) == pytest.approx(optimum, rel=1e-6)
-    assert shares
-
-
-def give_up(handle, instance):
-    pass
-
-
-@pytest.mark.slow
-def test_a_share_that_is_not_worked_off_holds_the_bound_down(shares, monkeypatch):
-    monkeypatch.setattr(BranchAndPrice, "_resume", staticmethod(give_up))
-    assert priced_bound(town(4, 8, 7), math.inf) == pytest.approx(shares[0], rel=1e-12)
-
-
 @pytest.mark.parametrize("faults", [2, 4])
 def test_parity_cuts_see_that_a_ring_cannot_be_built_one_and_a_half_times(faults):
     """Eight PMUs on a circle, each with relays right beside it that offer more ways at no extra cost."""
     corners = [(10, 0), (7, 7), (0, 10), (-7, 7), (-10, 0), (-7, -7), (0, -10), (7, -7)]
     sites = Sites.from_xy(corners * 3)
     handle = BareRun(Problem(sites, "0", sites.ids[1:8], delta_km=1e6, faults=faults))
-    relaxation = CutLP(program.whole(handle.instance, handle.best_cost), handle)
+    relaxation = CutLP(program.whole(handle.instance, handle), handle)
     relaxation.tighten()
     by_side_cuts = handle.bound
     relaxation.tighten(depth=1)

@@ -6,12 +6,14 @@ CROSS_CHECK_SEEDS=360 runs the whole of it.
 import math
 import os
 import random
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 import pytest
 
 from rdcmccc import Problem, Sites, least_delta, solve
+from rdcmccc.model.needs import Need
 from rdcmccc.solvers import prepare
 from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.methods.flow_model import FlowModel
@@ -39,13 +41,16 @@ class LoneRun:
         self.bound, self.best_cost = 0.0, min(best_cost, self.start.cost)
 
     def offer(self, routes):
-        if (solution := self.instance.solution(routes)).worst_delay <= self.instance.limit:
+        if (solution := self.instance.solution(routes)).on_time:
             self.best_cost = min(self.best_cost, solution.cost)
 
     def raise_bound(self, bound):
         self.bound = max(self.bound, bound)
 
     def enter(self, stage):
+        pass
+
+    def spend(self, work):
         pass
 
 
@@ -94,6 +99,16 @@ def hard_problem(seed):
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_the_prover_equals_brute_force(seed):
     problem = small_problem(seed, sites=6 + seed % 2, faults=0)
+    assert_proves(problem, brute_force(problem))
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_the_prover_equals_brute_force_where_each_pmu_has_its_own_delta(seed):
+    problem, rng = small_problem(seed, sites=6, faults=0, relays="all"), random.Random(seed)
+    alone = {pmu: replace(problem, pmus=[pmu]) for pmu in problem.pmus}
+    deltas = {pmu: max(1e-3, least_delta(own) * rng.choice([1, 1.2, 2])) for pmu, own in alone.items()}
+    needs = {pmu: Need(**{f"delta_{problem.delay_unit}": delta}) for pmu, delta in deltas.items()}
+    problem = replace(problem, needs=needs)
     assert_proves(problem, brute_force(problem))
 
 

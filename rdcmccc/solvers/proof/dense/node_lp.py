@@ -14,6 +14,7 @@ _PIVOTS = 5_000
 _PERTURBATION = 1e-6  # added to costs at random, against ties; the best design costs about 1e4
 _PRICED_COLUMNS = 40  # brought in at a time
 _TRACE = 1e-6
+_SOLVE_WORK, _TABLEAU_WORK, _PRICE_WORK, _PROBE_WORK = 5e-4, 1e-9, 1.5e-8, 7e-9
 _ROOM = 64  # rows and columns by which the tableau grows
 
 
@@ -154,6 +155,7 @@ class NodeLP:
     def solve(self, cutoff: float) -> bool:
         """Whether it was solved. If not, the duals still give a bound, most often one past the cutoff."""
         status, self.value = simplex.solve(self._tableau, self._lower, self._upper, cutoff, _PIVOTS, self._duals)
+        self._program.spend(_SOLVE_WORK + _TABLEAU_WORK * int(self._tableau.size.prod()) ** 1.25)
         return status == simplex.SOLVED
 
     def values(self) -> Floats:
@@ -167,6 +169,7 @@ class NodeLP:
         self._forks.absent[:] = absent
         self._set_demands(rows)
         bounds = self._lower, self._upper
+        self._program.spend(_PRICE_WORK * self._width)
         return pricing.price(self._pool.weights, rows, self._duals, self._cost, *bounds, self._forks, self._wanted)
 
     def price(self, cutoff: float) -> tuple[float, Ints]:
@@ -202,4 +205,5 @@ class NodeLP:
         simplex.copy(self._tableau, self._trial)
         value = simplex.solve(self._trial, self._lower, self._upper, cutoff, pivots, self._duals)[1]
         self._lower[variables], self._upper[variables], self._limits = before
+        self._program.spend(_PROBE_WORK * int(self._tableau.size.prod()))
         return min(value, cutoff)

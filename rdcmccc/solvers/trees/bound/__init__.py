@@ -16,7 +16,7 @@ from rdcmccc.solvers.trees.bound.route_cuts import route_cuts
 def warm_up() -> None:
     """Call every kernel, on a single arc."""
     zero, one, times = np.zeros(1, np.int64), np.ones(1, np.int64), np.zeros(2, np.int64)
-    graph = layers.layers_of(Arcs(zero, one, np.ones(1), zero, times, times, 0, 1, 1, True), 1)
+    graph = layers.layers_of(Arcs(zero, one, np.ones(1), zero, times, times, times, 1, 1, True), 1)
     cuts = ascent.ascend(graph, np.ones(1), bool).cuts
     layers.eliminate(graph, layers.reduced_costs(graph, cuts, np.zeros(cuts.size)), 1.0)
     layers.entries(graph, cuts, zero, zero)

@@ -17,7 +17,7 @@ _MOST_UNITS = 1e9
 
 
 class Arcs(NamedTuple):
-    """Arcs in order of their heads, the cheapest first. No PMU may be reached after `limit`.
+    """Arcs in order of their heads, the cheapest first. Site v may not be reached after `due[v]`.
 
     A tree reaches site v no sooner than `earliest[v]`, and v has no child unless it is reached by `latest[v]`. Each
     relay in use has `least_children`. Unless the arcs are `complete`, some of them are no real links.
@@ -29,7 +29,7 @@ class Arcs(NamedTuple):
     delay: Ints
     earliest: Ints
     latest: Ints
-    limit: int
+    due: Ints
     pmu_count: int
     least_children: int
     complete: bool
@@ -42,18 +42,19 @@ class Arcs(NamedTuple):
     def timeless(self) -> Arcs:
         """The same arcs with no delay bound."""
         zeros = np.zeros_like(self.earliest)
-        return self._replace(delay=np.zeros_like(self.delay), earliest=zeros, latest=zeros, limit=0)
+        return self._replace(delay=np.zeros_like(self.delay), earliest=zeros, latest=zeros, due=zeros)
 
     def timely(self) -> Arcs:
         """Work out each site's earliest and latest time, and drop the arcs that lie on no timely route."""
-        count = len(self.earliest)
+        count, limit = len(self.earliest), self.due.max()
         ends = np.array([self.tail, self.head], np.int32)
         graph = csr_array((self.delay.astype(float), ends), shape=(count, count))
-        earliest = csgraph.dijkstra(graph, indices=CENTER).clip(max=self.limit + 1).astype(np.int64)
+        earliest = csgraph.dijkstra(graph, indices=CENTER).clip(max=limit + 1).astype(np.int64)
         to_pmu = csgraph.dijkstra(graph.T, indices=np.arange(1, self.pmu_count + 1), min_only=True)
-        spare = self.limit - self.delay - to_pmu.clip(max=self.limit + 1).astype(np.int64)[self.head]
+        spare = np.minimum(self.due, limit - to_pmu.clip(max=limit + 1).astype(np.int64))[self.head] - self.delay
         latest = earliest.copy()
         np.maximum.at(latest, self.tail, spare)
+        latest = np.minimum(latest, np.maximum(earliest, self.due))
         latest[CENTER] = 0
         return self._replace(earliest=earliest, latest=latest).keep(earliest[self.tail] <= spare)
 
@@ -71,21 +72,22 @@ class Arcs(NamedTuple):
 
     @property
     def may_be_late(self) -> bool:
-        """Whether a route over these arcs could break the limit."""
+        """Whether a route over these arcs could break a limit."""
         slowest = np.zeros(len(self.earliest))
         np.maximum.at(slowest, self.head, self.delay.astype(float))
-        return bool(slowest.sum() > self.limit)
+        return bool(slowest.sum() > self.due.min())
 
 
 def arcs_of(instance: Instance, best_cost: float) -> Arcs:
     """Arcs on which the best tree costs no more than the instance's best design, if that is at most `best_cost`."""
     complete = instance.sparse or not instance.geometric or 2 * instance.pair_count <= MOST_ARCS
     tail, head, cost, delay = _all_arcs(instance) if complete else _near_arcs(instance)
-    widest = instance.limit * (1 + CHECKING)  # all that `verify` lets pass
-    kept = (head != CENTER) & (cost <= best_cost * (1 + CHECKING)) & (delay <= widest)
-    ticks, limit = _whole_delays(delay[kept], widest)
+    limits = np.where(instance.route_counts > 0, instance.limits, instance.limits.max())
+    limits *= 1 + CHECKING  # all that `verify` lets pass
+    kept = (head != CENTER) & (cost <= best_cost * (1 + CHECKING)) & (delay <= limits[head])
+    ticks, due = _whole_delays(delay[kept], limits)
     zeros, children = np.zeros(instance.site_count, np.int64), 1 + (instance.metric and complete)
-    arcs = Arcs(tail[kept], head[kept], cost[kept], ticks, zeros, zeros, limit, instance.pmu_count, children, complete)
+    arcs = Arcs(tail[kept], head[kept], cost[kept], ticks, zeros, zeros, due, instance.pmu_count, children, complete)
     arcs = _undominated(arcs.timely())
     return arcs.keep(np.lexsort((arcs.cost, arcs.head)))
 
@@ -100,12 +102,12 @@ def common_unit(values: Floats) -> float:
     return 0.0
 
 
-def _whole_delays(delay: Floats, limit: float) -> tuple[Ints, int]:
-    """Delays and their limit in a common unit, or else rounded down, so that no timely route becomes late."""
-    unit = common_unit(delay)
-    if unit and limit / unit < _TICKS:
-        return (delay / unit).round().astype(np.int64), int(limit / unit * (1 + SUMMING))
-    return (delay / limit * _TICKS).astype(np.int64), _TICKS + 1
+def _whole_delays(delay: Floats, limits: Floats) -> tuple[Ints, Ints]:
+    """Delays and their limits in a common unit, or else rounded down, so that no timely route becomes late."""
+    unit, widest = common_unit(delay), limits.max()
+    if unit and widest / unit < _TICKS:
+        return (delay / unit).round().astype(np.int64), (limits / unit * (1 + SUMMING)).astype(np.int64)
+    return (delay / widest * _TICKS).astype(np.int64), (limits / widest * _TICKS).astype(np.int64) + 1
 
 
 def _all_arcs(instance: Instance) -> tuple[Ints, Ints, Floats, Floats]:

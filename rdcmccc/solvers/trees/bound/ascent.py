@@ -94,7 +94,7 @@ def _ascend(layers: Layers, progress: _Progress, room: Cuts, duals: Floats) -> i
                 rival = min(rival, width[other])
         if pmu == 0:
             break
-        members[0], level[pmu], size = pmu, layers.limit, 1
+        members[0], level[pmu], size = pmu, layers.due[pmu], 1
         while work < _SLICE_WORK and has_room(room, made, len(level)):
             size, served = _grow(layers, progress, size)
             if served:
@@ -138,7 +138,7 @@ def _grow(layers: Layers, progress: _Progress, size: int) -> tuple[int, bool]:
                 end = min(layers.earliest[tail] + stop * layers.width[tail] - 1, layers.latest[tail])
                 level[tail] = min(end, level[site] - layers.delay[arc])
                 unserved = tail <= layers.pmu_count and progress.width[tail] < np.inf
-                served = tail == CENTER or (unserved and level[tail] == layers.limit)
+                served = tail == CENTER or (unserved and level[tail] >= layers.due[tail])
                 if not progress.is_waiting[tail]:
                     waiting[queued % sites], progress.is_waiting[tail] = tail, 1
                     queued += 1

@@ -24,6 +24,7 @@ from rdcmccc.solvers.trees.parents import routes_of
 _FIRST_COLUMNS = 100  # for each PMU
 _NEW_COLUMNS = 5  # for each site, in one round
 _LIKELY_COLUMNS = 20  # for each column in use
+_ROUND_WORK, _COLUMN_WORK, _FLOW_WORK = 1e-3, 5e-8, 2e-7
 _CREEP = 1e-3
 _WHOLE = 1e-5
 _RELAY_DOUBT = 0.2  # a relay whose use is this far from 0 and 1 is branched on before any arc
@@ -42,7 +43,7 @@ class Branch(NamedTuple):
 class BranchAndCut:
     def __init__(self, instance: Instance, target: Target, arcs: Arcs, layers: Layers) -> None:
         self._instance, self._target, self.arcs = instance, target, arcs
-        self._lp = TreeLP(layers, arcs.least_children, target.run.best_cost)
+        self._lp = TreeLP(layers, arcs.least_children, target.run)
         self._rng = np.random.default_rng(1)
         self._may_be_late = arcs.may_be_late
         self.bound = 0.0  # that this LP gave, without branching
@@ -86,6 +87,7 @@ class BranchAndCut:
         lp, target, values = self._lp, self._target, []
         while not target.over and lp.solve():
             prices = lp.price(_NEW_COLUMNS)
+            target.run.spend(_ROUND_WORK + _COLUMN_WORK * prices.reduced.size)
             bound = max(bound, prices.bound)
             self._offer()
             if at_root:
@@ -124,6 +126,7 @@ class BranchAndCut:
         if self._may_be_late and (not added or layers.width.max() > 1):
             values[len(support[0]) :] = 0.0
             added += lp.add_cuts(route_cuts(layers, arcs, spans, values, pmus, self._rng), ENOUGH)
+        self._target.run.spend(_ROUND_WORK + _FLOW_WORK * len(pmus) * len(arcs))
         return added
 
     def _eliminate(self, prices: Prices) -> None:

@@ -40,7 +40,7 @@ def flow_cuts(layers: Layers, arcs: Ints, spans: Ints, values: Floats, pmus: Int
     nodes = np.unique(np.r_[CENTER, sinks, tails, heads])
     site, span = np.divmod(nodes, stride)
     until = np.minimum(layers.earliest[site] + (span + 1) * layers.width[site] - 1, layers.latest[site])
-    until = np.where(span == stride - 1, layers.limit, until) if timed else np.full_like(until, ALWAYS)
+    until = np.where(span == stride - 1, layers.due[site], until) if timed else np.full_like(until, ALWAYS)
     pairs, which = np.unique(np.searchsorted(nodes, tails) * len(nodes) + np.searchsorted(nodes, heads), False, True)
     waits = np.flatnonzero(site[:-1] == site[1:])  # what reaches a site in one span has reached it by the next
     tails, heads = np.r_[pairs // len(nodes), waits], np.r_[pairs % len(nodes), waits + 1]

@@ -30,7 +30,7 @@ class Layers(NamedTuple):
     width: Ints
     price: Floats
     pmu_count: int
-    limit: int
+    due: Ints
 
 
 def layers_of(arcs: Arcs, spans: int) -> Layers:
@@ -38,12 +38,12 @@ def layers_of(arcs: Arcs, spans: int) -> Layers:
     times = arcs.latest - arcs.earliest + 1
     width = -(-times // spans)
     starts = arcs.earliest[:, None] + width[:, None] * np.arange((-(-times // width)).max())
-    due = np.where(np.arange(len(times)) <= arcs.pmu_count, arcs.limit, arcs.latest)
+    due = np.where(np.arange(len(times)) <= arcs.pmu_count, arcs.due, arcs.latest)
     last = np.minimum(arcs.latest[arcs.tail], due[arcs.head] - arcs.delay)
     price = np.where(starts[arcs.tail] <= last[:, None], arcs.cost[:, None], np.inf)
     first = np.searchsorted(arcs.head, np.arange(len(times) + 1))
     return Layers(
-        first, arcs.tail, arcs.head, arcs.delay, arcs.earliest, arcs.latest, width, price, arcs.pmu_count, arcs.limit
+        first, arcs.tail, arcs.head, arcs.delay, arcs.earliest, arcs.latest, width, price, arcs.pmu_count, arcs.due
     )
 
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from rdcmccc.model.geometry import Floats, Ints
+from rdcmccc.solvers.core.run import RunHandle
+from rdcmccc.solvers.highs import new_lp, solve_lp
 from rdcmccc.solvers.trees.bound import cuts as cut_lists
 from rdcmccc.solvers.trees.bound import layers as layered
 from rdcmccc.solvers.trees.bound.cuts import Cuts
@@ -17,12 +18,6 @@ from rdcmccc.solvers.trees.bound.layers import Layers
 _SCALED_COST = 1e3  # of the best design per PMU, since HiGHS's tolerances are absolute
 _TOLERANCE = 1e-6
 _IDLE_ROUNDS = 3  # a cut that has been slack this long is dropped
-_OPTIONS: dict[str, str | int] = {
-    "presolve": "off",
-    "solver": "simplex",
-    "threads": 1,
-    "simplex_dual_edge_weight_strategy": 1,  # Devex, which needs no fresh weights after each new row
-}
 
 
 class Prices(NamedTuple):
@@ -40,7 +35,8 @@ class TreeLP:
     others are the columns (`arcs`, `spans`) of the layers.
     """
 
-    def __init__(self, layers: Layers, least_children: int, best_cost: float) -> None:
+    def __init__(self, layers: Layers, least_children: int, run: RunHandle) -> None:
+        self._run, best_cost = run, run.best_cost
         self.layers, self._children, self._sites = layers, least_children, len(layers.earliest)
         self.arcs, self.spans = np.empty((2, 0), np.int64)
         self.cuts, self._idle = cut_lists.joined([]), np.empty(0, np.int64)
@@ -48,10 +44,7 @@ class TreeLP:
         self._scale, self._duals = _SCALED_COST * layers.pmu_count / best_cost, np.empty(0)
         self._is_relay = np.arange(self._sites) > layers.pmu_count
         self._barred, self._used = np.empty(0, np.int64), ~self._is_relay & (np.arange(self._sites) > 0)
-        self._highs = highs = highspy.Highs()
-        highs.silent()
-        for option, value in _OPTIONS.items():
-            highs.setOptionValue(option, value)
+        self._highs = highs = new_lp()
         highs.addVar(0.0, np.inf)
         highs.changeColCost(0, 2 * best_cost * self._scale)
         self._add_rows(csr_array((self._sites, 0)), 1.0, self._used.astype(float), 1.0)
@@ -69,12 +62,10 @@ class TreeLP:
     def solve(self) -> bool:
         """Solve on the columns and cuts at hand, and say whether that worked."""
         highs = self._highs
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not solve_lp(highs, self._run):
             highs.clearSolver()
-            highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return False
+            if not solve_lp(highs, self._run):
+                return False
         solution = highs.getSolution()
         self.value, self.values = highs.getObjectiveValue() / self._scale, np.array(solution.col_value)[1:]
         self._duals = np.array(solution.row_dual) / self._scale

@@ -6,18 +6,20 @@ import numpy as np
 
 from rdcmccc.model.geometry import Floats
 from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.core.run import RunHandle
 from rdcmccc.solvers.trees.bound import layers as layered
-from rdcmccc.solvers.trees.bound.arcs import Arcs, arcs_of
+from rdcmccc.solvers.trees.bound.arcs import MOST_ARCS, Arcs, arcs_of
 from rdcmccc.solvers.trees.bound.ascent import ascend
 from rdcmccc.solvers.trees.bound.branch_and_cut import BranchAndCut
 from rdcmccc.solvers.trees.bound.cuts import Cuts
 from rdcmccc.solvers.trees.bound.layers import ALWAYS, Layers
-from rdcmccc.solvers.trees.bound.target import Target, TreeRun
+from rdcmccc.solvers.trees.bound.target import Target
 
 _MOST_COLUMNS = 6_000_000
 _LEAST_SPANS, _MOST_SPANS = 16, 32
 _LEAST_ARCS = 24  # into each site
 _FIRST_BRANCHES = 200
+_PAIR_WORK, _COLUMN_WORK, _SLICE_WORK = 1e-6, 3e-8, 0.15
 
 
 class Start(NamedTuple):
@@ -30,11 +32,12 @@ class Start(NamedTuple):
     cuts: Cuts
 
 
-def prove(run: TreeRun, instance: Instance) -> None:
+def prove(run: RunHandle, instance: Instance) -> None:
     """Raise the run's bound until it meets the best design, the run is over, or the problem's size bars the way."""
     while run.best_cost and not run.over:
         run.enter("searching and bounding")
         arcs = arcs_of(instance, run.best_cost)
+        run.spend(_PAIR_WORK * min(instance.pair_count, MOST_ARCS))
         target = Target(run, arcs.cost)
         _climb(instance, target, arcs)
         if not target.outdated:
@@ -74,7 +77,13 @@ def _ascend_in_time(target: Target, arcs: Arcs) -> Start:
 
 def _ascend(target: Target, arcs: Arcs, spans: int) -> Start:
     layers = layered.layers_of(arcs, spans)
-    bound, reduced, cuts = ascend(layers, arcs.cost, target.raise_bound)
+
+    def report(bound: float) -> bool:
+        target.run.spend(min(_SLICE_WORK, 10 * _COLUMN_WORK * layers.price.size))
+        return target.raise_bound(bound)
+
+    bound, reduced, cuts = ascend(layers, arcs.cost, report)
+    target.run.spend(_COLUMN_WORK * layers.price.size)
     promise = reduced if target.over else layered.eliminate(layers, reduced, target.ceiling - bound)
     return Start(bound, arcs, layers, promise, cuts)
 

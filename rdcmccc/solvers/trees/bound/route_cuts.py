@@ -58,20 +58,20 @@ def route_cuts(layers: Layers, arcs: Ints, spans: Ints, values: Floats, pmus: In
     used = values[values > 0]
     orders = np.argsort(-used * rng.uniform(0.5, 1, (_TRIES, len(used))) ** np.arange(_TRIES)[:, None], axis=1)
     found = cut_lists.blank(len(pmus), _MOST_ENTRIES + count)
-    return found.head(_find(search, pmus, layers.limit, orders, found))
+    return found.head(_find(search, pmus, layers.due, orders, found))
 
 
 @kernel
-def _find(search: _Search, pmus: Ints, limit: int, orders: Ints, found: Cuts) -> int:
+def _find(search: _Search, pmus: Ints, due: Ints, orders: Ints, found: Cuts) -> int:
     """Open columns in turn unless that gives a timely route. The first try starts from what routes leave unused."""
     room, level, used, made = search.room, search.back.time, orders.shape[1], 0
     for pmu in pmus:
         for column in range(len(room)):
             room[column] = search.values[column]
-        if not has_room(found, made, len(level)) or _use_up_routes(search, pmu, limit) >= ENOUGH:
+        if not has_room(found, made, len(level)) or _use_up_routes(search, pmu, due[pmu]) >= ENOUGH:
             continue
         for attempt in range(len(orders)):
-            _start(search, search.back, pmu, limit)
+            _start(search, search.back, pmu, due[pmu])
             _start(search, search.ahead, CENTER, 0)
             closed = 0.0
             for column in orders[attempt]:

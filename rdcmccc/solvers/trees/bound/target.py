@@ -1,34 +1,17 @@
 """The cost that a tree must beat, and what a bound on the trees that might do so says of all designs."""
 
 import math
-from typing import Protocol
 
 from rdcmccc.model.geometry import Floats
 from rdcmccc.model.tolerances import ON_TIME, OPTIMALITY_GAP
-from rdcmccc.solvers.core.instance import Routes
+from rdcmccc.solvers.core.run import RunHandle
 from rdcmccc.solvers.trees.bound.arcs import common_unit
-
-
-class TreeRun(Protocol):
-    """What the prover needs of a run, in this process or another."""
-
-    @property
-    def best_cost(self) -> float: ...
-
-    @property
-    def over(self) -> bool: ...
-
-    def offer(self, routes: Routes) -> object: ...
-
-    def raise_bound(self, bound: float) -> None: ...
-
-    def enter(self, stage: str) -> None: ...
 
 
 class Target:
     """Where all costs are multiples of one unit, a better tree saves a whole unit, and a bound may be rounded up."""
 
-    def __init__(self, run: TreeRun, costs: Floats) -> None:
+    def __init__(self, run: RunHandle, costs: Floats) -> None:
         self.run, self._unit = run, common_unit(costs)
         self.bound, self._first_cost = 0.0, run.best_cost
 
