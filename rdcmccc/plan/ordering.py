@@ -9,7 +9,8 @@ With x[l, t] = 1 if lot l stands after year t, and z[r, t] = 1 if route r is who
                 connected[p, t] <= the sum of z over p's routes, and complete[p, t] <= each of them
 
 Routes that leave a center the same way share their z for that part, which makes the program several times smaller.
-Of many years it takes only a few at once, and then orders what lies between each two of those in the same way.
+A large program for all years is slow, and what it finds in that time is no better than this: solve for the middle year
+alone, then for the middle of each half, and so on; and at last solve each year again between its two neighbours.
 """
 
 from collections.abc import Iterator, Sequence
@@ -25,8 +26,7 @@ from rdcmccc.runtime.child import Child, Parent
 Lots = tuple[int, ...]
 
 _SLACK = 1e-9  # the share by which HiGHS may exceed the money
-_MOST_LOT_YEARS = 1_500  # in one program
-_MOST_YEARS = 5  # in one program
+_MOST_LOT_YEARS = 150  # in one program, unless one year alone has more lots
 _GAP = 0.01
 _MOST_NODES = 200  # a limit of work and not of time, so that the order is the same on any machine
 
@@ -64,18 +64,28 @@ def _send_years(parent: Parent, works: Works) -> None:
 
 def best_years(works: Works) -> Ints:
     """The year by which each lot stands."""
-    years = np.full(len(works.costs), len(works.money) - 1)
-    intervals = [(0, len(works.money) - 1)]
+    last = len(works.money) - 1
+    years = np.full(len(works.costs), last)
+    intervals = [(0, last)]
     while intervals:
-        first, last = intervals.pop()
-        lots = np.flatnonzero(years == last)
-        if last - first < 2 or not len(lots):
-            continue
-        count = min(last - first - 1, _MOST_YEARS, max(1, _MOST_LOT_YEARS // len(lots)))
-        marks = np.linspace(first, last, count + 2).round().astype(np.int64)
-        years[lots] = _years_among(_part(works, years, last), marks)
-        intervals += pairwise(marks.tolist())
+        start, end = intervals.pop()
+        if end - start > 1 and (lots := int((years == end).sum())):
+            count = min(end - start - 1, max(1, _MOST_LOT_YEARS // lots))
+            marks = np.linspace(start, end, count + 2).round().astype(np.int64)
+            years = _reordered(works, years, marks)
+            intervals += pairwise(marks.tolist())
+    if (last - 1) * len(years) > _MOST_LOT_YEARS and last > 2:
+        for start in range(last - 2):
+            years = _reordered(works, years, np.arange(start, start + 3))
     return years
+
+
+def _reordered(works: Works, years: Ints, marks: Ints) -> Ints:
+    """The years, with the lots that come after `marks[0]` and by `marks[-1]` shared out anew among `marks[1:]`."""
+    lots = (years > marks[0]) & (years <= marks[-1])
+    found = np.where(lots, marks[-1], years)
+    found[lots] = _years_among(_part(works, found, marks[-1]), marks, years[lots])
+    return found
 
 
 def _part(works: Works, years: Ints, year: int) -> Works:
@@ -136,8 +146,8 @@ def _one_year(works: Works) -> tuple[csr_array, Floats]:
     return csr_array((signs, columns, starts), shape=(len(rows), len(gains))), np.array(gains)
 
 
-def _years_among(works: Works, marks: Ints) -> Ints:
-    """For each lot, the first of the years `marks[1:]` by which it stands."""
+def _years_among(works: Works, marks: Ints, start: Ints) -> Ints:
+    """For each lot, the first of the years `marks[1:]` by which it stands. The search begins with `start`."""
     import highspy
 
     rows, gains = _one_year(works)
@@ -161,6 +171,7 @@ def _years_among(works: Works, marks: Ints) -> Ints:
 
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     settings = {"output_flag": False, "threads": 1, "mip_rel_gap": _GAP, "mip_max_nodes": _MOST_NODES}
+    settings |= {"mip_pscost_minreliable": 0}  # strong branching would take most of the time
     for name, value in {**settings, "mip_feasibility_tolerance": _SLACK}.items():
         highs.setOptionValue(name, value)
     highs.addVars(least.size, least.ravel(), np.ones(least.size))
@@ -169,7 +180,7 @@ def _years_among(works: Works, marks: Ints) -> Ints:
     highs.addRows(
         len(upper), np.full(len(upper), -np.inf), upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
     )
-    order = nearest_first(works, works.due)
+    order = nearest_first(works, np.minimum(start, works.due))
     spent = np.empty(lots)
     spent[order] = works.costs[order].cumsum()
     standing = (spent <= works.money[years, None]) | (works.due <= years[:, None])

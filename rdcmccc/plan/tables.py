@@ -34,7 +34,7 @@ def section_rows(plan: Plan, *, line_columns: bool = False) -> list[Row]:
 
     With `line_columns`, each column of the file of lines follows, with the values of the lines along the section.
     """
-    design, names, fibres, rings = plan.design, plan.names, fibre_counts(plan.circuits), break_down(plan.design)
+    design, names, fibres, rings = plan.design, plan.names, fibre_counts(plan.circuits), break_down(plan.design).folded
     required = set(map(frozenset, design.problem.require))
     exposed_km: dict[frozenset[str], float] = defaultdict(float)
     for stretch in design.exposure.stretches if design.exposure else ():

@@ -55,6 +55,7 @@ def whole_programme(**rules):
     prices = {"price_per_km": 20_000, "currency": "USD"}
     sites, options = lines(places, "B-s1 s1-T s1-C C-D D-s2 s2-A B-D", "A-B", planar=False, **prices)
     needs = {"T": Need(2, name="Protection"), "C": Need(name="Displays"), "I": Need(name="Displays")}
+    rules |= {"ease_infeasible": True, "leave_out_infeasible": True}
     asked = Problem(sites, "A", delta_ms=10, relays="none", link_options=options, needs=needs, **rules)
     routes = {"T": ["T s1 B A", "T s1 C D s2 A"], "C": ["C s1 B A", "C D s2 A"]}
     design = designed(asked.only("TC").with_faults({"T": 1}), routes)
