@@ -10,9 +10,11 @@ from rdcmccc.errors import InputError
 from rdcmccc.files.design_file import design_bytes
 from rdcmccc.files.write import csv_export
 from rdcmccc.files.write.atomic import AnyPath, write_together
+from rdcmccc.files.write.sheets import sheet_names, sheet_rows
 from rdcmccc.model import checks
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
+from rdcmccc.plan.plan import Plan, as_plan
 
 
 class Format(NamedTuple):
@@ -31,33 +33,34 @@ FORMATS: Mapping[str, Format] = MappingProxyType(
 )
 _FORMAT_OF = {format.suffix: name for name, format in FORMATS.items()} | {".json": "geojson", ".csv": "csv"}
 SUFFIXES = tuple(_FORMAT_OF)
+_FIRST_TABLES = ("Links", "Rings", "PMUs")
 
 
-def export_bytes(design: Design, format: str) -> bytes:
+def export_bytes(design: Design | Plan, format: str) -> bytes:
     """The design in one of `FORMATS`. Only GeoJSON can hold a verdict with no design; the others raise InputError."""
     checks.one_of(format, "The format", tuple(FORMATS))
     if format == "geojson":
         return design_bytes(design)
-    _check_fits(design, format)
+    _check_fits((plan := as_plan(design)).design, format)
     if format == "csv":
-        return csv_export.zipped_tables(design)
+        return csv_export.zipped_tables({name: sheet_rows(plan, name) for name in sheet_names(plan)})
     if format == "kml":
         from rdcmccc.files.write.kml_export import kml_bytes
 
-        return kml_bytes(design)
-    from rdcmccc.files.write.workbook import workbook_bytes  # openpyxl loads only where it is needed
+        return kml_bytes(plan)
+    from rdcmccc.files.write.workbook import workbook_bytes  # XlsxWriter loads only where it is needed
 
-    return workbook_bytes(design)
+    return workbook_bytes(plan)
 
 
-def write_design(design: Design, path: AnyPath) -> tuple[Path, ...]:
-    """Write a design atomically, in the format that the suffix of `path` names.
+def write_design(design: Design | Plan, path: AnyPath) -> tuple[Path, ...]:
+    """Write a design or a plan atomically, in the format that the suffix of `path` names.
 
     Args:
         design: What to write. Only the design file can hold a verdict with no links.
         path: Where. `.geojson` or `.json` is the design file, which `read_design` reopens; `.xlsx` an Excel workbook;
-            `.kml` KML; `.csv` the links, with NAME-rings.csv and NAME-pmus.csv beside them; and `.zip` those three
-            tables in one file.
+            `.kml` KML; `.csv` the links, with NAME-rings.csv and NAME-pmus.csv beside them, and for a `Plan` also
+            NAME-materials.csv, NAME-sections.csv and its other tables; and `.zip` all tables in one file.
 
     Returns:
         The files written.
@@ -66,12 +69,12 @@ def write_design(design: Design, path: AnyPath) -> tuple[Path, ...]:
         InputError: The suffix is another, the format cannot hold the design, or a file cannot be written. An earlier
             file is then left as it was.
     """
-    format, paths = format_of(path), files_of(path)
+    format, paths = format_of(path), files_of(path, design)
     if len(paths) == 1:
         contents = [export_bytes(design, format)]
     else:
-        _check_fits(design, format)
-        contents = list(map(csv_export.design_tables(design).__getitem__, ("links", "rings", "pmus")))
+        _check_fits((plan := as_plan(design)).design, format)
+        contents = [csv_export.table_csv(sheet_rows(plan, name)) for name in _csv_tables(design)]
     write_together(dict(zip(paths, contents, strict=True)))
     return paths
 
@@ -82,11 +85,15 @@ def format_of(path: AnyPath) -> str:
     return _FORMAT_OF[suffix]
 
 
-def files_of(path: AnyPath) -> tuple[Path, ...]:
-    """The files that `write_design` makes for this path."""
+def files_of(path: AnyPath, design: Design | Plan | None = None) -> tuple[Path, ...]:
+    """The files that `write_design` makes for this path. With no `design`, those that it always makes."""
     path = Path(path)
-    beside = ("rings", "pmus") if path.suffix.lower() == ".csv" else ()
-    return (path, *(path.with_stem(f"{path.stem}-{table}") for table in beside))
+    beside = _csv_tables(design)[1:] if path.suffix.lower() == ".csv" else ()
+    return (path, *(path.with_stem(f"{path.stem}-{table.lower()}") for table in beside))
+
+
+def _csv_tables(design: Design | Plan | None) -> list[str]:
+    return list(dict.fromkeys([*_FIRST_TABLES, *(sheet_names(design) if isinstance(design, Plan) else ())]))
 
 
 def check_drawable(problem: Problem, format: str) -> None:

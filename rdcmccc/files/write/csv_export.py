@@ -6,9 +6,6 @@ import re
 import zipfile
 from collections.abc import Mapping, Sequence
 
-from rdcmccc.analysis.breakdown import break_down
-from rdcmccc.model.design import Design
-
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠](?!(?<=-)\d+(\.\d+)?\Z)")  # but a plain negative number is none
 
 
@@ -27,18 +24,12 @@ def table_csv(rows: Sequence[Mapping[str, object]]) -> bytes:
     return text.getvalue().encode("utf-8-sig", "replace")
 
 
-def design_tables(design: Design) -> dict[str, bytes]:
-    """The design's "rings", "links" and "pmus" as CSV."""
-    breakdown = break_down(design)
-    tables = {"rings": breakdown.ring_rows(), "links": breakdown.link_rows(), "pmus": breakdown.pmu_rows()}
-    return {name: table_csv(rows) for name, rows in tables.items()}
-
-
-def zipped_tables(design: Design) -> bytes:
+def zipped_tables(tables: Mapping[str, Sequence[Mapping[str, object]]]) -> bytes:
+    """One archive with a CSV file for each table, by its name."""
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, table in design_tables(design).items():
-            archive.writestr(f"{name}.csv", table)
+        for name, rows in tables.items():
+            archive.writestr(f"{name.lower()}.csv", table_csv(rows))
     return data.getvalue()
 
 

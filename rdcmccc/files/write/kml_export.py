@@ -1,4 +1,4 @@
-"""A design as KML: folders of sites, of links in their rings' colours, and of any splices and exposed stretches."""
+"""A plan as KML: folders of sites, of sections, and of any regenerators, exposed stretches and hazards."""
 
 import html
 from collections.abc import Iterable, Mapping
@@ -7,37 +7,55 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from rdcmccc.analysis.assumptions import choices
 from rdcmccc.analysis.breakdown import Breakdown, Row, break_down
 from rdcmccc.analysis.shared_risk import exposed_stretches, stretch_rows
-from rdcmccc.files.write.colors import ring_color
+from rdcmccc.files.write.colors import EXISTING, ring_color, year_color
 from rdcmccc.files.write.drawing import Lines, cut_at_antimeridian, link_lines
 from rdcmccc.files.write.xml_text import xml_text
+from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.geometry import Position
-from rdcmccc.model.sites import Site
+from rdcmccc.plan import tables
+from rdcmccc.plan.plan import Plan
 
 _PINS = {  # colour and size
     "control_center": ("#e03131", 1.4),
     "backup_center": ("#785ef0", 1.4),
     "pmu": ("#ffffff", 1.0),
+    "eased": ("#e69f00", 1.0),
+    "unserved": ("#e03131", 1.0),
     "relay": ("#8a929c", 0.7),
     "splice": ("#8a929c", 0.4),
+    "regenerator": ("#009e73", 0.8),
 }
 
 
-def kml_bytes(design: Design) -> bytes:
-    """Sites that the design does not use are left out. Nothing in the file points to the network."""
-    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+def kml_bytes(plan: Plan) -> bytes:
+    """Sites that the design does not use are left out. Nothing in the file points to the network.
+
+    The folders Links and Splices are for programs, and are switched off in a viewer.
+    """
+    design, root = plan.design, Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _add(root, "Document")
     _add(document, "name", "Fibre design")
     chosen = [f"{title}: {text}" for title, text in choices(design.problem)]
-    _add(document, "description", _balloon([*design.summary().splitlines(), *chosen]))
-    breakdown = break_down(design)
-    _add_styles(document, breakdown)
-    _add_sites(_folder(document, "Sites"), design, design.problem.sites)
+    _add(document, "description", _balloon([*str(plan).splitlines(), *chosen]))
+    breakdown = break_down(design).folded
+    _add_styles(document, plan, breakdown)
+    _add_sites(_folder(document, "Sites"), plan)
     _add_links(_folder(document, "Links"), breakdown)
-    if design.splices:
-        _add_sites(_folder(document, "Splices"), design, design.splices)
-    if exposed_stretches(design):
-        _add_exposure(_folder(document, "Exposure"), design)
+    for splice in design.splices:
+        facts = {"Site": splice.id, "Role": "splice"}
+        _add_point(_folder(document, "Splices"), splice.id, "splice", facts, (splice.lon, splice.lat))
+    _add_exposure(document, design)
+    _add_sections(_folder(document, "Sections"), plan, breakdown)
+    for row in tables.site_rows(plan):
+        if row["Regenerators"]:
+            _add_point(_folder(document, "Regenerators"), row["Place"], "regenerator", row, (row["Lon"], row["Lat"]))
+    _add_hazards(document, plan)
+    for folder in document.findall("Folder"):
+        if folder[0].text in ("Links", "Splices"):
+            for feature in (folder, *folder[1:]):
+                feature.insert(1, hidden := Element("visibility"))
+                hidden.text = "0"
     indent(root, " ")
     return bytes(tostring(root, "utf-8", xml_declaration=True))
 
@@ -49,45 +67,91 @@ def _add(parent: Element, tag: str, text: str | None = None, **attributes: str) 
 
 
 def _folder(document: Element, name: str) -> Element:
-    folder = _add(document, "Folder")
-    _add(folder, "name", name)
-    return folder
+    """The last folder if it has this name, or else a new one."""
+    if document[-1].tag != "Folder" or document[-1][0].text != name:
+        _add(_add(document, "Folder"), "name", name)
+    return document[-1]
 
 
-def _add_styles(document: Element, breakdown: Breakdown) -> None:
-    def style(name: str, part: str, color: str, measure: str, size: float) -> None:
+def _add_styles(document: Element, plan: Plan, breakdown: Breakdown) -> None:
+    def style(name: str, part: str, color: str, measure: str, size: float, alpha: str = "ff") -> None:
         element = _add(document, "Style", id=name)
         look = _add(element, part)
-        _add(look, "color", f"ff{color[5:7]}{color[3:5]}{color[1:3]}")  # KML's order is alpha, blue, green, red
+        _add(look, "color", f"{alpha}{color[5:7]}{color[3:5]}{color[1:3]}")  # KML's order is alpha, blue, green, red
         _add(look, measure, f"{size:g}")
         # The default balloon would show the name and the data as HTML; the description alone is escaped for that.
         _add(_add(element, "BalloonStyle"), "text", "$[description]")
 
     for role, (color, scale) in _PINS.items():
         style(role, "IconStyle", color, "scale", scale)
-    style("existing", "LineStyle", "#8a929c", "width", 2)
+    style("existing", "LineStyle", EXISTING, "width", 2)
     style("exposed", "LineStyle", "#e03131", "width", 8)
+    style("hazard", "PolyStyle", "#e03131", "fill", 1, alpha="55")
     for ring in breakdown.rings:
         style(f"ring{ring.number}", "LineStyle", ring_color(ring.number, ring.kind), "width", 4)
+    years = plan.stages.years[1:] if plan.stages else ()
+    for year in years:
+        style(f"year{year.number}", "LineStyle", year_color(year.number, len(years)), "width", 4)
 
 
-def _add_sites(folder: Element, design: Design, sites: Iterable[Site]) -> None:
-    for site in sites:
-        if (role := design.role(site.id)) != "unused":
-            placemark = _placemark(folder, site.name or site.id, role, {"Site": site.id, "Role": role})
-            _add(_add(placemark, "Point"), "coordinates", _coordinates([(site.lon, site.lat)]))
+def _add_sites(folder: Element, plan: Plan) -> None:
+    design, asked, equipped = plan.design, plan.design.asked, set(plan.equipment.sites)
+    pmus = set(asked.pmus)
+    for site in design.problem.sites:
+        role = "pmu" if site.id in pmus else design.role(site.id)
+        if role == "unused":
+            continue
+        facts, style = {"Site": site.id, "Role": role}, str(role)
+        if site.id in pmus:
+            facts |= {"Class": asked.class_of(site.id), "State": "served"}
+        if site.id in design.unserved:
+            style = "unserved"
+            facts |= {"Role": style, "State": f"unserved: it {design.unserved[site.id]}"}
+        elif site.id in design.eased:
+            style = "eased"
+            facts["State"] = f"eased from R = {design.eased[site.id]} to R = {design.problem.faults_of(site.id)}"
+        if design.role(site.id) != "unused":
+            facts["Gets"] = "equipment" if site.id in equipped else "patched through"
+        _add_point(folder, site.name or site.id, style, facts, (site.lon, site.lat))
+
+
+def _add_sections(folder: Element, plan: Plan, breakdown: Breakdown) -> None:
+    design = plan.design
+    for section, row in zip(
+        plan.sections, tables.in_units(tables.section_rows(plan), design.problem.units), strict=True
+    ):
+        first = section.links[0]
+        style = f"year{row['Year']}" if plan.stages else f"ring{breakdown.ring_of(first).number}"
+        lines = link_lines(first, design.points, design.problem.plane)
+        lines = cut_at_antimeridian(section.path) if section.links[1:] else lines
+        _add_lines(_placemark(folder, section.name, style if section.new else "existing", row), lines)
 
 
 def _add_links(folder: Element, breakdown: Breakdown) -> None:
+    design, plane = breakdown.design, breakdown.design.problem.plane
     for link, row in zip(breakdown.links, breakdown.link_rows(), strict=True):
         style = "existing" if link.kind == "existing" else f"ring{breakdown.ring_of(link).number}"
-        _add_lines(_placemark(folder, _link_name(row), style, row), link_lines(link, breakdown.design.points))
+        _add_lines(_placemark(folder, _link_name(row), style, row), link_lines(link, design.points, plane))
 
 
-def _add_exposure(folder: Element, design: Design) -> None:
+def _add_exposure(document: Element, design: Design) -> None:
     for stretch, row in zip(exposed_stretches(design), stretch_rows(design), strict=True):
-        placemark = _placemark(folder, f"Exposed stretch {row['Stretch']}", "exposed", row)
+        placemark = _placemark(_folder(document, "Exposure"), f"Exposed stretch {row['Stretch']}", "exposed", row)
         _add_lines(placemark, cut_at_antimeridian(stretch.path))
+
+
+def _add_hazards(document: Element, plan: Plan) -> None:
+    for hazard, row in zip(plan.hazards, tables.hazard_rows(plan), strict=True):
+        shapes = _add(_placemark(_folder(document, "Hazards"), hazard.name, "hazard", row), "MultiGeometry")
+        for area in hazard.areas:
+            polygon = _add(shapes, "Polygon")
+            for ring in (area.outline, *area.holes):
+                edge = _add(polygon, "outerBoundaryIs" if ring is area.outline else "innerBoundaryIs")
+                _add(_add(edge, "LinearRing"), "coordinates", _coordinates([*ring, *ring[: ring[0] != ring[-1]]]))
+
+
+def _add_point(folder: Element, name: str, style: str, facts: Mapping[str, object], position: Position) -> None:
+    _add(_add(_placemark(folder, name, style, facts), "Point"), "coordinates", _coordinates([position]))
 
 
 def _add_lines(placemark: Element, lines: Lines) -> None:
@@ -104,7 +168,10 @@ def _link_name(row: Row) -> str:
 
 def _placemark(folder: Element, name: str, style: str, facts: Mapping[str, object]) -> Element:
     placemark = _add(folder, "Placemark")
-    shown = {title: f"{value:,.3f}" if isinstance(value, float) else value for title, value in facts.items()}
+    shown = {
+        title: f"{value:,.{wording.column_decimals(title, [value])}f}" if isinstance(value, float) else value
+        for title, value in facts.items()
+    }
     _add(placemark, "name", name)
     _add(placemark, "description", _balloon([name, *(f"{title}: {value}" for title, value in shown.items() if value)]))
     _add(placemark, "styleUrl", f"#{style}")
