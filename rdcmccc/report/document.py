@@ -1,75 +1,81 @@
 """What goes into a report. report.html lays it out."""
 
 import os
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from importlib import resources
 from typing import Any
 
 import jinja2
 
-from rdcmccc.analysis.assumptions import assumptions, backup_limit
-from rdcmccc.analysis.availability import CUTS_PER_1000_KM_YEAR, REPAIR_HOURS, estimate_availability
-from rdcmccc.analysis.breakdown import Breakdown, break_down
-from rdcmccc.analysis.ranking import rank_failures
+from rdcmccc.analysis.assumptions import backup_limit
+from rdcmccc.analysis.availability import CUTS_PER_1000_KM_YEAR, REPAIR_HOURS, Availability, estimate_availability
+from rdcmccc.analysis.breakdown import cost_title
+from rdcmccc.analysis.ranking import Ranking, rank_failures
 from rdcmccc.analysis.remedies import remedies
-from rdcmccc.analysis.shared_risk import stretch_rows
 from rdcmccc.analysis.trenches import END_ZONE_M, WITHIN_M, SharedTrench, find_shared_trenches, one_link, trench_rows
 from rdcmccc.files.write.atomic import write_atomically
-from rdcmccc.files.write.colors import ring_color
-from rdcmccc.maps import network, overlays
-from rdcmccc.maps.base import map_html
-from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.verify import verify
+from rdcmccc.plan import tables
+from rdcmccc.plan.plan import Plan, as_plan
+from rdcmccc.report import appendices as appended
+from rdcmccc.report import overview, risks
+from rdcmccc.report.chart import progress_chart
+from rdcmccc.report.picture import picture
 from rdcmccc.report.tables import table
 
 TITLE = "Fibre network for PMUs"
 MOST_LINKS_FOR_DOUBLES = 1000  # past this, trying every pair of links would hold up the report
 
-_WORST = 10  # rows in a table of the worst cases
-_MOST_ROWS = 200
+_WORST = 5  # rows in a table of the worst cases
+_MOST_REASONS = 500
+_FLAG = re.compile(r" \(--[a-z-]+\)")  # of the command line, which means nothing to the person who signs
+_FEW_SECTIONS = 20  # a report on no more runs on without page breaks, and with no tables of failures
 
 
 def report_html(
-    design: Design,
+    design: Design | Plan,
     *,
     title: str = TITLE,
     cuts_per_1000_km_year: float = CUTS_PER_1000_KM_YEAR,
     repair_hours: float = REPAIR_HOURS,
     within_m: float = WITHIN_M,
     end_zone_m: float = END_ZONE_M,
+    appendices: bool | Collection[str] = True,
 ) -> str:
-    """The report as text: the map, the proof status, assumptions, costs, margins and failure results.
-
-    It takes the options of `write_report`.
-    """
-    problem = design.problem
-    facts: dict[str, Any] = {"title": title, "design": design, "today": date.today(), "given": assumptions(design)}
-    trenches: tuple[SharedTrench, ...] = ()
+    """The report as text. It takes the options of `write_report`."""
+    plan, wanted = as_plan(design), appended.chosen(appendices)
+    design, problem = plan.design, plan.design.problem
+    facts: dict[str, Any] = {"title": title, "request": overview.request_text(plan), "wanted": wanted}
+    if violations := verify(design) if design.found else ():  # all else relies on the routes
+        return _render(plan, facts | {"violations": violations})
+    facts |= appended.any_design(plan, wanted)
     if not design.found:
-        reasons = [{"PMU": problem.sites[s.pmu].label, "Reason": s.reason(problem)} for s in design.shortfalls]
-        facts |= {"reasons": table(reasons, _MOST_ROWS), "remedies": remedies(design)}
-    elif violations := verify(design):  # the analyses rely on the routes
-        facts |= {"violations": violations}
-    else:
-        breakdown = break_down(design)
-        facts |= {"figures": _figures(breakdown), **_costs_and_margins(breakdown)}
-        availability = estimate_availability(
-            design, cuts_per_1000_km_year=cuts_per_1000_km_year, repair_hours=repair_hours
-        )
-        facts |= {"availability": availability, "least_available": table(availability.rows(), _WORST)}
-        facts |= _failures(design) | _exposure(design)
-        if problem.link_options.matrices is None:
-            found = find_shared_trenches(design, within_m=within_m, end_zone_m=end_zone_m)
-            trenches = tuple(trench for trench in found if not one_link(trench))  # those stand under exposure
-            facts |= {"trenches": table(trench_rows(design, trenches), _MOST_ROWS // 4)}
-            facts |= {"within_m": within_m, "end_zone_m": end_zone_m}
-    return _render(facts | {"map": _map(design, trenches)})
+        reasons = [{"PMU": plan.names[one.pmu], "Reason": one.reason(problem)} for one in design.shortfalls]
+        facts |= {"reasons": table(problem, reasons, _MOST_REASONS), "remedies": remedies(design)}
+        return _render(plan, facts | {"overview": picture(plan, "network", 700, 380)})
+    availability = estimate_availability(design, cuts_per_1000_km_year=cuts_per_1000_km_year, repair_hours=repair_hours)
+    trenches: Sequence[SharedTrench] = ()
+    if problem.link_options.matrices is None:
+        found = find_shared_trenches(design, within_m=within_m, end_zone_m=end_zone_m)
+        trenches = [trench for trench in found if not one_link(trench)]  # those stand under exposure
+        facts |= {"within_m": within_m, "end_zone_m": end_zone_m}
+    rankings, brief = _rankings(design), len(plan.sections) <= _FEW_SECTIONS and not plan.stages
+    facts |= {"brief": brief, "largest_risks": risks.largest_risks(plan, rankings, trenches)}
+    facts |= (
+        _page_one(plan, brief) | _years(plan) | _bill(plan) | risks.risk_tables(plan) | appended.lists(plan, wanted)
+    )
+    if facts["stretches"] or facts["hazards"]:
+        facts["risk_map"] = picture(plan, "risks", 700, 300 if brief else 440)
+    if "failures" in wanted:
+        facts |= _failures(design, rankings, availability, trenches)
+    return _render(plan, facts)
 
 
 def write_report(
-    design: Design,
+    design: Design | Plan,
     path: str | os.PathLike[str],
     *,
     title: str = TITLE,
@@ -77,17 +83,20 @@ def write_report(
     repair_hours: float = REPAIR_HOURS,
     within_m: float = WITHIN_M,
     end_zone_m: float = END_ZONE_M,
+    appendices: bool | Collection[str] = True,
 ) -> None:
-    """Write a design's report: one HTML file that opens offline and prints well.
+    """Write the report for the person who signs: one HTML file that opens offline and prints well.
 
     Args:
-        design: Any design. For one with no links, the report gives the reasons and the remedies.
+        design: Any design, or a plan. For a verdict with no links, the report gives the reasons and the remedies.
         path: The file to write.
         title: The report's heading.
         cuts_per_1000_km_year: How often fibre is cut, as in `estimate_availability`.
         repair_hours: The mean time to repair a cut.
         within_m: How close two routes come in a shared trench, as in `find_shared_trenches`.
         end_zone_m: The ground that is left out where routes must meet.
+        appendices: Whether to add them all, or which of "sections", "circuits", "pmus", "failures", "assumptions",
+            "proof" and "map".
 
     Raises:
         InputError: A figure is out of range, or the file cannot be written; an earlier one then stays as it was.
@@ -99,81 +108,63 @@ def write_report(
         repair_hours=repair_hours,
         within_m=within_m,
         end_zone_m=end_zone_m,
+        appendices=appendices,
     )
     write_atomically(path, text.encode("utf-8", "replace"))
 
 
-def _map(design: Design, trenches: Sequence[SharedTrench]) -> str:
-    layers = [*network.design_layers(design), *overlays.trench_layers(design, trenches, numbered=False)]
-    return map_html(design.problem.sites, layers, view=overlays.used_view(design))
-
-
-def _figures(breakdown: Breakdown) -> list[tuple[str, str, str]]:
-    """The headline figures, each as a title, a value and a line under it."""
-    design, worst = breakdown.design, breakdown.worst
-    problem, unit = design.problem, design.problem.link_options.cost_unit
-    fibre = (
-        wording.count_text(len(design.links), "link")
-        if unit == "km"
-        else f"{wording.length_text(breakdown.new_km)} of new fibre"
-    )
-    existing = f", with {wording.length_text(breakdown.existing_km)} existing" if breakdown.existing_km else ""
-    routes = wording.count_text(problem.faults + 1, "disjoint route" if problem.faults else "route")
-    served = f"{routes} each"
-    if design.exposure is not None and problem.faults:
-        served = f"{len(design.exposure.protected):,} fully protected"
-    figures = [
-        ("Fibre to build" if unit == "km" else "Cost", wording.cost_text(design.cost, unit), fibre + existing),
-        ("PMUs served", f"{len(problem.pmus):,}", served),
-    ]
-    if worst is not None:
-        delay = wording.delay_text(worst.delay_km, worst.delay_ms)
-        figures.append(("Worst delay", delay, f"delta is {wording.given_text(problem.delta, problem.delay_unit)}"))
-    return figures
-
-
-def _costs_and_margins(breakdown: Breakdown) -> dict[str, Any]:
-    problem = breakdown.design.problem
-    margin = f"Margin ({problem.delay_unit})"
-    pmus = [
-        {title: cell for title, cell in row.items() if not title.startswith("Route")}
-        for row in sorted(breakdown.pmu_rows(), key=lambda row: row[margin])
-    ]
-    points, left_out = breakdown.design.points, ("From name", "To name", "PMUs exposed", "Cut together with")
-    links = [
-        {title: cell for title, cell in row.items() if title not in left_out}
-        | {end: points[row[end]].label for end in ("From", "To")}
-        for row in breakdown.link_rows()
-    ]
+def _page_one(plan: Plan, brief: bool) -> dict[str, Any]:
+    problem, (classes, everyone) = plan.design.problem, overview.served_by_class(plan)
     return {
-        "rings": table(breakdown.ring_rows(), total=breakdown.total_row()),
-        "colors": [ring_color(ring.number, ring.kind) for ring in breakdown.rings],
-        "margins": table(pmus, _MOST_ROWS),
-        "kinds": {ring.kind for ring in breakdown.rings},
-        "links": table(links, _MOST_ROWS),
+        "figures": overview.figures(plan),
+        "overview": picture(plan, "network", 470 if plan.stages else 700, 280 if brief else 390),
+        "cost_by_year": table(problem, overview.cost_by_year(plan)),
+        "classes": table(problem, classes, totals=everyone),
     }
 
 
-def _exposure(design: Design) -> dict[str, Any]:
-    return {"exposure": design.exposure, "stretches": table(stretch_rows(design, most_pmus=3), _MOST_ROWS // 8)}
+def _years(plan: Plan) -> dict[str, Any]:
+    if plan.stages is None:
+        return {}
+    years = table(plan.design.problem, tables.year_rows(plan), without=("Note",))
+    return {"years": years, "chart": progress_chart(plan), "year_map": picture(plan, "years", 700, 430)}
 
 
-def _failures(design: Design) -> dict[str, Any]:
+def _bill(plan: Plan) -> dict[str, Any]:
+    problem, bill = plan.design.problem, plan.materials
+    sums = {"Links, which the proof covers": plan.design.cost, "Equipment": bill.equipment_cost, "Total": bill.total}
+    totals = [{"Item": name, cost_title(problem, "Sum"): amount} for name, amount in sums.items() if bill.priced]
+    return {"bill": table(problem, tables.material_rows(plan), totals=totals, without=("In the proof",))}
+
+
+def _rankings(design: Design) -> dict[str, Ranking]:
     rankings = {
-        "Any one link": rank_failures(design, with_sites=False, most=_WORST),
-        "Any one link or site": rank_failures(design, most=_WORST),
+        "Any one link": rank_failures(design, with_sites=False, most=_WORST, by_section=True),
+        "Any one link or site": rank_failures(design, most=_WORST, by_section=True),
     }
     if 1 < len(design.links) <= MOST_LINKS_FOR_DOUBLES:
-        rankings["Any two links"] = rank_failures(design, at_once=2, with_sites=False, most=_WORST)
+        rankings["Any two links"] = rank_failures(design, at_once=2, with_sites=False, most=_WORST, by_section=True)
+    return rankings
+
+
+def _failures(
+    design: Design, rankings: Mapping[str, Ranking], availability: Availability, trenches: Sequence[SharedTrench]
+) -> dict[str, Any]:
+    problem = design.problem
     return {
-        "backup_limit": design.problem.backup_center is not None and backup_limit(design.problem),
-        "rankings": [(name, ranking, table(ranking.rows()[: ranking.harmful])) for name, ranking in rankings.items()],
+        "backup_limit": problem.backup_center is not None and backup_limit(problem),
+        "rankings": [(name, own, table(problem, own.rows()[: own.harmful])) for name, own in rankings.items()],
         "too_large_for_doubles": len(design.links) > MOST_LINKS_FOR_DOUBLES,
+        "availability": availability,
+        "least_available": table(problem, availability.rows(), _WORST),
+        "trenches": table(problem, trench_rows(design, trenches), 2 * _WORST),
     }
 
 
-def _render(facts: Mapping[str, Any]) -> str:
+def _render(plan: Plan, facts: Mapping[str, Any]) -> str:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["plain"] = lambda text: _FLAG.sub("", text)
     template = environment.from_string((resources.files(__package__) / "report.html").read_text(encoding="utf-8"))
-    unit = facts["design"].problem.link_options.cost_unit
-    return template.render(facts, cost_text=lambda cost: wording.cost_text(cost, unit))
+    design = plan.design
+    notes = [_FLAG.sub("", note) for note in design.notes if note != design.ending]  # that one advises the planner
+    return template.render(facts, plan=plan, design=design, units=design.problem.units, today=date.today(), notes=notes)

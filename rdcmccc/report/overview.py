@@ -1,0 +1,93 @@
+"""Page one of the report, which stands alone."""
+
+import math
+from collections.abc import Collection
+from itertools import chain
+
+from rdcmccc.analysis.breakdown import Row, break_down
+from rdcmccc.model import wording
+from rdcmccc.model.link_options import listed_links
+from rdcmccc.plan.plan import Plan
+
+_MOST_YEARS = 6  # and classes: the rest share a row, so that the page holds them
+_MOST_CLASSES = 4
+
+
+def request_text(plan: Plan) -> str:
+    """What is asked for, in plain words."""
+    problem, names = plan.design.asked, plan.names
+    centers = f"the control center at {names[problem.control_center]}"
+    if problem.backup_center is not None:
+        centers += f" and the backup center at {names[problem.backup_center]}"
+    needs = {(problem.faults_of(pmu), problem.delta_of(pmu)) for pmu in problem.pmus}
+    need = "Each must deliver its data in time, after as many cuts of the fibre (R) as its class requires."
+    if len(needs) == 1:
+        faults, delta = needs.pop()
+        after = f", even after {wording.count_text(faults, 'cut')} of the fibre" if faults else ""
+        over = f"{'over at most' if problem.delay_unit == 'km' else 'within'} {problem.units.delta(delta)}"
+        held = " (both routes together)" if problem.bound == "cycle" else ""
+        need = f"Each must deliver its data {over}{held}{after}."
+    return (
+        f"The task is to connect {wording.count_text(len(problem.pmus), 'phasor measurement unit')} (PMUs) to "
+        f"{centers}. {need}"
+    )
+
+
+def figures(plan: Plan) -> list[tuple[str, str, str]]:
+    """The headline figures, each as a title, a value and a line under it."""
+    design, bill, units = plan.design, plan.materials, plan.design.problem.units
+    fibre = [section for section in plan.sections if not section.medium]
+    new_km, old_km = (math.fsum(one.length_km for one in fibre if one.new == new) for new in (True, False))
+    built = wording.count_text(sum(section.new for section in plan.sections), "section")
+    built += f", beside {units.length(old_km)} that exist" if old_km else ""
+    short = [(len(design.unserved), "not served"), (len(design.eased), "with fewer routes than asked")]
+    served = ", ".join(f"{count:,} {words}" for count, words in short if count) or "each as asked"
+    found = [
+        ("PMUs served", f"{len(design.problem.pmus):,} of {len(design.asked.pmus):,}", served),
+        ("Fibre to build", units.length(new_km), built),
+    ]
+    if bill.priced:
+        assumed = " at assumed prices" if any(item.assumed for item in bill.items) else ""
+        parts = f"{units.headline(design.cost)} for links, {units.headline(bill.equipment_cost)} for equipment{assumed}"
+        return [("Total cost", units.headline(bill.total), parts), *found]
+    worst = break_down(design).worst
+    assert worst is not None
+    delay = units.delay(worst.delay_km if units.delay_unit == "km" else worst.delay_ms)
+    return [*found, ("Tightest delay", delay, f"where {units.delta(design.problem.delta_of(worst.pmu))} are allowed")]
+
+
+def cost_by_year(plan: Plan) -> list[Row]:
+    """The cost of each year with its equipment, and the PMUs that are complete by its end."""
+    years = plan.stages.years[1:] if plan.stages else ()
+    alone = len(years) if len(years) <= _MOST_YEARS else _MOST_YEARS - 1
+    return [
+        {
+            "Year": f"{group[0].number} to {group[-1].number}" if group[1:] else str(group[0].number),
+            "Cost": plan.design.problem.units.headline(math.fsum(year.spent + year.equipment_cost for year in group)),
+            "PMUs complete": len(group[-1].complete),
+        }
+        for group in (*((year,) for year in years[:alone]), years[alone:])
+        if group
+    ]
+
+
+def served_by_class(plan: Plan) -> tuple[list[Row], list[Row]]:
+    """Today against the end, for each class and for all. Both are empty where the headline says it all."""
+    design, asked = plan.design, plan.design.asked
+    today = plan.today.pmus if listed_links(asked.link_options)["existing"] else None
+    classes = list(asked.classes.items())
+    if len(classes) > _MOST_CLASSES:
+        rest = classes[_MOST_CLASSES - 1 :]
+        classes[_MOST_CLASSES - 1 :] = [(f"{len(rest)} other classes", tuple(chain(*(pmus for _, pmus in rest))))]
+
+    def row(name: str, pmus: Collection[str]) -> Row:
+        cells: Row = {"Class": name, "PMUs asked for": len(pmus)}
+        if today is not None:
+            cells["Connected today"] = sum(today[pmu].state in ("met", "connected") for pmu in pmus)
+            cells["Need met today"] = sum(today[pmu].state == "met" for pmu in pmus)
+        served = [pmu for pmu in pmus if pmu not in design.unserved]
+        return cells | {"Served at the end": len(served), "With all routes asked": len({*served} - {*design.eased})}
+
+    if len(classes) == 1:
+        return [row(*classes[0])] * (today is not None), []
+    return [row(*entry) for entry in classes], [row("All", asked.pmus)]
