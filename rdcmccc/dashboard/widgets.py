@@ -30,6 +30,7 @@ class _Sync:
     delivered: set[str] = field(default_factory=set)
     shown: set[str] = field(default_factory=set)
     typed: set[str] = field(default_factory=set)  # the boxes of this run that may refuse what is typed
+    callbacks: list[Callable[[], None]] = field(default_factory=list)
     versions: Counter[str] = field(default_factory=Counter)
 
     def key(self, name: str) -> str:
@@ -41,7 +42,7 @@ def page_run(page: str) -> Iterator[None]:
     """Wrap a page's run. A value counts as delivered only if the run was not cut short, and only on that page."""
     sync = st.session_state.setdefault("sync", _Sync())
     sync.page, sync.delivered, sync.shown = page, sync.delivered if page == sync.page else set(), set()
-    sync.typed = set()
+    sync.typed, sync.callbacks = set(), []
     _say_news()
     yield
     sync.delivered = sync.shown.copy()
@@ -50,6 +51,7 @@ def page_run(page: str) -> Iterator[None]:
         refusal = work.refused.pop(key)
         work.news.append(f"{refusal.reason} The value stays {refusal.value or 'empty'}.")
     _say_news()
+    session.pending_entries().extend(sync.callbacks)
 
 
 def _say_news() -> None:
@@ -86,7 +88,8 @@ def showing(key: str, value: object, on_change: Callable[[Any], object]) -> dict
     if key not in sync.delivered or key not in st.session_state:
         st.session_state[key] = value
     sync.shown.add(key)
-    return {"key": key, "on_change": when_changed(key, on_change)}
+    sync.callbacks.append(when_changed(key, on_change))
+    return {"key": key, "on_change": sync.callbacks[-1]}
 
 
 def when_changed(key: str, action: Callable[[Any], object]) -> Callable[[], None]:
@@ -99,7 +102,7 @@ def when_changed(key: str, action: Callable[[Any], object]) -> Callable[[], None
 
     def callback() -> None:
         nonlocal known
-        if (value := st.session_state[key]) != known:
+        if (value := st.session_state.get(key, known)) != known:
             known = value
             action(value)
 

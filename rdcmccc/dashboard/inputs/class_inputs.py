@@ -85,7 +85,8 @@ def _edit_need(draft: Draft, row: PmuClass) -> None:
         row.name = name.strip()
 
     def set_faults(text: str) -> None:
-        row.faults = checks.whole_number(parse_number(text, "R"), "R") if text.strip() else None
+        text = text.strip()
+        row.faults = checks.whole_number(int(text) if text.isdecimal() else text, "R") if text else None
 
     def set_weight(text: str) -> None:
         row.weight = checks.number(parse_number(text, "The weight"), "The weight")

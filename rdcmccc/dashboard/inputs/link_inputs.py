@@ -11,7 +11,7 @@ from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
-from rdcmccc.files.read.typed import parse_number
+from rdcmccc.files.read.typed import parse_amount
 from rdcmccc.model import checks
 from rdcmccc.model.links import Corridor
 from rdcmccc.model.sites import Site
@@ -63,7 +63,7 @@ def _add(draft: Draft, new: _NewLink) -> None:
         setattr(new, name, site and site.id)
 
     def enter(name: str, what: str, text: str) -> None:
-        setattr(new, name, checks.number(parse_number(text, what), what) if text.strip() else None)
+        setattr(new, name, checks.number(parse_amount(text, what), what) if text.strip() else None)
 
     def add() -> None:
         try:

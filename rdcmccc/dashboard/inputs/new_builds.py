@@ -9,7 +9,7 @@ from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.network_draft import PLAIN_OPTIONS
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
-from rdcmccc.files.read.typed import parse_number
+from rdcmccc.files.read.typed import parse_amount
 
 _PRICE = "new_build_price_per_km"
 
@@ -23,7 +23,7 @@ def ask_price(draft: Draft, then: Callable[[], object]) -> None:
         try:
             if not (text := st.session_state["new_builds.price"].strip()):
                 raise InputError("Give the price of a km of straight new build first.")
-            network.values[_PRICE] = PLAIN_OPTIONS[_PRICE].checked(parse_number(text, "The price"))
+            network.values[_PRICE] = PLAIN_OPTIONS[_PRICE].checked(parse_amount(text, "The price"))
         except InputError as error:
             widgets.complain("new_builds", error)
             return

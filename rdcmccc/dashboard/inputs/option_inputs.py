@@ -9,7 +9,7 @@ import streamlit as st
 from rdcmccc.dashboard import widgets
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.errors import InputError
-from rdcmccc.files.read.typed import is_in_miles, parse_length_km, parse_number
+from rdcmccc.files.read.typed import is_in_miles, parse_amount, parse_length_km, parse_number
 from rdcmccc.model.option import Option
 
 _MOST_TEXT = 12
@@ -43,7 +43,8 @@ def _read(option: Option, text: str, draft: Draft | None) -> Any:
             raise InputError(f"{option.label} cannot be empty. Type a number.")
         return None
     if option.kind != "length":
-        return option.checked(parse_number(text, option.title))
+        number = (parse_amount if option.topic == "cost" else parse_number)(text, option.title)
+        return option.checked(int(number) if option.kind == "whole" and number.is_integer() else number)
     length_km = option.checked(parse_length_km(with_unit(text, option.unit), option.label))
     if draft is not None and is_in_miles(text):
         draft.rules.length_unit = "mi"

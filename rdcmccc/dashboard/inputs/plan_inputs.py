@@ -1,6 +1,5 @@
 """The plan's inputs: the yearly budget, equipment and its prices, hazards, and what is approved or built."""
 
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,14 +16,13 @@ from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
-from rdcmccc.files.design_file import read_design
-from rdcmccc.files.read.typed import parse_number
+from rdcmccc.files.design_file import read_plan
+from rdcmccc.files.read.typed import parse_amount
 from rdcmccc.model import checks, wording
 from rdcmccc.plan.options import DEFAULT_OPTICS, PLAN_OPTIONS
-from rdcmccc.plan.plan import Plan, make_plan
+from rdcmccc.plan.plan import Plan
 
 _MOST_HAZARDS_SHOWN = 12
-_FACTORS = {"": 1, "k": 1e3, "m": 1e6}
 
 
 @dataclass
@@ -55,8 +53,7 @@ def _choose_budget(draft: Draft) -> None:
     units = draft.units
 
     def amount(text: str) -> float:
-        number, factor = re.fullmatch(r"(.*?)\s*([km]?)", text.strip(), re.IGNORECASE | re.DOTALL).groups()  # type: ignore[union-attr]
-        value = parse_number(number, "The yearly budget") * _FACTORS[factor.lower()]
+        value = parse_amount(text.strip(), "The yearly budget")
         return checks.number(value, "The yearly budget", above=True) / units.in_cost_unit(1)
 
     def enter(text: str) -> None:
@@ -107,7 +104,8 @@ def _mark(work: Workspace) -> None:
         how(plan, marking.through_year)
 
     if plan is not None:
-        years = range(1, len(plan.stages.years) if plan.stages else 1)
+        stages = vars(plan).get("stages")  # the page orders the years in the background
+        years = range(1, len(stages.years) if stages else 1)
         marking.through_year = marking.through_year if marking.through_year in years else None
         if len(years) > 1:
             st.selectbox(
@@ -128,7 +126,7 @@ def _mark(work: Workspace) -> None:
         "Open an approved design",
         key="approved_file",
         hint="A GeoJSON that was downloaded from here. Later solves keep its links, and its years.",
-        on_upload=lambda upload: work.approve(make_plan(read_design(upload.open())), title=upload.name),
+        on_upload=lambda upload: work.approve(read_plan(upload.open()), title=upload.name),
     )
 
 

@@ -10,7 +10,7 @@ from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.network_draft import NetworkDraft, PriceDraft
 from rdcmccc.dashboard.text import plain
 from rdcmccc.dashboard.widgets import bound
-from rdcmccc.files.read.typed import parse_number
+from rdcmccc.files.read.typed import parse_amount
 from rdcmccc.model import checks, wording
 from rdcmccc.model.rights_of_way import RightsOfWay
 
@@ -52,7 +52,7 @@ def _edit(draft: Draft, at: int, price: PriceDraft, cells: dict[str, Counter[str
     key, counts = f"line_price.{at}", cells.get(price.column or "", Counter())
 
     def enter(text: str) -> None:
-        price.price_per_km = checks.number(parse_number(text, "The price"), "The price")
+        price.price_per_km = checks.number(parse_amount(text, "The price"), "The price")
 
     left, right = st.columns(2, gap="xsmall")
     left.selectbox(

@@ -10,7 +10,7 @@ from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
-from rdcmccc.files.design_file import read_design
+from rdcmccc.files.design_file import read_plan
 from rdcmccc.model import wording
 from rdcmccc.samples import SAMPLES
 
@@ -50,8 +50,9 @@ def choose_source() -> None:
 def _open(upload: Upload) -> None:
     work = session.workspace()
     if upload.is_design():
-        design = read_design(upload.open())
-        session.projects().start(Draft.of_design(design, upload.name)).open(design)
+        plan = read_plan(upload.open())
+        work = session.projects().start(Draft.of_design(plan.design, upload.name))
+        work.open_plan(plan)
     elif not _take_as_newer_copy(work, upload):
         session.projects().start(Draft.of_file(upload))
 

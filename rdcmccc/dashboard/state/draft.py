@@ -15,7 +15,7 @@ from rdcmccc.dashboard.state.network_files import LinesDraft
 from rdcmccc.dashboard.state.plan_draft import PlanDraft
 from rdcmccc.dashboard.state.pmu_draft import Placed, PmuDraft
 from rdcmccc.dashboard.state.rules_draft import PLAIN_RULES, DeltaDraft, DeltaUnit, RulesDraft, SolverDraft
-from rdcmccc.dashboard.state.sites_draft import SitesDraft
+from rdcmccc.dashboard.state.sites_draft import SiteFilter, SitesDraft
 from rdcmccc.dashboard.state.staleness import changes_between
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.errors import InputError
@@ -84,11 +84,17 @@ class Draft:
         draft.sample, draft.pmu = name, pmu
         if sample.lines_file is not None:  # as an upload, so that its filters and distances can be tried
             upload = Upload(sample.lines_file, asset(f"data/{sample.lines_file}").read_bytes())
-            where: dict[str, tuple[str, ...]] = {
-                column: (value,) for column, value in (sample.lines_where or {}).items()
-            }
-            draft.network.lines = LinesDraft("the sample", upload, where=where)
+            draft.network.lines, draft.network.existing = (
+                LinesDraft("the sample", upload, where={column: (value,) for column, value in (where or {}).items()})
+                for where in (sample.lines_where, sample.existing_where)
+            )
+            draft.network.existing = draft.network.existing if sample.existing_where else None
+        if sample.needs:
+            draft.pmu = PmuDraft("list", sample.pmus)
         draft.adopt(load_sample(name), "the sample")
+        draft.plan = PlanDraft.of(sample.plan_options)
+        if sample.buildings_where is not None:
+            draft.plan.buildings = SiteFilter(sample.buildings_where[0], sample.buildings_where[1:])
         return draft
 
     @classmethod

@@ -79,7 +79,6 @@ class Projects:
         self.trouble: str | None = None  # why the last change is not saved
         self._held: dict[str, Project] = {}
         self._last_copy: tuple[str, Project, str] | None = None  # its original's id, itself, and the name that it got
-        self.notices += [_fault_text(item) for item in self.listed() if item.fault]
         self._turn_to_any(wanted)
 
     def listed(self) -> list[Listed]:
@@ -239,7 +238,11 @@ class Projects:
         return project
 
     def _turn_to_any(self, wanted: str = "") -> None:
-        for handle in (wanted, *(item.id for item in self.listed() if not item.fault), FIRST_SAMPLE):
+        listed = self.listed()
+        for item in listed:
+            if item.fault:
+                self._tell(_fault_text(item))
+        for handle in (*filter(None, [wanted]), *(item.id for item in listed if not item.fault), FIRST_SAMPLE):
             with suppress(InputError):
                 self._turn_to(self._find(handle))
                 return

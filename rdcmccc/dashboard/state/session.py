@@ -55,8 +55,19 @@ def projects() -> Projects:
     return kept("projects", start)
 
 
+def pending_entries() -> list[Callable[[], None]]:
+    """The callbacks of the inputs on the page, each of which stores what was entered, once."""
+    return kept("pending_entries", list)
+
+
 def workspace() -> Workspace:
-    """The work on the project that this tab shows."""
+    """The work on the project that this tab shows, with all that came in this request.
+
+    Text that is typed and then left by a click arrives with that click, and Streamlit may call the button first.
+    """
+    entries = pending_entries()
+    while entries:
+        entries.pop(0)()
     work = projects().current.work
     work.collect_solve()
     return work

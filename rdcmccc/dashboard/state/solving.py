@@ -14,7 +14,7 @@ from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
 from rdcmccc.runtime.throttle import LatestSender
 from rdcmccc.solvers.core.progress import Progress
-from rdcmccc.solvers.solve import DEFAULT_TIME_LIMIT_S, IMPROVERS, keep_proving, solve
+from rdcmccc.solvers.solve import IMPROVERS, keep_proving, solve
 
 _MOST_TICKS_SAVED = 400
 
@@ -90,8 +90,10 @@ class Solve(Job):
 
     @property
     def share(self) -> float:
-        """The share of the longest time that is used. Compiling uses none of it."""
-        return self.ticks()[-1].elapsed_s / (self.time_limit_s or DEFAULT_TIME_LIMIT_S) if self.status.items else 0.0
+        """The share of the time limit that is used, or else of the planned work. Compiling uses none of it."""
+        if self.time_limit_s is None or not self.status.items:
+            return super().share
+        return self.ticks()[-1].elapsed_s / self.time_limit_s
 
     @property
     def compiling(self) -> bool:
@@ -119,7 +121,9 @@ class Solve(Job):
         if not final:
             last = self.status.items[-1]
             bound = None if last.lower_bound is None else min(last.lower_bound, design.cost)
-            design = replace(design, lower_bound=bound, solve_s=last.elapsed_s, stopped=self.status.stopped)
+            design = replace(
+                design, lower_bound=bound, solve_s=last.elapsed_s, stopped=self.status.stopped, repeatable=False
+            )
         return design if self.start is None else _going_on(self.start, design, final=final)
 
 
@@ -127,8 +131,7 @@ def _going_on(start: Design, design: Design, *, final: bool) -> Design | None:
     """What a proof has made of its start, with the time of both; None while that is no gain."""
     if not final and (design.cost > start.cost or (design.lower_bound or 0) < (start.lower_bound or 0)):
         return None
-    solve_s = start.solve_s + design.solve_s
-    return replace(design, method=start.method, time_limit_s=start.time_limit_s, solve_s=solve_s)
+    return replace(design, time_limit_s=start.time_limit_s, solve_s=start.solve_s + design.solve_s)
 
 
 def _to_send(design: Design, asked: Problem) -> dict[str, Any]:
@@ -151,7 +154,7 @@ def _solve(reporter: Reporter, run: Callable[..., Design], asked: Problem) -> No
     def on_progress(progress: Progress) -> None:
         sent_at = None if progress.compiling else time.time()
         reporter.add(Tick(progress.elapsed_s, progress.cost, progress.lower_bound, sent_at))
-        reporter.progress(progress.stage)
+        reporter.progress(progress.stage, progress.done)
         sender.put(progress)
 
     with LatestSender(send_improvement, hurry=reporter.stop) as sender:

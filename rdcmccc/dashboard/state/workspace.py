@@ -186,7 +186,7 @@ class Workspace:
         self.solve_error, self.click_sets = None, "pmu"
 
     def open_plan(self, plan: Plan) -> None:
-        """Open a design with its plan's options and years."""
+        """Start a new project on a design with its plan's options and years."""
         self.open(plan.design)
         options = plan.options
         self.draft.plan = PlanDraft.of(options)
@@ -196,6 +196,7 @@ class Workspace:
             self.draft.lift((min(ends), max(ends)) for ends in approved)
         if plan.saved_years:
             self.years = SavedYears(tuple(options.yearly_budget), _listed(plan.saved_years))
+        self.history = History(self.draft)
 
     def plan(self, design: Design | None = None) -> Plan | None:
         """The plan of the current design, or of this one. Raises InputError if the options do not fit it."""

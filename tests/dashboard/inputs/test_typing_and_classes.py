@@ -6,7 +6,8 @@ def test_a_refused_delta_stays_in_its_box_and_holds_the_solve_back(own):
     own.press("Solve").press("Solve")
     assert (own.work.design, own.widget("Delay bound").value) == (None, "1,000")
     assert "can be read two ways" in own.text
-    assert own.set("Delay bound", "1000").solve().problem.delta == 1000
+    own.set("Method", "sweep").widget("Delay bound").set_value("1000")
+    assert own.press("Solve").work.design.problem.delta == 1000
 
 
 def test_a_class_is_filled_from_a_column_and_another_from_a_file(own):

@@ -55,7 +55,7 @@ def test_undo_and_redo_walk_through_every_state(along):
     steps = {
         "delta": lambda: setattr(draft.delta, "value", 77),
         "the PMUs": lambda: draft.toggle_pmu("d"),
-        "the PMUs and the classes": lambda: draft.add_needs({"e": Need(0, name="Records")}),
+        "the PMUs, the classes": lambda: draft.add_needs({"e": Need(0, name="Records")}),
         "the required or forbidden links": lambda: draft.choose("forbid", "a", "c"),
         "the network": lambda: draft.network.lines.where.update(kV=("60",)),
         "the sites": lambda: draft.read({"columns": {"name": "owner"}}),
