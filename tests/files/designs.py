@@ -12,17 +12,23 @@ from rdcmccc import (
     Corridor,
     Design,
     LineDistances,
+    LinePrice,
     LinkOptions,
+    Need,
+    Optics,
+    PlanOptions,
     Problem,
     RightsOfWay,
     Shortfall,
     Site,
     Sites,
+    make_plan,
     solve,
     verify,
 )
 from rdcmccc.model.candidates import Candidates
-from rdcmccc.model.rights_of_way import splice_at
+from rdcmccc.model.geometry import path_km
+from rdcmccc.model.rights_of_way import Gap, Line, splice_at
 
 AWKWARD = [
     "007",
@@ -147,6 +153,50 @@ def across_the_antimeridian():
     places = {"Suva": (-18.1, 178.4), "Taveuni": (-16.8, -179.9), "Lakeba": (-18.2, -178.8), "Edge": (-19, 180)}
     sites = Sites(Site(name, lat, lon) for name, (lat, lon) in places.items())
     return around(Problem(sites, "Suva", list(places), delta_km=2000), list(places))
+
+
+def with_needs():
+    """Tied centers, a PMU that is eased, one that is left out, a price by line, and a microwave link."""
+    places = {"A": (10, 50), "B": (10.2, 50), "C": (10.2, 50.2), "I": (10.4, 50.2), "U": (11, 51)}
+    sites = Sites(Site(name, lat, lon) for name, (lon, lat) in places.items())
+    stretches = [
+        Corridor(a, b, path=[places[a], places[b]], lines=[f"L{at}"], pieces=[(path_km([places[a], places[b]]), [at])])
+        for at, (a, b) in enumerate(["AB", "BC", "CA"])
+    ]
+    ways = RightsOfWay(
+        stretches,
+        lines=[
+            Line(f"L{at}", {"kV": kv}, price) for at, (kv, price) in enumerate([("230", None), ("60", 3), ("60", None)])
+        ],
+        prices=[LinePrice("kV", ["230"], 2)],
+        neighbours=[("A", "B")],
+        gaps=[Gap(150, [places["C"], places["I"]], [places["C"], places["I"]], ["C", "I"])],
+        unclear=[(10.1, 50)],
+    )
+    options = LinkOptions(along=ways, corridors=[Corridor("I", "C", cost=90, medium="microwave", delay_ms=2)])
+    needs = {"C": Need(2, delta_ms=1, name="Fast", weight=3), "I": Need(0), "U": Need(0)}
+    rules = {"tie_centers": True, "ease_infeasible": True, "leave_out_infeasible": True, "length_unit": "mi"}
+    asked = Problem(sites, "A", delta_ms=5, link_options=options, backup_center="B", needs=needs, **rules)
+    routes = {"C": ["CA", "CB"], "I": ["ICA"], "B": ["BA", "BCA"]}
+    facts = {"ending": "It stopped.", "repeatable": False, "bound_holds": False}
+    design = along(asked.only("CI").with_faults({"C": 1}), routes, **facts)
+    return design.for_request(asked, {"C": "hangs on two links", "U": "has no route"})
+
+
+def plan_with_every_option():
+    options = PlanOptions(
+        reach_km=20,
+        equipment_price=1,
+        regenerator_price=2,
+        hut_price=3,
+        splice_price=4,
+        optics=[Optics(30, 5, "ER")],
+        buildings=["A"],
+        yearly_budget=[50, 100],
+        hazards={"Fire": [Area(((10.1, 50.1), (10.3, 50.1), (10.3, 50.3), (10.1, 50.3)))]},
+        approved_years={frozenset("AB"): 1},
+    )
+    return make_plan(with_needs(), options)
 
 
 def with_awkward_names():

@@ -11,7 +11,19 @@ import pyogrio.raw
 import pytest
 import shapely
 
-from rdcmccc import InputError, break_down, read_design, solve, write_design
+from rdcmccc import (
+    Area,
+    InputError,
+    LinkOptions,
+    Problem,
+    Site,
+    Sites,
+    break_down,
+    read_design,
+    read_plan,
+    solve,
+    write_design,
+)
 from rdcmccc.files.design_file import design_bytes, inspect_design
 from rdcmccc.files.write.drawing import cut_at_antimeridian
 from tests.files import designs
@@ -35,7 +47,7 @@ def document():
     return json.loads(design_bytes(designs.with_every_option()))
 
 
-@pytest.mark.parametrize("example", [*EXAMPLES, *EXAMPLES_2, "with_awkward_names"])
+@pytest.mark.parametrize("example", [*EXAMPLES, *EXAMPLES_2, "with_needs", "with_awkward_names"])
 def test_a_design_reopens_whole(example, tmp_path):
     design = getattr(designs, example)()
     write_design(design, tmp_path / "design.geojson")
@@ -45,17 +57,19 @@ def test_a_design_reopens_whole(example, tmp_path):
 
 
 def test_the_examples_set_every_field_so_that_a_new_one_cannot_go_unsaved():
-    examples = [getattr(designs, name)() for name in EXAMPLES + EXAMPLES_2]
+    examples = [getattr(designs, name)() for name in [*EXAMPLES, "with_needs", *EXAMPLES_2]]
     problems = [design.problem for design in examples]
     options = [problem.link_options for problem in problems]
     for values in (
         examples,
         problems,
         options,
-        examples[0].links,
+        examples[0].links + examples[4].links,
+        [designs.plan_with_every_option().options],
+        [examples[4].problem.link_options.along, examples[5].problem.link_options.along],
         examples[1].shortfalls + examples[-1].shortfalls,
         list(problems[0].sites),
-        options[0].corridors,
+        [*options[0].corridors, *options[4].corridors, *options[4].along.stretches],
         options[0].no_go,
     ):
         for field in fields(values[0]):
@@ -80,7 +94,8 @@ def test_format_1_files_open_for_good(example):
     ]
     if example == "from_matrices":  # the layout may come out mirrored on another machine
         kept = replace(kept, problem=replace(kept.problem, sites=design.problem.sites))
-    assert replace(kept, links=design.links) == design
+    assert kept.repeatable == (not kept.found)  # the search was paced by the clock
+    assert replace(kept, links=design.links, repeatable=True) == design
 
 
 @pytest.mark.parametrize("example", EXAMPLES_2)
@@ -91,11 +106,60 @@ def test_format_2_files_open_for_good(example):
     assert {link.ends for link in kept.links} == {link.ends for link in design.links}
 
 
-def test_the_format_is_raised_only_for_what_format_1_cannot_hold():
+def test_format_3_files_open_for_good():
+    """Nor this one."""
+    kept, plan = read_plan(KEPT.with_name("format_3") / "plan.geojson"), designs.plan_with_every_option()
+    assert (kept.design.asked, kept.options, kept.stages.year_of) == (
+        plan.design.asked,
+        plan.options,
+        plan.stages.year_of,
+    )
+    assert (kept.design.eased, kept.design.unserved) == ({"C": 2}, {"U": "has no route"})
+
+
+def test_a_plan_reopens_whole_with_the_years_that_were_saved():
+    plan = designs.plan_with_every_option()
+    document = json.loads(design_bytes(plan))
+    reopened = read_plan(opened(document))
+    assert reopened == plan and reopened.design.problem.length_unit == "mi"
+    assert reopened.design.problem.link_options.along.gaps == plan.design.problem.link_options.along.gaps
+    assert document["rdcmccc"]["hazards"] == {"Fire": {"cut_off": ["C", "I"]}}
+    assert {"points": ["A", "C"], "regenerators_km": [pytest.approx(13.2, abs=0.1)]} in document["rdcmccc"]["circuits"]
+    for link in features(document, "link"):
+        link["properties"]["stage"] = (
+            1 if link["properties"]["lines" if link["properties"]["mapped"] else "to"] == ["L0"] else 3
+        )
+    assert sorted(read_plan(opened(document)).stages.year_of.values()) == [1, 3, 3, 3]
+
+
+def test_a_bound_that_release_1_proved_on_fewer_links_is_marked_for_good():
+    document = json.loads((KEPT / "with_every_option.geojson").read_bytes())
+    document["rdcmccc"]["notes"] = [
+        "1 listed link set aside; proofs hold for the links kept.",
+        "The solve stopped early.",
+    ]
+    design = read_design(opened(document))
+    assert (design.bound_holds, design.ending) == (False, "The solve stopped early.")
+    assert read_design(opened(design_bytes(design))) == design
+
+
+def test_a_long_straight_link_is_drawn_clear_of_a_no_go_area_that_it_clears():
+    sites = Sites([Site("w", 50, 10), Site("e", 50, 12)])
+    area = shapely.box(10.9, 49.99, 11.1, 50.002)  # the parallel runs through it, and the shortest way north of it
+    options = LinkOptions(no_go=[Area(tuple(area.exterior.coords))])
+    design = solve(Problem(sites, "w", ["e"], delta_km=200, faults=0, link_options=options), "paths")
+    document = json.loads(design_bytes(design))
+    (link,) = features(document, "link")
+    assert not shapely.geometry.shape(link["geometry"]).intersects(area) and read_design(opened(document)) == design
+
+
+def test_the_format_is_raised_only_for_what_an_older_one_cannot_hold():
+    """The first and the fourth have a straight link that is drawn along its true course."""
     formats = [
         json.loads(design_bytes(getattr(designs, name)()))["rdcmccc"]["format"] for name in EXAMPLES + EXAMPLES_2
     ]
-    assert formats == [1, 1, 1, 1, 2, 2, 2]
+    assert formats == [3, 1, 1, 3, 2, 2, 2]
+    assert json.loads(design_bytes(designs.with_needs()))["rdcmccc"]["format"] == 3
 
 
 def test_the_fixed_members_of_format_2():
@@ -127,7 +191,7 @@ def test_the_fixed_members(document):
     own = {"kind": "site", "id": "007", "name": "=1+1", "role": "pmu", "has_pmu": True}
     assert features(document, "site")[1]["properties"] == {**own, "ID_2": "007", "kV": "69", "role_2": ""}
     facts = document["rdcmccc"]
-    assert (facts["format"], facts["status"], facts["method"], facts["lower_bound"]) == (1, "feasible", "search", 1e6)
+    assert (facts["format"], facts["status"], facts["method"], facts["lower_bound"]) == (3, "feasible", "search", 1e6)
     assert facts["cost"] == pytest.approx(sum(link["properties"]["cost"] for link in features(document, "link")))
     assert facts["routes"]["007"] == [["007", "cc"], ["007", "b", "c", "cc"]]
 
@@ -228,7 +292,7 @@ def test_tampering_is_a_violation(words, document):
 
 
 DAMAGE = {
-    "newer format 3": lambda d: d.update(rdcmccc={"format": 3}),
+    "newer format 4": lambda d: d.update(rdcmccc={"format": 4}),
     "is no design file": lambda d: d.pop("rdcmccc"),
     r"rdcmccc\.routes is missing": lambda d: d["rdcmccc"].pop("routes"),
     r"rdcmccc\.status must be one of": lambda d: d["rdcmccc"].update(status="best"),
