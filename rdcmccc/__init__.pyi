@@ -15,6 +15,8 @@ from .analysis.mends import Mend as Mend
 from .analysis.mends import suggest_links as suggest_links
 from .analysis.placement import Placement as Placement
 from .analysis.placement import place_pmus as place_pmus
+from .analysis.protection import Protection as Protection
+from .analysis.protection import protection as protection
 from .analysis.ranking import Ranking as Ranking
 from .analysis.ranking import rank_failures as rank_failures
 from .analysis.remedies import Remedy as Remedy

@@ -79,6 +79,17 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-") for title in headings]
 
 
+def test_the_manual_builds_with_every_page_and_public_name_and_loads_nothing_from_outside(tmp_path):
+    build = [sys.executable, "-m", "mkdocs", "build", "--strict", "--quiet", "--site-dir", tmp_path]
+    done = subprocess.run(build, cwd=ROOT, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stderr
+    listed = (ROOT / "mkdocs.yml").read_text("utf-8"), (ROOT / "docs" / "index.md").read_text("utf-8") + "index.md"
+    assert [page.name for page in PAGES[1:] if not all(page.name in text for text in listed)] == []
+    reference = (tmp_path / "reference.html").read_text("utf-8")
+    assert [name for name in rdcmccc.__all__ if not re.search(rf'id="rdcmccc[\w.]*\.{name}"', reference)] == []
+    assert not re.search(r'<(script|link)[^>]*"(https?:)?//', reference)
+
+
 def missing_from(pages, names):
     text = "".join((ROOT / "docs" / page).read_text("utf-8") for page in pages)
     quoted = " ".join(re.findall(r"`([^`\n]+)`", text))
@@ -104,7 +115,8 @@ def test_every_key_of_the_design_file_is_documented():
             designs.along_lines(),
             designs.with_parallel_links(),
             designs.backup_out_of_reach(),
+            designs.plan_with_every_option(),
         )
     ).decode()
-    own = {"ID_2", "kV", "role_2", "007", "c", "C", "T", "e"}  # the example's columns and PMUs
+    own = {"ID_2", "kV", "role_2", "007", "c", "C", "T", "e", "B", "I", "U", "1", "Fire"}  # the example's columns and PMUs
     assert missing_from(["design-file.md"], sorted(set(re.findall(r'"(\w+)":', files)) - own)) == []
