@@ -118,5 +118,5 @@ def test_every_key_of_the_design_file_is_documented():
             designs.plan_with_every_option(),
         )
     ).decode()
-    own = {"ID_2", "kV", "role_2", "007", "c", "C", "T", "e", "B", "I", "U", "1", "Fire"}  # the example's columns and PMUs
+    own = {"ID_2", "kV", "role_2", "007", "c", "C", "T", "e", "B", "I", "U", "1", "Fire"}  # the examples' own
     assert missing_from(["design-file.md"], sorted(set(re.findall(r'"(\w+)":', files)) - own)) == []

@@ -290,7 +290,7 @@ class Design:
                 f"for {wording.count_text(len(self.problem.pmus), 'PMU')}: {self.verdict}.",
                 *([f"{self.served_text}."] if self.eased or self.unserved else []),
                 f"Method {self.method}, {self.solve_s:.2f} s{', stopped early' if self.stopped else ''}."
-                + ("" if self.repeatable else " The clock ended this solve, so another run may differ."),
+                + ("" if self.repeatable else " It ran against the clock, so another run may differ."),
                 *([self.exposure.text] if self.exposure else []),
                 *self.warnings,
             ]
