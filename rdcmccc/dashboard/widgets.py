@@ -43,6 +43,7 @@ def page_run(page: str) -> Iterator[None]:
     sync = st.session_state.setdefault("sync", _Sync())
     sync.page, sync.delivered, sync.shown = page, sync.delivered if page == sync.page else set(), set()
     sync.typed, sync.callbacks = set(), []
+    session.correct_address()
     _say_news()
     yield
     sync.delivered = sync.shown.copy()

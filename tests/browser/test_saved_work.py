@@ -32,8 +32,10 @@ def test_all_is_there_after_a_reload_and_a_kill_but_not_for_another_browser(brow
         tab.solve("sweep")
         design = rdcmccc.read_design(tab.download("GeoJSON"))
         other = another_tab(tab)
+        tab.page.reload()  # so that it was loaded under the address of the project that it is about to leave
+        expect(delta_box(tab)).to_have_value("77")
         other.fill("Delay bound delta", 88)
-        tab.fill("Delay bound delta", 99)
+        tab.settle().fill("Delay bound delta", 99)
         tab.see("was changed in another tab")
         for each, delta in ((tab, "99"), (other, "88")):
             each.page.reload()
@@ -99,5 +101,7 @@ def test_a_foreign_host_name_is_refused_unless_it_is_allowed(server):
     with Server("--allow-host", "other.example", "--no-save") as named:
         assert [ask(named, host)[0] for host in ("other.example", "third.example", "localhost")] == [200, 403, 200]
         assert "rdcmccc_key" not in ask(named, "localhost")[2]
+        origins = ("https://other.example", "https://third.example")  # as a proxy that rewrites Host passes them on
+        assert [ask(named, "localhost", "/_stcore/stream", Origin=own, **upgrade)[0] for own in origins] == [101, 403]
     with Server("--address", "127.0.0.1") as addressed:
         assert ask(addressed, "third.example")[0] == 200

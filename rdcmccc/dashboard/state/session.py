@@ -55,6 +55,13 @@ def projects() -> Projects:
     return kept("projects", start)
 
 
+def correct_address() -> None:
+    """A browser sends the address that it loaded with each request, and so would reconnect to a project long left."""
+    handle = projects().handle
+    if st.query_params.get(PROJECT_PARAMETER, handle) != handle:
+        st.query_params[PROJECT_PARAMETER] = handle
+
+
 def pending_entries() -> list[Callable[[], None]]:
     """The callbacks of the inputs on the page, each of which stores what was entered, once."""
     return kept("pending_entries", list)

@@ -98,6 +98,17 @@ def test_format_1_opens_whole(home):
     assert projects.notices == []
 
 
+def test_format_1_keeps_its_splices_and_its_choices_keep_their_ground(home):
+    """Two diagonals are cut where they cross, which release 2 took for a junction. Half of one is forbidden."""
+    shutil.copytree(FORMAT_1.with_name("saved_format_1_lines"), home)
+    Projects(home).save()
+    work = Projects(home).current.work
+    assert work.draft.problem() == work.design.problem
+    assert work.draft.problem().forbid == (("a", "splice_33.45000_-111.95000"),)
+    work.draft.network.lines.kept = None
+    assert [set(pair) for pair in work.draft.problem().forbid] == [{"a", "c"}]
+
+
 def test_a_link_option_that_is_new_since_the_save_gets_its_default(tab, monkeypatch):
     slack = Option("Slack", "--slack", "spare fibre", "length", name="slack", default=0.5)
     monkeypatch.setitem(network_draft.PLAIN_OPTIONS, "slack", slack)
