@@ -143,12 +143,13 @@ def _notes(design: Design, items: Sequence[Item], priced: bool) -> Iterator[str]
     if not priced:
         yield "Equipment is counted but not priced, since costs are lengths. A price per km turns them into money."
         return
+    covers = "The proof covers" if design.lower_bound else "The solve weighed only"
     yield (
-        f"The proof covers the links, which cost {design.problem.units.cost(design.cost)}. The equipment is added to "
-        "the finished design, and played no part in choosing it."
+        f"{covers} the links, which cost {design.problem.units.cost(design.cost)}. The equipment is added to the "
+        "finished design, and played no part in choosing it."
     )
     if assumed := sum(item.assumed for item in items):
         yield (
             f"{wording.count_text(assumed, 'unit price').capitalize()} {'is' if assumed == 1 else 'are'} assumed: "
-            "typical figures in US dollars, and no quotations. Put in your own before you rely on the total."
+            "planning figures in US dollars, and not quotations. The total holds only as far as they do."
         )

@@ -192,7 +192,10 @@ def _years_among(works: Works, marks: Ints, start: Ints) -> Ints:
 
 
 def nearest_first(works: Works, years: Ints) -> list[int]:
-    """All lots in order: year by year, and within a year toward the gain that takes the least money for its weight."""
+    """All lots in order: year by year, and within a year toward the gain that has the least left to pay.
+
+    The cost of a lot is shared by all the gains that wait for it, so a dear trunk comes early if many hang on it.
+    """
     order: list[int] = []
     for year in np.unique(years).tolist():
         part, lots = _part(works, years, year), np.flatnonzero(years == year)
@@ -205,9 +208,10 @@ def nearest_first(works: Works, years: Ints) -> list[int]:
         columns = np.array([lot for own in needs for lot in own], dtype=np.int64)
         uses = csr_array((np.ones(len(columns)), columns, np.cumsum([0, *map(len, needs)])), (len(needs), len(lots)))
         left, waiting, goal_of, weight_of = part.costs.copy(), np.arange(len(needs)), np.array(goals), np.array(weights)
-        built: dict[int, None] = {}
+        built, users = dict[int, None](), uses.T.tocsr()
         while len(waiting):
-            nearest = waiting[((uses @ left)[waiting] / weight_of[waiting]).argmin()]
+            sharing = users @ np.bincount(waiting, weight_of[waiting], len(needs))
+            nearest = waiting[(uses @ (left / sharing.clip(_SLACK)))[waiting].argmin()]
             built.update(dict.fromkeys(needs[nearest]))
             left[list(needs[nearest])] = 0.0
             waiting = waiting[goal_of[waiting] != goal_of[nearest]]

@@ -68,7 +68,7 @@ def report_html(
         _page_one(plan, brief) | _years(plan) | _bill(plan) | risks.risk_tables(plan) | appended.lists(plan, wanted)
     )
     if facts["stretches"] or facts["hazards"]:
-        facts["risk_map"] = picture(plan, "risks", 700, 300 if brief else 440)
+        facts["risk_map"] = picture(plan, "risks", 700, 300 if brief else 480)
     if "failures" in wanted:
         facts |= _failures(design, rankings, availability, trenches)
     return _render(plan, facts)
@@ -117,7 +117,7 @@ def _page_one(plan: Plan, brief: bool) -> dict[str, Any]:
     problem, (classes, everyone) = plan.design.problem, overview.served_by_class(plan)
     return {
         "figures": overview.figures(plan),
-        "overview": picture(plan, "network", 470 if plan.stages else 700, 280 if brief else 390),
+        "overview": picture(plan, "network", 470 if plan.stages else 700, 340 if brief else 460),
         "cost_by_year": table(problem, overview.cost_by_year(plan)),
         "classes": table(problem, classes, totals=everyone),
     }
@@ -126,13 +126,13 @@ def _page_one(plan: Plan, brief: bool) -> dict[str, Any]:
 def _years(plan: Plan) -> dict[str, Any]:
     if plan.stages is None:
         return {}
-    years = table(plan.design.problem, tables.year_rows(plan), without=("Note",))
-    return {"years": years, "chart": progress_chart(plan), "year_map": picture(plan, "years", 700, 430)}
+    years = table(plan.design.problem, [row for row in tables.year_rows(plan) if row["Year"]], without=("Note",))
+    return {"years": years, "chart": progress_chart(plan), "year_map": picture(plan, "years", 700, 460)}
 
 
 def _bill(plan: Plan) -> dict[str, Any]:
     problem, bill = plan.design.problem, plan.materials
-    sums = {"Links, which the proof covers": plan.design.cost, "Equipment": bill.equipment_cost, "Total": bill.total}
+    sums = {"Links": plan.design.cost, "Equipment": bill.equipment_cost, "Total": bill.total}
     totals = [{"Item": name, cost_title(problem, "Sum"): amount} for name, amount in sums.items() if bill.priced]
     return {"bill": table(problem, tables.material_rows(plan), totals=totals, without=("In the proof",))}
 

@@ -39,7 +39,7 @@ def figures(plan: Plan) -> list[tuple[str, str, str]]:
     fibre = [section for section in plan.sections if not section.medium]
     new_km, old_km = (math.fsum(one.length_km for one in fibre if one.new == new) for new in (True, False))
     built = wording.count_text(sum(section.new for section in plan.sections), "section")
-    built += f", beside {units.length(old_km)} that exist" if old_km else ""
+    built += f"; {units.length(old_km)} of existing fibre is used too" if old_km else ""
     short = [(len(design.unserved), "not served"), (len(design.eased), "with fewer routes than asked")]
     served = ", ".join(f"{count:,} {words}" for count, words in short if count) or "each as asked"
     found = [

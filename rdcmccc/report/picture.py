@@ -58,7 +58,7 @@ def picture(plan: Plan, theme: Theme, width: int, height: int) -> Picture:
         paper.lines(paths, year_color(year.number, len(years)), 2, f"Year {year.number}" * keyed)
     short = {*design.unserved, *(shortfall.pmu for shortfall in design.shortfalls)} - set(problem.centers)
     pmus = [pmu for pmu in problem.pmus if pmu not in short]
-    radius = 3.2 if len(pmus) <= _MOST_NAMED else 1.8
+    radius = 3.2 if len(pmus) <= _MOST_NAMED else 2.4 if len(pmus) <= 100 else 1.8
     if theme == "network":
         paper.marks(plan.equipment.huts, "square", GREEN, 2.2, "Hut")
     paper.marks(paper.places(pmu for pmu in pmus if pmu not in design.eased), "dot", INK, radius, "PMU")
@@ -86,6 +86,7 @@ class _Paper:
         self._per_km = float(((self._size - 2 * _MARGIN) / np.ptp(xy, axis=0).clip(1e-3)).min())
         self._svg, self._key = Svg(width, height, "Map of the design"), list[tuple[Shape, str, str]]()
         self._taken: list[tuple[float, float, float, float]] = []
+        self._specks: list[tuple[float, float, float, float]] = []  # small marks, which only a town's name avoids
         self._hazards: list[tuple[Position, str]] = []
         self._svg.add("rect", width=width, height=height, fill="#f8fafb", stroke=FAINT)
         borders = [
@@ -135,8 +136,7 @@ class _Paper:
                     ((0, 1), (1, 0), (0, -1), (-1, 0)) if shape == "diamond" else ((1, 1), (1, -1), (-1, -1), (-1, 1))
                 )
                 self._svg.lines([[(x + a * size, y + b * size) for a, b in corners * 2]], "white", 0.8, fill=color)
-            if size > 3:
-                self._taken.append((x - size, y - size, x + size, y + size))
+            (self._taken if size > 3 else self._specks).append((x - size, y - size, x + size, y + size))
             self._keyed(shape, color, words)
 
     def name(self, position: Position, text: str, color: str, **look: object) -> bool:
@@ -164,9 +164,12 @@ class _Paper:
         for position, name in self._hazards:
             self.name(position, name, "#9a6700", font_weight=700)
         named = 0
+        self._taken[:0] = self._specks
         for name, lon, lat in backdrop.towns_near(self._view):
             x, y = self._pixels((lon, lat))[0].tolist()
-            apart = all(abs(x - (a + c) / 2) + abs(y - (b + d) / 2) > 45 for a, b, c, d in self._taken)
+            apart = all(
+                abs(x - (a + c) / 2) + abs(y - (b + d) / 2) > 45 for a, b, c, d in self._taken[len(self._specks) :]
+            )
             if (
                 apart
                 and 0 < x < self._size[0]

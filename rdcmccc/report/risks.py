@@ -4,17 +4,18 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from rdcmccc.analysis.breakdown import Row
 from rdcmccc.analysis.protection import protection, yard_rows
 from rdcmccc.analysis.ranking import Ranking
 from rdcmccc.analysis.shared_risk import exposed_stretches, stretch_rows
 from rdcmccc.analysis.shortlist import shortlist_rows
 from rdcmccc.analysis.trenches import SharedTrench
-from rdcmccc.model.wording import count_text
+from rdcmccc.model.wording import count_text, list_text
 from rdcmccc.plan.plan import Plan
 from rdcmccc.plan.tables import hazard_rows
 from rdcmccc.report.tables import table
 
-_MOST_SHORT = 30  # rows: with these limits, the report has six pages at most before its appendices
+_MOST_SHORT = 32  # rows: with these limits, the report has six pages at most before its appendices
 _MOST_ROWS = 8
 _MOST_MENDED = 3  # hazards, and mends for each
 
@@ -67,11 +68,12 @@ def _risks(plan: Plan, rankings: Mapping[str, Ranking], trenches: Sequence[Share
 def risk_tables(plan: Plan) -> dict[str, Any]:
     """The parts of the chapter on risks. Each is empty where it does not apply."""
     design, problem = plan.design, plan.design.problem
-    short = shortlist_rows(design)
+    short = _short_rows(plan)
     mended = [hazard for hazard in plan.hazards if hazard.outside][:_MOST_MENDED]
     return {
-        "short": table(problem, _named(plan, short), _MOST_SHORT, without=("Name", "Routes asked", "Routes")),
-        "all_short": table(problem, _named(plan, short[_MOST_SHORT:]), without=("Name", "Routes asked", "Routes")),
+        "short": table(problem, short, _MOST_SHORT),
+        "other_short": list_text([row["PMU"] for row in short[_MOST_SHORT:]], 2 * _MOST_SHORT),
+        "all_short": table(problem, short[_MOST_SHORT:]),
         "stretches": table(problem, stretch_rows(design, most_pmus=2), _MOST_ROWS, without=("Stretch",)),
         "yards": table(problem, yard_rows(design), 2 * _MOST_ROWS),
         "hazards": table(problem, hazard_rows(plan, most_pmus=3), _MOST_ROWS),
@@ -79,8 +81,19 @@ def risk_tables(plan: Plan) -> dict[str, Any]:
     }
 
 
-def _named(plan: Plan, rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
-    return [row | {"PMU": plan.names[row["PMU"]]} for row in rows]
+def _short_rows(plan: Plan) -> list[Row]:
+    """Each PMU that is eased or unserved. A reason that tells what would serve it does so after a semicolon."""
+    several = len(plan.design.asked.classes) > 1
+    return [
+        {
+            "PMU": plan.names[row["PMU"]],
+            "Class": row["Class"] if several else "",
+            "State": row["State"],
+            "Why, and what would serve it": row["Reason"]
+            + ("" if "; " in row["Reason"] else f"; it would take {row['What would serve it']}"),
+        }
+        for row in shortlist_rows(plan.design)
+    ]
 
 
 def _mend_texts(plan: Plan, name: str, outside: int) -> list[str]:

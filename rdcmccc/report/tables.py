@@ -45,7 +45,7 @@ def table(
 
 def _decimals(title: str, cells: list[object]) -> int:
     if title.endswith(("(km)", "(mi)", "Quantity")):
-        return 1 if any(isinstance(cell, float) and abs(cell) >= 100 for cell in cells) else 2
+        return 1 if any(isinstance(cell, float) and abs(cell) >= 1_000 for cell in cells) else 2
     return 2 if title.endswith("(ms)") else wording.column_decimals(title, cells)
 
 

@@ -47,7 +47,7 @@ def _materials(plan: Plan) -> tuple[list[Row], list[Row]]:
         row[title] = _Formula(f"=B{number}*D{number}", row[title])
     sums, proven = (f"{column}2:{column}{len(rows) + 1}" for column in "EG")
     totals = {
-        "Links, which the proof covers": _Formula(f'=SUMIF({proven},"yes",{sums})', bill.total - bill.equipment_cost),
+        "Links": _Formula(f'=SUMIF({proven},"yes",{sums})', bill.total - bill.equipment_cost),
         "Equipment": _Formula(f'=SUMIF({proven},"no",{sums})', bill.equipment_cost),
         "Total": _Formula(f"=SUM({sums})", bill.total),
     }
