@@ -23,6 +23,7 @@ nav:
   - For planners:
       - Tutorial: tutorial.md
       - The dashboard: guide.md
+      - Its inputs: inputs.md
       - Needs and centers: needs.md
       - Drawn lines: rights-of-way.md
       - Prices and other media: prices.md
@@ -41,6 +42,7 @@ nav:
       - Benchmarks: benchmarks.md
   - For maintainers:
       - Architecture: architecture.md
+      - The format of saved work: saved-format.md
       - The reduction: reduction.md
       - Proofs: proofs.md
       - Trees: trees.md

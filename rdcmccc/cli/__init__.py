@@ -20,7 +20,7 @@ from rdcmccc.cli.terminal import Exit
 from rdcmccc.errors import InputError, RdcmcccError
 from rdcmccc.runtime import log
 
-COMMANDS = ("app", "sites", "solve", "verify", "export", "study")
+COMMANDS = ("app", "sites", "audit", "solve", "verify", "export", "study")
 
 _ABOUT = (
     "Design the cheapest fibre network that gives every PMU R+1 disjoint routes to the control center within delta."

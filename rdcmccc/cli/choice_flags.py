@@ -12,9 +12,11 @@ from rdcmccc.files.parsing.source import is_file
 
 if TYPE_CHECKING:
     from rdcmccc.cli.link_flags import LinkFlags
+    from rdcmccc.model.built import Update
+    from rdcmccc.model.courses import Course
     from rdcmccc.model.problem import Problem
 
-_Pair = tuple[str, str]
+_MOST_LIFTS = 10
 _VERBS = ("require", "forbid")
 
 
@@ -27,35 +29,65 @@ def add(parser: argparse.ArgumentParser) -> None:
         "--lift": "take back a saved choice; `all` takes back every one",
     }.items():
         group.add_argument(flag, action="append", default=[], metavar="A,B", help=text)
+    group.add_argument(
+        "--approved",
+        metavar="DESIGN",
+        help="keep every link of this earlier design, at today's price, and no later than in its year",
+    )
 
 
 def applied(problem: Problem, saved: Problem | None, links: LinkFlags) -> Problem:
-    """The problem with the saved choices that are not lifted, and with the new ones."""
+    """The problem with the saved choices that are not lifted, and with the new ones. All are laid by their ground."""
+    from rdcmccc.model.courses import UnfitError, choices_of, steer
+
     args = links.args
-    kept = {verb: list(getattr(saved, verb, ())) for verb in _VERBS}
-    for text in args.lift:
-        if saved is None or not (saved.require or saved.forbid):
-            raise InputError("--lift takes back a choice of a saved design, but FILE holds none.")
-        made = {frozenset(pair) for verb in _VERBS for pair in getattr(saved, verb)}
-        lifted = made if text == "all" else set(map(frozenset, _pairs(text, "--lift", saved, links)))
-        if not lifted <= made:
+    if args.lift and (saved is None or not (saved.require or saved.forbid)):
+        raise InputError("--lift takes back a choice of a saved design, but FILE holds none.")
+    if saved is not None:
+        try:
+            problem = steer(problem, *choices_of(_lifted(saved, links)))
+        except UnfitError as error:
+            lost = [f'--lift "{course.start},{course.end}"' for course in (*error.require, *error.forbid)]
+            error.add_note(f"To lift, add {' '.join(lost) if len(lost) <= _MOST_LIFTS else '--lift all'}.")
+            raise
+    given = (
+        [own for text in getattr(args, verb) for own in _named(text, f"--{verb}", problem, links)] for verb in _VERBS
+    )
+    return steer(problem, *given)
+
+
+def approved(problem: Problem, links: LinkFlags) -> Update:
+    """The problem that keeps the links of --approved, with their years."""
+    from rdcmccc.model.built import approve
+
+    earlier = links.earlier(links.args.approved)
+    update = approve(problem, earlier.design, years=earlier.stages.year_of if earlier.stages else None)
+    terminal.say_all(update.notes)
+    return update
+
+
+def _lifted(saved: Problem, links: LinkFlags) -> Problem:
+    from rdcmccc.model.courses import lay
+
+    made = {frozenset(pair) for verb in _VERBS for pair in getattr(saved, verb)}
+    lifted: set[frozenset[str]] = set()
+    for text in links.args.lift:
+        own = made if text == "all" else set(map(frozenset, lay(_named(text, "--lift", saved, links), saved).pairs))
+        if not own or not own <= made:
             raise InputError(f"--lift {text}: the saved design neither requires nor forbids that link.")
-        kept = {verb: [pair for pair in pairs if frozenset(pair) not in lifted] for verb, pairs in kept.items()}
-    for verb, pairs in kept.items():
-        for pair in [pair for pair in pairs if not all(end in problem.points for end in pair)]:
-            terminal.say(f"The saved choice to {verb} {' – '.join(pair)} is dropped: an end of it is no longer there.")
-            pairs.remove(pair)
-        pairs += [pair for text in getattr(args, verb) for pair in _pairs(text, f"--{verb}", problem, links)]
-    return replace(problem, require=kept["require"], forbid=kept["forbid"]) if any(kept.values()) else problem
+        lifted |= own
+    require, forbid = ([pair for pair in getattr(saved, verb) if frozenset(pair) not in lifted] for verb in _VERBS)
+    return replace(saved, require=require, forbid=forbid) if lifted else saved
 
 
-def _pairs(text: str, flag: str, problem: Problem, links: LinkFlags) -> list[_Pair]:
+def _named(text: str, flag: str, problem: Problem, links: LinkFlags) -> list[Course]:
     from rdcmccc.files.read.typed import parse_pair
+    from rdcmccc.model.courses import course_of
 
     if is_file(text):
-        return [(link.start, link.end) for link in links.corridors([text], ends=problem.points)]
+        return links.courses(text, problem)
     try:
-        return [parse_pair(text, problem.points)]
+        return [course_of(problem, parse_pair(text, problem.points))]
     except InputError as error:
         hint = "" if "," in text else " There is no file of that name either."
         raise InputError(f"{flag}: {error}{hint}") from None

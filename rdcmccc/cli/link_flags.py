@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,13 +14,20 @@ from rdcmccc.cli import option_flags, terminal
 from rdcmccc.cli.option_flags import NONE
 from rdcmccc.cli.site_flags import naming_flags
 from rdcmccc.errors import InputError
-from rdcmccc.files.parsing.source import is_file
+from rdcmccc.files.parsing.source import is_file, load
+from rdcmccc.model import wording
 from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions, listed_links
 from rdcmccc.model.rights_of_way import LINE_DISTANCES, LineDistances, RightsOfWay
 
 if TYPE_CHECKING:
-    from rdcmccc.model.links import Area, Corridor
+    from rdcmccc.files.read.area_file import AreaFile
+    from rdcmccc.model.built import Update
+    from rdcmccc.model.courses import Course
+    from rdcmccc.model.design import Design
+    from rdcmccc.model.links import Corridor
+    from rdcmccc.model.problem import Problem
     from rdcmccc.model.sites import Sites
+    from rdcmccc.plan.plan import Plan
 
 _MEASURED = ("links", "existing")
 _FILTERED = ("along", "links", "existing")
@@ -28,6 +36,7 @@ _FLAGS = {
     "columns": "--links-column",
     "encoding": "--links-encoding",
     "layer": "FILE#LAYER",
+    "prices": "--along-price",
 }
 
 
@@ -36,13 +45,18 @@ def add(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("links", about)
     flag = partial(group.add_argument, action="append")
     flag("--along", metavar="FILE", help="build along these drawn lines, with routes that are apart on the ground")
-    flag("--links", metavar="FILE", help="build only along these corridors: each row or line is one link")
+    flag("--links", metavar="FILE", help="each row or line is one link that may be built, of fibre or another medium")
     flag("--existing", metavar="FILE", help="free fibre in the ground: pairs of sites, lines, or an earlier design")
     for name in _FILTERED:
         flag(f"--{name}-where", metavar="COLUMN=A,B", help=f"keep only these rows of --{name}; may be repeated")
+    flag(
+        "--along-price",
+        metavar="COLUMN=A,B:PRICE",
+        help="the price of a km of fibre on the lines with these values, such as kV=230:45000; may be repeated",
+    )
     flag("--no-go", metavar="FILE", help="polygons that straight new links may not cross")
     option_flags.add(group, LINK_OPTIONS, "links")
-    flag("--links-column", metavar="ROLE=TITLE", help="these files' column for from, to, length or cost")
+    flag("--links-column", metavar="ROLE=TITLE", help="these files' column for from, to, length, cost, medium or delay")
     flag = partial(group.add_argument)
     for name in _MEASURED:
         flag(f"--{name}-unit", choices=("km", "mi", "m", "ft"), help=f"the unit of the lengths listed in --{name}")
@@ -61,7 +75,9 @@ def files(args: argparse.Namespace) -> list[str]:
 def refuse_idle(args: argparse.Namespace) -> None:
     rows = named(args.links, args.existing, args.grid) or any(is_file(text) for text in args.require + args.forbid)
     for_rows = {"--snap-m": args.snap_m, "--links-column": args.links_column}
-    for_any = {"--links-encoding": args.links_encoding} | ({} if named(args.no_go) else {"--links-crs": args.links_crs})
+    for_any = {"--links-encoding": args.links_encoding} | (
+        {} if named(args.no_go, args.hazards) else {"--links-crs": args.links_crs}
+    )
     for flag, value in (for_rows | ({} if named(args.along) else for_any)).items():
         if value is not None and not rows:
             raise InputError(f"{flag} tells how to read a file of links, but none is given with --links or --existing.")
@@ -73,8 +89,6 @@ def refuse_idle(args: argparse.Namespace) -> None:
             raise InputError(f"--{name}-unit is the unit of the lengths in --{name}, but no such file is given.")
     for name in option_flags.given(args, LINE_DISTANCES) if not named(args.along) else ():
         raise InputError(f"{LINE_DISTANCES[name].flag} tells how to read drawn lines, but none are given with --along.")
-    if named(args.along) and named(args.links):
-        raise InputError("Give --along or --links, not both. With --grid, lines only place the PMUs.")
 
 
 @dataclass(frozen=True)
@@ -86,48 +100,89 @@ class LinkFlags:
     all_sites: Sites
 
     def options(self, saved: LinkOptions) -> LinkOptions:
-        """The `saved` options, changed by each flag that is given."""
+        """The `saved` options, changed by each flag that is given. `with_fibre` adds the rest of --existing."""
         args, fields = self.args, dict(vars(saved))
-        if args.links == [NONE] or named(args.along):
+        if named(args.links) and saved.corridors:
+            terminal.say(f"The {wording.count_text(len(saved.corridors), 'saved link')} give way to those of --links.")
+        elif named(args.along) and saved.corridors and saved.along is None:
+            terminal.say("The saved links give way to the lines of --along; give --links too if both are to count.")
             fields["corridors"] = None
-        if args.along == [NONE] or named(args.links):
-            fields["along"] = None
-        existing = args.existing
-        if named(args.along):
-            if existing is None and saved.along is not None and saved.along.existing:
-                raise InputError("The saved design has existing fibre on its lines; give --existing again, or `none`.")
-            fields["along"], existing = self._rights_of_way()
-        elif fields["along"] is not None:
-            self._check_saved_lines(fields["along"])
-        if named(args.links):
-            fields["corridors"] = self.corridors(args.links, "links")
-        if existing is not None:
-            fields["existing"] = self.corridors(existing, "existing")
+        if args.links is not None:
+            fields["corridors"] = self.corridors(args.links, "links") if named(args.links) else None
+        if args.along is not None:
+            fields["along"] = self._rights_of_way() if named(args.along) else None
+        elif saved.along is not None:
+            self._check_saved_lines(saved.along)
+        fields["along"] = self._priced(fields["along"], saved.along)
+        if args.existing is not None:
+            fields["existing"] = () if fields["along"] else self.corridors(self._fibre["listed"], "existing")
         for name in ("corridors", "existing"):
             if fields[name]:
-                fields[name] = [c for c in fields[name] if c.start in self.sites and c.end in self.sites]
+                fields[name] = [c for c in fields[name] if self._is_known(c, fields["along"])]
         if (fields["corridors"] is None and fields["along"] is None) or args.new_builds is False:
             fields.update(new_builds=False, new_build_price_per_km=None)
         fields["parallel_links"] &= fields["corridors"] is not None or bool(fields["existing"])
         fields.update(option_flags.given(args, LINK_OPTIONS))
         if args.no_go is not None:
-            fields["no_go"] = [area for text in named(args.no_go) for area in self._areas(text)]
+            fields["no_go"] = [area for found in self.areas(args.no_go) for area in found.areas]
         return LinkOptions(**fields)
 
-    def _rights_of_way(self) -> tuple[RightsOfWay, list[str] | None]:
-        """The lines of --along with the drawn fibre of --existing laid on them, and the other files of --existing."""
-        from rdcmccc.files.read.lines import holds_lines, read_lines
+    def with_fibre(self, problem: Problem, saved: Design | None) -> Problem:
+        """The problem with the fibre that is laid by its ground: that of earlier designs, and of tables along lines."""
+        from rdcmccc.model.built import add_fibre, build_on
 
-        args, lines, fibre, tables = self.args, [*map(path_and_layer, named(self.args.along))], [], []
+        steps: list[Callable[[Problem], Update]] = []
+        if self.args.existing is None and named(self.args.along) and saved and saved.links:
+            steps.append(partial(build_on, design=saved, links=()))  # the fibre that it found, on the new reading
+        steps += [partial(build_on, design=self.earlier(text).design) for text in self._fibre["designs"]]
+        if problem.link_options.along is not None:
+            drawn = self._drawn_fibre if named(self.args.along) else []
+            if listed := [text for text in self._fibre["listed"] if text not in drawn]:
+                steps.append(partial(add_fibre, fibre=self.corridors(listed, "existing")))
+            elif self.args.existing_unit:
+                raise InputError("Along lines, lengths are measured on the map, so --existing-unit cannot apply.")
+        for step in steps:
+            update = step(problem)
+            terminal.say_all(update.notes)
+            problem = update.problem
+        return problem
+
+    @staticmethod
+    def earlier(text: str) -> Plan:
+        from rdcmccc.files.design_file import read_plan
+
+        return read_plan(text)
+
+    @cached_property
+    def _fibre(self) -> dict[str, list[str]]:
+        texts = named(self.args.existing)
+        designs = [text for text in texts if is_design_file(text)]
+        if self.args.existing_where and len(designs) == len(texts):
+            raise InputError(f"{designs[0]} is a design file, which has no columns for --existing-where to filter by.")
+        return {"designs": designs, "listed": [text for text in texts if text not in designs]}
+
+    @cached_property
+    def _drawn_fibre(self) -> list[str]:
+        from rdcmccc.files.read.lines import holds_lines
+
+        files = {text: path_and_layer(text) for text in self._fibre["listed"]}
+        with naming_flags(_FLAGS):
+            encoding = self.args.links_encoding
+            return [text for text, (path, layer) in files.items() if holds_lines(path, layer=layer, encoding=encoding)]
+
+    def _is_known(self, link: Corridor, along: RightsOfWay | None) -> bool:
+        splices = {splice.id for splice in along.splices} if along else ()
+        return all(end in self.sites or end in splices for end in (link.start, link.end))
+
+    def _rights_of_way(self) -> RightsOfWay:
+        """The lines of --along, with the drawn fibre of --existing laid on them."""
+        from rdcmccc.files.read.lines import read_lines
+
+        args = self.args
+        lines, fibre = ([*map(path_and_layer, texts)] for texts in (named(args.along), self._drawn_fibre))
         with naming_flags(
             _FLAGS | {"where": "--along-where or --existing-where" if args.existing_where else "--along-where"}
         ):
-            for text in named(args.existing):
-                path, layer = path_and_layer(text)
-                if holds_lines(path, layer=layer, encoding=args.links_encoding):
-                    fibre.append((path, layer))
-                else:
-                    tables.append(text)
             along = read_lines(
                 [path for path, _ in lines],
                 self.sites,
@@ -141,32 +196,56 @@ class LinkFlags:
                 encoding=args.links_encoding,
                 all_sites=self.all_sites,
             )
-        if args.existing_unit and not tables:
-            raise InputError("Along lines, lengths are measured on the map, so --existing-unit cannot apply.")
         terminal.say_all(along.notes)
-        return along, None if args.existing is None else tables
+        return along
+
+    def _priced(self, along: RightsOfWay | None, saved: RightsOfWay | None) -> RightsOfWay | None:
+        """The lines under the prices of --along-price, or else under the saved ones."""
+        from rdcmccc.files.read.lines import parse_line_price, price_lines
+
+        texts = self.args.along_price
+        if along is None:
+            if named(texts):
+                raise InputError("--along-price prices drawn lines, but none are given with --along.")
+            return None
+        prices = (saved.prices if saved else ()) if texts is None else tuple(map(parse_line_price, named(texts)))
+        with naming_flags(_FLAGS):
+            priced = along if prices == along.prices else price_lines(along, prices)
+        terminal.say_all(note for note in priced.notes if note not in along.notes)
+        return priced
 
     def _check_saved_lines(self, along: RightsOfWay) -> None:
         splices = {splice.id for splice in along.splices}
         if any(end not in self.sites and end not in splices for end in along.reached):
             raise InputError("The saved rights of way call at sites outside this study area; give --along again.")
-        if self.args.existing is not None and (along.existing or named(self.args.existing)):
-            raise InputError("Existing fibre is laid on the lines as they are read; give --along again with it.")
+        if NONE in (self.args.existing or ()) and along.existing:
+            raise InputError("To take the existing fibre off the saved lines, give --along again.")
 
-    def corridors(self, texts: Sequence[str], name: str | None = None, ends: Sites | None = None) -> list[Corridor]:
-        """The links in these files, which the flag of this `name` gave. They join sites, or else these `ends`."""
-        from rdcmccc.files.read.link_file import read_links
+    def courses(self, text: str, problem: Problem) -> list[Course]:
+        """The links in a file of --require, --forbid or --lift, as courses on the ground."""
+        from rdcmccc.files.read.link_file import read_courses
+
+        with naming_flags(_FLAGS):
+            courses, notes = read_courses(text, problem, **self._choices(None))
+        terminal.say_all(f"{Path(text).name}: {note}" for note in notes)
+        return courses
+
+    def _choices(self, name: str | None) -> dict[str, Any]:
         from rdcmccc.files.read.typed import parse_number
 
         args = self.args
-        corridors: list[Corridor] = []
         choices: dict[str, Any] = {"crs": self._crs, "encoding": args.links_encoding, "columns": self._columns()}
         choices |= {"length_unit": name and getattr(args, f"{name}_unit"), "where": self._where(name)}
-        if args.snap_m is not None:
-            choices["snap_m"] = parse_number(args.snap_m, "--snap-m")
+        return choices | ({} if args.snap_m is None else {"snap_m": parse_number(args.snap_m, "--snap-m")})
+
+    def corridors(self, texts: Sequence[str], name: str | None = None) -> list[Corridor]:
+        """The links in these files, which the flag of this `name` gave."""
+        from rdcmccc.files.read.link_file import read_links
+
+        corridors: list[Corridor] = []
         for path, layer in map(path_and_layer, named(texts)):
             with naming_flags(_FLAGS | ({"where": f"--{name}-where", "length_unit": f"--{name}-unit"} if name else {})):
-                found = read_links(path, ends or self.sites, layer=layer, all_sites=ends or self.all_sites, **choices)
+                found = read_links(path, self.sites, layer=layer, all_sites=self.all_sites, **self._choices(name))
             terminal.say_all(f"{Path(path).name}: {note}" for note in found.notes)
             if found.likely_unit and name:
                 terminal.say(f"If so, add --{name}-unit {found.likely_unit}.")
@@ -190,14 +269,26 @@ class LinkFlags:
                 raise InputError(f"--links-column takes a role and a title, such as from=SUB_1, not {role!r}.")
         return {role.strip().lower(): title for role, _, title in pairs}
 
-    def _areas(self, text: str) -> tuple[Area, ...]:
-        from rdcmccc.files.read.area_file import inspect_areas
+    def areas(self, texts: Sequence[str]) -> list[AreaFile]:
+        return read_area_files(texts, self._crs)
 
-        path, layer = path_and_layer(text)
+
+def read_area_files(texts: Sequence[str], crs: str | None) -> list[AreaFile]:
+    from rdcmccc.files.read.area_file import inspect_areas
+
+    found = []
+    for path, layer in map(path_and_layer, named(texts)):
         with naming_flags(_FLAGS):
-            found = inspect_areas(path, crs=self._crs, layer=layer)
-        terminal.say_all(f"{Path(path).name}: {note}" for note in found.notes)
-        return found.areas
+            found.append(inspect_areas(path, crs=crs, layer=layer))
+        terminal.say_all(f"{Path(path).name}: {note}" for note in found[-1].notes)
+    return found
+
+
+def is_design_file(text: str) -> bool:
+    if not is_file(text):  # a pipe can be read only once
+        return False
+    data = load(text)[1]
+    return bool(re.match(rb"(\xef\xbb\xbf)?\s*\{", data) and re.search(rb'"rdcmccc"\s*:\s*\{', data))
 
 
 def idle_notes(args: argparse.Namespace, options: LinkOptions, delay_unit: str) -> list[str]:

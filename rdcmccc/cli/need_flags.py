@@ -11,7 +11,7 @@ from rdcmccc.cli.link_flags import named, path_and_layer
 from rdcmccc.cli.site_flags import condition_of, naming_flags
 from rdcmccc.errors import InputError
 from rdcmccc.model import wording
-from rdcmccc.model.problem import RULES, Problem
+from rdcmccc.model.problem import RULES
 
 if TYPE_CHECKING:
     from rdcmccc.model.needs import Need
@@ -44,30 +44,23 @@ def files(args: argparse.Namespace) -> list[str]:
     return [path_and_layer(text)[0] for text in named([args.needs] if args.needs else None)]
 
 
-def read(
-    args: argparse.Namespace,
-    sites: Sites,
-    all_sites: Sites,
-    pmus: Sequence[str],
-    saved: Problem | None,
-    unit: str | None,
-) -> dict[str, Need]:
-    """The saved needs unless --needs is given, then those by column, then those of the file; the later one wins."""
+def listed(args: argparse.Namespace, sites: Sites, all_sites: Sites, unit: str | None) -> dict[str, Need]:
+    """The needs in the file of --needs."""
     from rdcmccc.files.read.needs_file import read_needs
 
-    kept = {pmu: saved.needs[pmu] for pmu in pmus if pmu in saved.needs} if saved and args.needs is None else {}
-    listed: dict[str, Need] = {}
-    if files(args):
-        path, layer = path_and_layer(args.needs)
-        with naming_flags({"layer": "FILE#LAYER"}):
-            same = {"encoding": args.encoding, "layer": layer or args.layer} if path == args.file else {"layer": layer}
-            listed = read_needs(path, sites, all_sites=all_sites, delay_unit=unit, **same)
-        if not listed:
-            raise InputError(f"None of the sites in {path} lies in the study area.")
-    return kept | _by_columns(args.needs_by, sites, [*pmus, *listed]) | listed
+    if not files(args):
+        return {}
+    path, layer = path_and_layer(args.needs)
+    same = {"encoding": args.encoding, "layer": layer or args.layer} if path == args.file else {"layer": layer}
+    with naming_flags({"layer": "FILE#LAYER"}):
+        needs = read_needs(path, sites, all_sites=all_sites, delay_unit=unit, **same)
+    if not needs:
+        raise InputError(f"None of the sites in {path} lies in the study area.")
+    return needs
 
 
-def _by_columns(texts: Sequence[str], sites: Sites, pmus: Sequence[str]) -> dict[str, Need]:
+def by_columns(texts: Sequence[str], sites: Sites, pmus: Sequence[str]) -> dict[str, Need]:
+    """The needs that --needs-by gives these PMUs, or any site if there are none."""
     from rdcmccc.files.read.needs_file import need_of, needs_by_column
 
     needs: dict[str, Need] = {}

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import argparse
-import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from rdcmccc.cli import choice_flags, link_flags, need_flags, option_flags, site_flags, terminal
 from rdcmccc.cli.option_flags import NONE
 from rdcmccc.errors import InputError
 from rdcmccc.model import wording
+from rdcmccc.model.link_options import LinkOptions
 from rdcmccc.model.problem import RULES, Problem
 
 if TYPE_CHECKING:
+    from rdcmccc.model.built import Update
     from rdcmccc.model.design import Design
-    from rdcmccc.model.link_options import LinkOptions
+    from rdcmccc.model.sites import Sites
+    from rdcmccc.plan.plan import Plan
 
 
 def add(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +36,7 @@ def add(parser: argparse.ArgumentParser) -> None:
     choice_flags.add(parser)
     flag = parser.add_argument_group("placing PMUs").add_argument
     flag("--place-pmus", action="store_true", help="add the fewest PMUs that observe every site to those installed")
+    flag("--place-where", action="append", metavar="COLUMN=A,B", help="only sites with these values may get a new PMU")
     flag("--survive-pmu-loss", action="store_true", help="observe each site twice")
     flag(
         "--grid",
@@ -44,68 +48,94 @@ def add(parser: argparse.ArgumentParser) -> None:
     link_flags.add(parser)
 
 
-def saved_design(args: argparse.Namespace) -> Design | None:
-    """The design in FILE, if it holds one rather than only sites."""
-    from rdcmccc.files.design_file import read_design
-    from rdcmccc.files.parsing.source import is_file, load
+def files(args: argparse.Namespace) -> list[str]:
+    """What these flags read, and so must not be written over. A design may give way to its own update."""
+    texts = [args.file, *link_flags.files(args), *need_flags.files(args), (args.pmus or "").removeprefix("@")]
+    texts += [*args.require, *args.forbid, args.approved or ""]
+    return texts[1:] if link_flags.is_design_file(args.file) else texts
 
-    if not is_file(args.file):  # a pipe can be read only once
-        return None
-    data = load(args.file)[1]
-    if not re.match(rb"(\xef\xbb\xbf)?\s*\{", data) or not re.search(rb'"rdcmccc"\s*:\s*\{', data):
+
+def saved_plan(args: argparse.Namespace) -> Plan | None:
+    """The design in FILE with its plan, if it holds one rather than only sites."""
+    if not link_flags.is_design_file(args.file):
         return None
     if flags := site_flags.corrections(args):
         raise InputError(f"{args.file} is a design file, whose sites are read as saved; leave out {flags[0]}.")
-    return read_design(args.file)
+    return link_flags.LinkFlags.earlier(args.file)
 
 
-def read(args: argparse.Namespace, saved: Problem | None) -> Problem:
-    from rdcmccc.files.read.typed import choose_control_center, choose_pmus
-    from rdcmccc.model.link_options import LinkOptions
+def read(args: argparse.Namespace, saved: Design | None) -> Update:
+    """The problem, with the years of its approved links."""
+    from rdcmccc.model.built import Update
 
     _refuse_idle(args)
-    required = ("cc",) if args.needs or args.needs_by else ("cc", "delta")
+    asked = saved.asked if saved else None
+    required = ("cc",) if need_flags.given(args) else ("cc", "delta")
     if saved is None and (missing := [f"--{name}" for name in required if getattr(args, name) is None]):
         site_flags.read_all(args)  # what is wrong with the file comes first
-        raise InputError(f"Give {' and '.join(missing)}; see `rdcmccc solve --help`.")
-    rules = _rules(args, saved)
+        raise InputError(f"Give {' and '.join(missing)}; see `rdcmccc {args.command} --help`.")
+    rules = _rules(args, asked)
+    links = _sites(args, asked, rules)
+    rules["link_options"] = links.options(LinkOptions() if asked is None else asked.link_options)
+
+    def problem_for(pmus: Sequence[str], **more: Any) -> Problem:
+        problem = links.with_fibre(Problem(links.sites, pmus=pmus, **rules | more), saved)
+        return choice_flags.applied(problem, asked, links)
+
+    unit = next((unit for unit in ("km", "ms") if f"delta_{unit}" in rules), None)
+    listed = need_flags.listed(args, links.sites, links.all_sites, unit)
+    pmus = list(dict.fromkeys([*_pmus(args, links.sites, asked, rules["control_center"]), *listed]))
+    problem = None
+    if args.place_pmus:
+        if unit is None:
+            raise InputError("Give --delta, for the PMUs that --place-pmus adds.")
+        problem = problem_for(links.sites.ids, needs=listed)
+        pmus = list(_placed(links, problem, pmus))
+    kept = {pmu: asked.needs[pmu] for pmu in pmus if pmu in asked.needs} if asked and args.needs is None else {}
+    needs = kept | need_flags.by_columns(args.needs_by, links.sites, pmus) | listed
+    if not pmus and not needs:
+        raise InputError("None of the saved design's PMUs lies in the study area; choose others with --pmus.")
+    centers = {rules["control_center"], rules.get("backup_center")}
+    if unit is None and not all(pmu in needs and needs[pmu].delta for pmu in {*pmus, *needs} - centers):
+        raise InputError("Give --delta, for the PMUs that have no delta of their own.")
+    pmus = [*pmus, *needs]
+    problem = problem_for(pmus, needs=needs) if problem is None else replace(problem, pmus=pmus, needs=needs)
+    terminal.say_all(link_flags.idle_notes(args, problem.link_options, problem.delay_unit))
+    return choice_flags.approved(problem, links) if args.approved else Update(problem)
+
+
+def _sites(args: argparse.Namespace, saved: Problem | None, rules: dict[str, Any]) -> link_flags.LinkFlags:
+    """The study area, ready to read links for. The ids of its centers go into `rules`."""
+    from rdcmccc.files.read.typed import choose_control_center
+
     all_sites = site_flags.read_all(args) if saved is None else saved.sites
     sites = site_flags.narrow(all_sites, args)
-    all_sites, center = choose_control_center(all_sites, saved.control_center if saved and args.cc is None else args.cc)
+    center = saved.control_center if saved and args.cc is None else args.cc
+    all_sites, rules["control_center"] = choose_control_center(all_sites, center)
     if args.backup_center not in (None, NONE):
         all_sites, rules["backup_center"] = choose_control_center(all_sites, args.backup_center, role="Backup center")
-    for site in dict.fromkeys([center, rules.get("backup_center") or center]):
-        if site not in sites:  # it may be no substation, or lie outside the study area
+    for site in (rules["control_center"], rules.get("backup_center")):
+        if site is not None and site not in sites:  # it may be no substation, or lie outside the study area
             sites = sites.with_site(all_sites[site])
-    links = link_flags.LinkFlags(args, sites, all_sites)
-    options = links.options(LinkOptions() if saved is None else saved.link_options)
-    unit = next((unit for unit in ("km", "ms") if f"delta_{unit}" in rules), None)
-    pmus: Sequence[str]
+    return link_flags.LinkFlags(args, sites, all_sites)
+
+
+def _pmus(args: argparse.Namespace, sites: Sites, saved: Problem | None, center: str) -> Sequence[str]:
+    """Those that are chosen by --pmus, or else saved, or else marked. Other flags may add more."""
+    from rdcmccc.files.read.typed import choose_pmus
+
+    more = args.place_pmus or need_flags.given(args)
     if args.pmus is None and saved is not None:
-        pmus = [pmu for pmu in saved.pmus if pmu in sites]
-    elif args.pmus is None and (args.place_pmus or need_flags.given(args)):
-        pmus = [site.id for site in sites if site.has_pmu]
-    elif args.pmus == NONE and (args.place_pmus or need_flags.given(args)):
-        pmus = []
-    else:
-        pmus = choose_pmus(sites, args.pmus, seed=args.seed, control_center=center)
-    needs = need_flags.read(args, sites, all_sites, pmus, saved, unit)
-    pmus = list(dict.fromkeys([*pmus, *needs]))
-    if args.place_pmus:
-        pmus = _placed(links, options, pmus)
-    if not pmus:
-        raise InputError("None of the saved design's PMUs lies in the study area; choose others with --pmus.")
-    if unit is None and not all(pmu in needs and needs[pmu].delta for pmu in {*pmus} - {center}):
-        raise InputError("Give --delta, for the PMUs that have no delta of their own.")
-    problem = Problem(sites, center, pmus, link_options=options, needs=needs, **rules)
-    problem = choice_flags.applied(problem, saved, links)
-    terminal.say_all(link_flags.idle_notes(args, options, problem.delay_unit))
-    return problem
+        return [pmu for pmu in saved.pmus if pmu in sites]
+    if more and args.pmus in (None, NONE):
+        return [site.id for site in sites if site.has_pmu and args.pmus is None]
+    return choose_pmus(sites, args.pmus, seed=args.seed, control_center=center)
 
 
 def _refuse_idle(args: argparse.Namespace) -> None:
     link_flags.refuse_idle(args)
-    for flag, given in (("--survive-pmu-loss", args.survive_pmu_loss), ("--grid", args.grid)):
+    placing = {"--survive-pmu-loss": args.survive_pmu_loss, "--grid": args.grid, "--place-where": args.place_where}
+    for flag, given in placing.items():
         if given and not args.place_pmus:
             raise InputError(f"{flag} bears only on the placing of PMUs; add --place-pmus.")
 
@@ -117,21 +147,30 @@ def _rules(args: argparse.Namespace, saved: Problem | None) -> dict[str, Any]:
     if args.delta is not None or saved is not None:
         delta, unit = (saved.delta, saved.delay_unit) if saved and args.delta is None else parse_delta(args.delta)
         rules[f"delta_{unit}"] = delta
-    if any(is_in_miles(text or "") for text in (args.delta, args.max_span_km, getattr(args, "reach_km", None))):
+    if any(is_in_miles(text or "") for text in (args.delta, args.max_span_km, args.reach_km)):
         rules["length_unit"] = "mi"
     if args.backup_center == NONE:
         rules["tie_centers"] = False
     return rules | option_flags.given(args, RULES)
 
 
-def _placed(links: link_flags.LinkFlags, options: LinkOptions, installed: Sequence[str]) -> Sequence[str]:
+def _placed(links: link_flags.LinkFlags, problem: Problem, installed: Sequence[str]) -> Sequence[str]:
     from rdcmccc.analysis.placement import place_pmus
 
-    args = links.args
+    args, options = links.args, problem.link_options
     lines = links.corridors(args.grid) if args.grid else options.along or options.corridors
     if not lines:
         raise InputError("--place-pmus needs the grid's power lines; give them with --along, --grid or --links.")
-    placement = place_pmus(links.sites, lines, installed=installed, survive_loss=args.survive_pmu_loss)
+    placement = place_pmus(
+        links.sites,
+        lines,
+        installed=installed,
+        survive_loss=args.survive_pmu_loss,
+        candidates=site_flags.matching(links.sites, args.place_where, "--place-where").ids
+        if args.place_where
+        else None,
+        rules=problem,
+    )
     terminal.say(
         f"Placed {wording.count_text(len(placement) - len(installed), 'PMU')} beside the {len(installed):,} installed"
         f"{'; no fewer will do' if placement.proven else ''}."

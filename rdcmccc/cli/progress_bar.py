@@ -8,16 +8,16 @@ from contextlib import contextmanager
 from typing import Any
 
 from rdcmccc.cli import terminal
-from rdcmccc.model import wording
+from rdcmccc.model.units import Units
 from rdcmccc.solvers.core.progress import Progress
 
 _REDRAW_S = 0.2
 
 
 @contextmanager
-def progress_bar(time_limit_s: float | None, cost_unit: str) -> Iterator[Callable[[Progress], None]]:
+def progress_bar(units: Units) -> Iterator[Callable[[Progress], None]]:
     """Yield an `on_progress` for `solve`. The bar runs on between reports, which may be far apart."""
-    display = _Display(time_limit_s, cost_unit)
+    display = _Display(units)
     try:
         yield display.report
     finally:
@@ -25,8 +25,8 @@ def progress_bar(time_limit_s: float | None, cost_unit: str) -> Iterator[Callabl
 
 
 class _Display:
-    def __init__(self, time_limit_s: float | None, cost_unit: str) -> None:
-        self._limit_s, self._cost_unit = time_limit_s, cost_unit
+    def __init__(self, units: Units) -> None:
+        self._units = units
         self._latest: tuple[Progress, float] | None = None
         self._announced = self._design_announced = False
         self._closed, self._lock = threading.Event(), threading.Lock()
@@ -34,8 +34,8 @@ class _Display:
         if sys.stderr.isatty():
             from tqdm import tqdm
 
-            layout = "{n:.0f} s, {desc}" if time_limit_s is None else "|{bar:20}| {n:.0f}/{total:g} s, {desc}"
-            self._bar = tqdm(desc="starting", total=time_limit_s, bar_format=layout, leave=False, dynamic_ncols=True)
+            layout = "|{bar:20}| {desc}"
+            self._bar = tqdm(desc="starting", total=1, bar_format=layout, leave=False, dynamic_ncols=True)
             threading.Thread(target=self._keep_drawing, daemon=True).start()
 
     def report(self, progress: Progress) -> None:
@@ -45,7 +45,7 @@ class _Display:
             self._say(f"{progress.stage[:1].upper()}{progress.stage[1:]}. It does not count toward the limit.")
         if progress.compiling and progress.cost is not None and not self._design_announced:
             self._design_announced = True
-            cost = wording.cost_text(progress.design().cost, self._cost_unit)
+            cost = self._units.cost(progress.design().cost)
             self._say(f"Meanwhile there is a first verified design, at {cost}. Ctrl-C ends the wait and keeps it.")
 
     def _say(self, sentence: str) -> None:
@@ -69,6 +69,7 @@ class _Display:
     def _draw(self, progress: Progress, reported_at: float) -> None:
         elapsed_s = progress.elapsed_s + (0 if progress.compiling else time.perf_counter() - reported_at)
         figures = [("best", progress.cost), ("bound", progress.lower_bound)]
-        known = [f"{name} {wording.cost_text(value, self._cost_unit)}" for name, value in figures if value is not None]
-        self._bar.n = min(elapsed_s, self._limit_s or elapsed_s)
-        self._bar.set_description_str(", ".join([*known, "compiling" if progress.compiling else progress.stage]))
+        known = [f"{name} {self._units.cost(value)}" for name, value in figures if value is not None]
+        self._bar.n = progress.done
+        stage = "compiling" if progress.compiling else progress.stage
+        self._bar.set_description_str(", ".join([f"{elapsed_s:.0f} s", *known, stage]))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -86,16 +86,21 @@ def naming_flags(flags: Mapping[str, str]) -> Iterator[None]:
 
 
 def narrow(sites: Sites, args: argparse.Namespace) -> Sites:
-    kept = sites
-    for condition in args.where or ():
-        column, values = condition_of(sites, condition)
-        kept = kept.where(column, values)
+    kept = matching(sites, args.where or (), "--where")
     if args.within is not None:
         kept = kept.within(*_box(args.within, sites.planar))
     if not len(kept):
         raise InputError(f"None of the {len(sites):,} sites is left; widen --where or --within.")
     if kept is not sites:
         terminal.say(f"The study area holds {len(kept):,} of the {len(sites):,} sites.")
+    return kept
+
+
+def matching(sites: Sites, conditions: Iterable[str], flag: str) -> Sites:
+    """The sites that meet every one of a flag's conditions."""
+    kept = sites
+    for condition in conditions:
+        kept = kept.where(*condition_of(sites, condition, flag))
     return kept
 
 

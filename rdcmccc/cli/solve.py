@@ -5,66 +5,122 @@ from __future__ import annotations
 import argparse
 import threading
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from rdcmccc.cli import link_flags, need_flags, outputs, problem_flags, terminal
+from rdcmccc.cli import link_flags, outputs, plan_flags, problem_flags, terminal
 from rdcmccc.cli.terminal import Exit
 from rdcmccc.errors import InputError
-from rdcmccc.model import checks, wording
+from rdcmccc.model import checks
 
 if TYPE_CHECKING:
     from rdcmccc.model.design import Design
     from rdcmccc.model.problem import Problem
+    from rdcmccc.plan.plan import Plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE --cc SITE --pmus WHICH --delta D --out DESIGN.geojson [options]"
     outputs.add(parser)
+    add_flags(parser)
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
     flag = parser.add_argument_group("solving").add_argument
     flag("--method", default="auto", help="auto (the default), search, exact, ilp, sweep, christofides or paths")
-    flag("--time-limit", metavar="SECONDS", help="when to stop (default: auto stops once it is settled; at most 30)")
+    flag(
+        "--time-limit",
+        metavar="SECONDS",
+        help="stop by the clock; without it the solve stops by the work done, and gives the same design every time",
+    )
     flag(
         "--gap", metavar="PERCENT", help="stop once the design is at most this far above the best possible, such as 1%%"
     )
     flag("--keep-proving", action="store_true", help="go on from the design in FILE, and from its lower bound")
-    flag("--work-limit", type=int, metavar="MOVES", help="for search: with one seed, the same design on any machine")
+    flag("--work-limit", type=int, metavar="MOVES", help="for search: the number of moves to try")
     flag("--seed", type=int, default=1, metavar="N", help="for the draw of PMUs and for the methods (default: 1)")
+    flag(
+        "--mend-with",
+        metavar="MEDIUM:PRICE:MS",
+        help="suggest a link of this kind, such as microwave:90000:2, for each PMU that no line reaches",
+    )
     problem_flags.add(parser)
+    plan_flags.add(parser)
+
+
+def solving_flags(args: argparse.Namespace) -> list[str]:
+    """The flags given that bear only on how a design is searched for."""
+    given = {"--time-limit": args.time_limit, "--gap": args.gap, "--work-limit": args.work_limit}
+    given |= {"--method": args.method != "auto", "--keep-proving": args.keep_proving, "--mend-with": args.mend_with}
+    return [flag for flag, value in given.items() if value]
 
 
 def run(args: argparse.Namespace) -> int:
     from rdcmccc.cli import summary
     from rdcmccc.files.read.typed import parse_number
+    from rdcmccc.plan.plan import make_plan
 
     if args.time_limit is not None:
         args.time_limit = parse_number(args.time_limit, "The time limit in seconds")
     args.gap = None if args.gap is None else _share(args.gap)
-    saved = problem_flags.saved_design(args)
-    inputs = [*link_flags.files(args), *([] if saved else [args.file]), (args.pmus or "").removeprefix("@")]
-    inputs += [*args.require, *args.forbid, *need_flags.files(args)]
-    outputs.check(args.out, inputs)
-    problem = problem_flags.read(args, saved.asked if saved else None)
+    medium = _medium(args.mend_with)
+    earlier = problem_flags.saved_plan(args)
+    saved = earlier.design if earlier else None
+    outputs.check(args, [*problem_flags.files(args), *plan_flags.files(args)])
+    update = problem_flags.read(args, saved)
+    problem = update.problem
+    options = plan_flags.read(args, problem, earlier.options if earlier else None, args.links_crs or args.crs)
+    options = replace(options, approved_years=update.years if args.approved else _kept_years(earlier, problem))
     outputs.check_fit(args.out, problem)
     if args.keep_proving:
         _check_unchanged(problem, saved, args)
     with terminal.stop_request() as stop:  # until the design is written, no signal may lose it
         design = _solve(problem, args, saved, stop)
-        while problem.leave_out_infeasible and 0 < len(design.shortfalls) < len(design.problem.pmus):
-            design = _solve_the_rest(design, args, saved, stop)
         if not design.found:
-            terminal.say(summary.failure_text(design))
+            terminal.say(summary.failure_text(design, medium))
             return Exit.INFEASIBLE if design.status == "infeasible" else Exit.NO_DESIGN
-        wrote = outputs.write(design, args.out, rescue=True)
-    unserved = [pmu for pmu in problem.pmus if pmu not in design.routes]
-    before = saved if saved and saved.found and saved.problem != design.problem else None
-    terminal.show(f"{summary.design_text(design, before, unserved)}\n{wrote}", done=wrote)
+        try:
+            plan = make_plan(design, options)
+        except InputError as error:  # only now is it known that the budget is too small
+            wrote = outputs.write(make_plan(design, replace(options, yearly_budget=())), args, rescue=True)
+            error.add_note(f"{wrote} That holds the design with no years; `rdcmccc export` takes another budget.")
+            raise
+        wrote = outputs.write(plan, args, rescue=True)
+    before = link_flags.LinkFlags.earlier(args.approved).design if args.approved else saved
+    changed = before is not None and before.found and before.problem != design.problem
+    terminal.show(f"{summary.plan_text(plan, before if changed else None, medium)}\n{wrote}", done=wrote)
     return Exit.DONE
+
+
+def _kept_years(earlier: Plan | None, problem: Problem) -> dict[frozenset[str], int]:
+    """The saved years of approved links, on today's reading of the lines, for those that are still required."""
+    from rdcmccc.model.courses import course_of, lay
+
+    if earlier is None:
+        return {}
+    saved, required = earlier.design.problem, set(map(frozenset, problem.require))
+    years = {course_of(saved, (min(ends), max(ends))): year for ends, year in earlier.options.approved_years.items()}
+    laid = lay(sorted(years, key=years.__getitem__, reverse=True), problem, required=True).by_course
+    return {ends: years[course] for course, pairs in laid.items() for ends in map(frozenset, pairs) if ends in required}
 
 
 def _share(percent: str) -> float:
     from rdcmccc.files.read.typed import parse_number
 
     return checks.number(parse_number(percent.strip().removesuffix("%"), "--gap, in percent,"), "The gap") / 100
+
+
+def _medium(text: str | None) -> dict[str, Any]:
+    from rdcmccc.files.read.typed import parse_amount, parse_number
+
+    if text is None:
+        return {}
+    name, *figures = text.split(":")
+    if not name.strip() or len(figures) not in (1, 2):
+        raise InputError(f"Give --mend-with a medium, a price and ms of delay, as in microwave:90000:2, not {text!r}.")
+    price = checks.number(parse_amount(figures[0], "The price of --mend-with"), "The price of --mend-with")
+    delays = [parse_number(delay.removesuffix("ms"), "The delay of --mend-with") for delay in figures[1:]]
+    delay_ms = checks.number(delays[0], "The delay of --mend-with") if delays else None
+    return {"medium": name.strip(), "medium_price": price, "medium_delay_ms": delay_ms}
 
 
 def _check_unchanged(problem: Problem, saved: Design | None, args: argparse.Namespace) -> None:
@@ -83,30 +139,18 @@ def _solve(problem: Problem, args: argparse.Namespace, saved: Design | None, sto
     from rdcmccc.model.verify import verify
     from rdcmccc.solvers.solve import DEFAULT_TIME_LIMIT_S, IMPROVERS, keep_proving, solve
 
-    limit_s = args.time_limit or (None if args.work_limit else DEFAULT_TIME_LIMIT_S)
-    with progress_bar(limit_s, problem.link_options.cost_unit) as report:
+    with progress_bar(problem.units) as report:
         settings = {"time_limit": args.time_limit, "work_limit": args.work_limit, "seed": args.seed, "gap": args.gap}
         if saved is None or not saved.found or args.method not in IMPROVERS:
             return solve(problem, args.method, on_progress=report, stop=stop, **settings)
         if args.keep_proving:
-            return keep_proving(saved, time_limit=limit_s or DEFAULT_TIME_LIMIT_S, on_progress=report, stop=stop)
+            limit_s = args.time_limit or DEFAULT_TIME_LIMIT_S
+            return keep_proving(saved, time_limit=limit_s, on_progress=report, stop=stop)
         design = solve(problem, args.method, start=saved, repair=True, on_progress=report, stop=stop, **settings)
     if not design.found:
         return design
-    fits = not verify(replace(saved, problem=problem, status="feasible", lower_bound=None))
-    note = "The solve started from the saved design." if fits else "The saved design was repaired to start the solve."
-    return replace(design, notes=(*design.notes, note))
-
-
-def _solve_the_rest(
-    infeasible: Design, args: argparse.Namespace, saved: Design | None, stop: threading.Event
-) -> Design:
-    problem, at_fault = infeasible.problem, [shortfall.pmu for shortfall in infeasible.shortfalls]
-    for shortfall in infeasible.shortfalls:
-        terminal.say(f"Left out {problem.sites[shortfall.pmu].label}: it {shortfall.reason(problem)}.")
-    left_out = set(at_fault)
-    design = _solve(replace(problem, pmus=[pmu for pmu in problem.pmus if pmu not in left_out]), args, saved, stop)
-    note = (
-        f"Left out {wording.count_text(len(at_fault), 'PMU')} that no design can serve: {wording.list_text(at_fault)}."
+    fits = not verify(
+        replace(saved, problem=design.problem, eased={}, unserved={}, status="feasible", lower_bound=None)
     )
+    note = "The solve started from the saved design." if fits else "The saved design was repaired to start the solve."
     return replace(design, notes=(*design.notes, note))

@@ -1,82 +1,122 @@
 """A design in a few lines for the terminal."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
-from rdcmccc.analysis.breakdown import Breakdown, Row, break_down
+from rdcmccc.analysis.breakdown import Row, break_down
 from rdcmccc.analysis.changes import what_changed
-from rdcmccc.analysis.remedies import remedies
+from rdcmccc.analysis.classes import class_rows
+from rdcmccc.analysis.remedies import Remedy, remedies
+from rdcmccc.analysis.shortlist import shortlist_rows, worth_mending
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
+from rdcmccc.plan.plan import Plan
+from rdcmccc.plan.tables import in_units
 
-_MOST_MENDS, _MENDING_S = 5, 3.0
+_MOST_MENDS, _MOST_HAZARD_MENDS = 5, 2
 _MOST_RINGS, _FIRST_RINGS = 15, 10  # of more rings than the most, only the first are listed
 
 
 def rules_text(problem: Problem) -> str:
     """What a valid design gives, as the end of a sentence."""
-    kind = f"{problem.disjoint[:-1]}-disjoint route" if problem.faults else "route"
-    held = "together within" if problem.bound == "cycle" else "within"
-    routes = wording.count_text(problem.faults + 1, kind)
+    kind = f"{problem.disjoint[:-1]}-disjoint route"
     centers = " and ".join(problem.sites[center].label for center in problem.centers)
+    needs = {(problem.faults_of(pmu), problem.delta_of(pmu)) for pmu in problem.pmus}
+    routes, limit = f"the {kind}s that it needs", "within its own delta"
+    if len(needs) == 1:
+        faults, delta = needs.pop()
+        routes = wording.count_text(faults + 1, kind if faults else "route")
+        limit = f"{'together ' * (problem.bound == 'cycle')}within {problem.units.delta(delta)}"
     but = ", but for the spurs that they share" if problem.spurs_shared else ""
-    return f"each PMU has {routes} to {centers} {held} {wording.given_text(problem.delta, problem.delay_unit)}{but}."
+    return f"each PMU has {routes} to {centers} {limit}{but}.{' The centers are tied.' * problem.tie_centers}"
 
 
-def design_text(design: Design, before: Design | None = None, unserved: Sequence[str] = ()) -> str:
-    """The result, how it differs from the design `before`, the rings, the least margin, and what would mend it."""
-    problem, breakdown = design.problem, break_down(design)
-    lines = [design.summary()]
+def plan_text(plan: Plan, before: Design | None, medium: Mapping[str, Any]) -> str:
+    """The result, how it differs from the design `before`, the rings or classes, the plan, and what would mend it."""
+    design, problem, breakdown = plan.design, plan.design.problem, break_down(plan.design).folded
+    units, lines = problem.units, [design.summary()]
     if before is not None:
         lines.append(f"Against the saved design: {what_changed(before, design)}")
-    lines += ["", *_ring_lines(breakdown), ""]
+    rings = breakdown.ring_rows()
+    count = len(rings) if len(rings) <= _MOST_RINGS else _FIRST_RINGS
+    *shown, total = _table(in_units([*rings[:count], breakdown.total_row()], units))
+    lines += ["", *shown, *[f"and {len(rings) - count:,} more"] * (count < len(rings)), total, ""]
+    if len(design.asked.classes) > 1:
+        lines += [*_table(in_units(class_rows(design), units)), ""]
     if worst := breakdown.worst:
         lines.append(
-            f"Least margin: {worst.margin:,.3f} {problem.delay_unit} of {problem.delta:,g} {problem.delay_unit}, at "
-            f"{problem.sites[worst.pmu].label}, whose delay is {worst.delay_km:,.3f} km or {worst.delay_ms:,.3f} ms."
+            f"Least margin: {units.delay(worst.margin)} of {units.delta(problem.delta_of(worst.pmu))}, at "
+            f"{problem.sites[worst.pmu].label}, whose delay is {units.length(worst.delay_km)} or "
+            f"{worst.delay_ms:,.3f} ms."
         )
-    return "\n".join([*lines, *_mend_lines(design, unserved), f"Projection: {problem.plane}."])
+    lines += [*_short_lines(design), *_mend_lines(design, medium), plan.summary(), *_hazard_mend_lines(plan)]
+    return "\n".join([*lines, f"Projection: {problem.plane}."])
 
 
-def failure_text(design: Design) -> str:
+def failure_text(design: Design, medium: Mapping[str, Any]) -> str:
     """Why there is no design, and the flags that may lead to one."""
     lines = [design.summary()]
     if ways := remedies(design):
-        lines += [remedy.cause for remedy in ways if remedy.cause]
-        lines.append("Remedies:")
-    for remedy in ways:
-        delta = wording.delta_text(remedy.problem.delta, remedy.problem.delay_unit).replace(" ", "")
-        flags = {
-            "lift_choices": _lifting(design.problem, remedy.lifted),
-            "delta": f"--delta {delta}",
-            "parallel_links": "--parallel-links",
-            "share_spurs": "--share-spurs",
-            "new_builds": "--new-builds",
-            "relays": "--relays all",
-            "leave_out": "--leave-out-infeasible",
-            "leave_out_and_delta": f"--leave-out-infeasible --delta {delta}",
-        }
-        lines.append(f"  {remedy.text}: {flags[remedy.kind]}")
-    return "\n".join([*lines, *_mend_lines(design, ())])
+        lines += [*(remedy.cause for remedy in ways if remedy.cause), "Remedies:"]
+    lines += [f"  {remedy.text}: {_flags(design.asked, remedy)}" for remedy in ways]
+    return "\n".join([*lines, *_mend_lines(design, medium)])
 
 
-def _mend_lines(design: Design, unserved: Sequence[str]) -> Iterator[str]:
-    problem, exposure = design.problem, design.exposure
-    if problem.link_options.straight or not (unserved or design.shortfalls or (exposure and exposure.stretches)):
-        return
-    from rdcmccc.analysis.mends import suggest_links  # loads scipy and networkx
+def _flags(problem: Problem, remedy: Remedy) -> str:
+    after, deltas = remedy.problem, []
+    if after.delta != problem.delta:
+        deltas.append(f"--delta {problem.units.least_delta(after.delta).replace(' ', '')}")
+    if any(after.delta_of(pmu) not in (problem.delta_of(pmu), after.delta) for pmu in after.pmus):
+        deltas.append("change that in the needs")
+    return {
+        "lift_choices": _lifting(problem, remedy.lifted),
+        "delta": ", and ".join(deltas) or "change that in the needs",
+        "parallel_links": "--parallel-links",
+        "share_spurs": "--share-spurs",
+        "new_builds": "--new-builds --new-build-price-per-km PRICE",
+        "relays": "--relays all",
+        "ease": "--ease-infeasible",
+        "untie": "--no-tie-centers",
+        "leave_out": "--leave-out-infeasible",
+        "leave_out_and_delta": f"--leave-out-infeasible {', and '.join(deltas)}",
+    }[remedy.kind]
 
-    mends = suggest_links(design, unserved=unserved, most=_MOST_MENDS, time_limit=_MENDING_S)
+
+def _short_lines(design: Design) -> Iterator[str]:
+    for row in shortlist_rows(design):
+        lead = "Left out" if row["PMU"] in design.unserved else f"Eased to R = {row['Routes'] - 1} for"
+        label = design.problem.sites[row["PMU"]].label
+        yield f"{lead} {label}: it {row['Reason']}. It would be served by {row['What would serve it']}."
+
+
+def _mend_lines(design: Design, medium: Mapping[str, Any]) -> Iterator[str]:
+    mends = None
+    if worth_mending(design):
+        from rdcmccc.analysis.mends import suggest_links  # loads scipy and networkx
+
+        mends = suggest_links(design, most=_MOST_MENDS, **medium)
     if mends:
-        yield "What would mend it, each as the only straight link added:"
-    for mend in mends:
-        ends = " – ".join(problem.sites[end].label for end in (mend.start, mend.end))
-        gain = f"removes {wording.length_text(mend.removes_km)} of exposure"
-        if mend.joins:
-            gain = f"joins {wording.list_text([problem.sites[pmu].label for pmu in mend.joins], 3)}"
-        cost = wording.cost_text(mend.cost, problem.link_options.cost_unit)
-        yield f"  {ends}, {cost}, {gain}: --require {_quoted(f'{mend.start},{mend.end}')}"
+        yield "What would mend it, each as the only link added:"
+    for mend in mends or ():
+        how = f"--require {_quoted(f'{mend.start},{mend.end}')}"
+        if mend.kind == "gap":
+            how = f"--join-m {mend.join_m:g}, with --along"
+        elif mend.kind == "medium" and (link := mend.corridor):
+            cells = (link.start, link.end, link.medium, f"{mend.cost:.10g}", link.delay_ms or "")
+            how = f"add {','.join(map(str, cells))} to --links, under from,to,medium,cost,delay_ms"
+        yield f"  {', '.join(mend.text(design))}: {how}"
+    yield from () if mends is None else mends.notes
+    if medium and not any(mend.kind == "medium" for mend in mends or ()):
+        yield "No PMU is out of the lines' reach, so --mend-with has no link to offer."
+
+
+def _hazard_mend_lines(plan: Plan) -> Iterator[str]:
+    for hazard in plan.hazards:
+        for mend in plan.hazard_mends(hazard.name)[:_MOST_HAZARD_MENDS] if hazard.outside else ():
+            flags = " ".join(f"--require {_quoted(','.join(pair))}" for pair in mend.require)
+            yield f"Against {hazard.name}: {mend.text}\n  {flags}"
 
 
 def _lifting(problem: Problem, pairs: Sequence[tuple[str, str]]) -> str:
@@ -89,28 +129,15 @@ def _quoted(word: str) -> str:
     return word if re.fullmatch(r"[\w.,-]+", word) else f'"{word}"'
 
 
-def _ring_lines(breakdown: Breakdown) -> Iterator[str]:
-    rows = breakdown.ring_rows()
-    count = len(rows) if len(rows) <= _MOST_RINGS else _FIRST_RINGS
-    *shown, total = _table([*rows[:count], breakdown.total_row()])
-    yield from shown
-    if count < len(rows):
-        yield f"and {len(rows) - count:,} more"
-    yield total
-
-
 def _table(rows: Sequence[Row]) -> list[str]:
     """The rows' names, then their numbers aligned to the right."""
     name, *others = rows[0]
     columns = [[name, *(row[name] for row in rows)]]
-    columns += [
-        [title, *(_number(row[title]) for row in rows)] for title in others if not isinstance(rows[0][title], str)
-    ]
+    for title in (title for title in others if not isinstance(rows[0][title], str)):
+        cells = [row[title] for row in rows]
+        decimals = wording.column_decimals(title, cells)
+        columns.append([title, *("" if cell is None else f"{cell:,.{decimals}f}" for cell in cells)])
     first, *widths = (max(map(len, column)) for column in columns)
     return [
         "  ".join([head.ljust(first), *map(str.rjust, cells, widths)]) for head, *cells in zip(*columns, strict=True)
     ]
-
-
-def _number(value: float) -> str:
-    return f"{value:,.{0 if isinstance(value, int) or value >= 100_000 else 3}f}"

@@ -18,7 +18,7 @@ def write_shapes(name, kind, *coordinates):
 def test_a_solve_writes_its_design_and_sums_it_up(solve):
     done = solve("--links links.csv --method ilp")
     assert (done.code, done.design.cost) == (0, 52)
-    for words in ("52.000 km in 4 links", "Ring 1", "Least margin: 60.000 km", "azimuthal equidistant about 33.4000"):
+    for words in ("52.000 km in 4 links", "Ring 1", "Least margin: 60.0 km", "azimuthal equidistant about 33.4000"):
         assert words in done.out
     assert done.out.endswith("Wrote design.geojson.\n")
 
@@ -82,7 +82,7 @@ def test_every_link_option_has_a_flag(solve):
         "along",  # it stands in place of the corridors
     ]
     assert done.design.cost == (12 + 11 + 13) * 20_000 + 3 * 500
-    assert "Existing (km)" in done.out
+    assert "Existing (mi)" in done.out
 
 
 def test_lines_snap_within_the_distance_given(solve):

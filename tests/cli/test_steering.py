@@ -95,7 +95,6 @@ def test_keep_proving_goes_on_from_a_saved_design(solve, command):
         ("--backup-cc b --faults 0", "R of 1 or more"),
         ("--backup-cc b --method sweep", "sweep .* backup center"),
         ("--along lines.geojson --max-span 50", "--max-span"),
-        ("--along lines.geojson --links links.csv", "not both"),
         ("--along links.csv", "links.csv"),
         ("--along lines.geojson --along-where Volts=9", "Volts"),
         ("--links-where kv=9", "no such file"),

@@ -1,0 +1,26 @@
+"""Show what each PMU has today, over existing links alone: CSV on stdout, and the sum of it on stderr."""
+
+import argparse
+
+from rdcmccc.cli import outputs, plan_flags, problem_flags, solve, terminal
+from rdcmccc.cli.terminal import Exit
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE --cc SITE --pmus WHICH --delta D --existing FILE [the options of solve]"
+    parser.add_argument("--out", action="append", default=[], help=argparse.SUPPRESS)
+    solve.add_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from rdcmccc.plan.audit import audit
+
+    saved = problem_flags.saved_plan(args)
+    problem = problem_flags.read(args, saved.design if saved else None).problem
+    if idle := [*["--out"] * bool(args.out), *solve.solving_flags(args), *plan_flags.given(args)]:
+        terminal.say(f"An audit builds nothing and writes only to stdout, so it does not use {', '.join(idle)}.")
+    found = audit(problem)
+    rows = found.rows()
+    terminal.show_bytes(outputs.csv_bytes([rows[0], *(row.values() for row in rows)]))
+    terminal.say_all(filter(None, (found.text, found.tie)))
+    return Exit.DONE
