@@ -57,7 +57,6 @@ def build_on(problem: Problem, design: Design, links: Iterable[Link] | None = No
     Raises:
         InputError: The design has no links, or only one of the two is in degrees.
     """
-    _check(design, problem.sites)
     options, notes = with_design(problem.link_options, problem.sites, design, links)
     return Update(with_options(problem, options), tuple(notes))
 
@@ -82,7 +81,6 @@ def approve(
     Raises:
         InputError: The design has no links, or one of them lies where today's problem has no line or no site.
     """
-    _check(design, problem.sites)
     update = build_on(problem, design, ())
     problem, courses = update.problem, courses_of(design, links)
     laid = lay(courses.values(), problem, required=True)
@@ -140,6 +138,7 @@ def with_design(
     options: LinkOptions, sites: Sites, design: Design, links: Iterable[Link] | None = None
 ) -> tuple[LinkOptions, list[str]]:
     """The options in which a design's links, or these among them, exist beside the fibre that the design found."""
+    _check(design, sites)
     earlier, wholes = design.problem.link_options, parallel.wholes(design)
     chosen = {id(wholes[link]): wholes[link] for link in (design.links if links is None else links)}.values()
     known = Counter(options.existing)
@@ -159,8 +158,10 @@ def with_design(
     return replace(options, along=along, existing=[*options.existing, *rows]), notes
 
 
-def with_rows(options: LinkOptions, sites: Sites, rows: Sequence[Corridor]) -> tuple[LinkOptions, list[str]]:
-    """The options in which these links exist."""
+def with_rows(
+    options: LinkOptions, sites: Sites, rows: Sequence[Corridor], keep_unlaid: bool = True
+) -> tuple[LinkOptions, list[str]]:
+    """The options in which these links exist. Without `keep_unlaid`, no note says that unlaid ones are used."""
     along, notes = options.along, []
     if along is None or not rows:
         return replace(options, existing=[*options.existing, *rows]), []
@@ -172,7 +173,9 @@ def with_rows(options: LinkOptions, sites: Sites, rows: Sequence[Corridor]) -> t
             f"Laid {count_text(len(ways), 'existing link')} with no drawn course on the shortest way along the lines: "
             f"{list_text([_label(row, sites) for row in ways])}."
         )
-    if unknown := [_label(row, sites) for row in left if not row.medium and {row.start, row.end} <= set(sites.ids)]:
+    if keep_unlaid and (
+        unknown := [_label(row, sites) for row in left if not row.medium and {row.start, row.end} <= set(sites.ids)]
+    ):
         notes.append(
             f"No way along the lines fits {count_text(len(unknown), 'existing link')}: {list_text(unknown)}. Fibre "
             "whose course is unknown is used, but a PMU that relies on it is not called fully protected."

@@ -33,9 +33,6 @@ class PairLinks(NamedTuple):
     in_yards: frozenset[Link] = frozenset()
 
 
-Offer = PairLinks
-
-
 class Candidates:
     """A problem's candidate links. Points are numbered from 0: the control center, the PMUs, any backup center, the
     other sites that a route may pass, and then the splices and any site that only a required link ends at.
@@ -60,7 +57,7 @@ class Candidates:
         self.set_aside = 0  # listed links no better, in cost or in delay, than another between the same points
         self.too_long = 0  # corridors longer than the longest span
         self.idle_forbids: list[tuple[str, str]] = []  # forbidden pairs that had no candidate anyway
-        self.by_pair = self.offers = self._links_by_pair()
+        self.by_pair = self._links_by_pair()
 
     @property
     def sparse(self) -> bool:

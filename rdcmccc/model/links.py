@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from itertools import chain
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -44,7 +45,7 @@ class Link:
     path: tuple[Position, ...] = field(default=(), repr=False)
     _: KW_ONLY
     medium: str = field(default="", repr=False)
-    lines: tuple[str, ...] = field(default=(), repr=False)
+    lines: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def ends(self) -> frozenset[str]:
@@ -85,7 +86,7 @@ class Corridor:
     _: KW_ONLY
     medium: str = field(default="", repr=False)
     delay_ms: float | None = field(default=None, repr=False)
-    lines: tuple[str, ...] = field(default=(), repr=False)
+    lines: tuple[str, ...] = field(default=(), repr=False, compare=False)
     pieces: tuple[Piece, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
@@ -208,9 +209,9 @@ def _matrix(name: str, rows: Sequence[Sequence[float]], size: int | None = None)
 
 def checked_positions(points: Iterable[Sequence[float]], what: str) -> tuple[Position, ...]:
     try:
-        positions = tuple((float(point[0]), float(point[1])) for point in points)
+        positions = tuple([(float(point[0]), float(point[1])) for point in points])
     except (TypeError, ValueError, LookupError):
         raise InputError(f"{what} must be a list of (lon, lat) positions.") from None
-    if not all(abs(x) + abs(y) < checks.LARGEST for x, y in positions):
+    if not sum(map(abs, chain.from_iterable(positions))) < checks.LARGEST:
         raise InputError(f"{what} has a position that is not a finite number.")
     return positions

@@ -74,12 +74,12 @@ class Line:
     """A drawn line, or several that have the same cells.
 
     Attributes:
-        name: Its name, or else its id or its row.
+        name: Its name, or else its id or its row. It is not compared, so the order of the rows makes no difference.
         cells: The title and the text of each of its cells that is not empty.
         price_per_km: The price of fibre on it, if its file has a column of prices.
     """
 
-    name: str
+    name: str = field(compare=False)
     cells: tuple[tuple[str, str], ...] = ()
     price_per_km: float | None = None
 

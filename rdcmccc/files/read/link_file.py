@@ -1,5 +1,6 @@
 """Read corridors or existing fibre: a table of site pairs, lines on a map, or an earlier design."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,8 +20,9 @@ from rdcmccc.model.courses.course import Course, course_of, courses_of
 from rdcmccc.model.links import Corridor
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Sites
+from rdcmccc.model.wording import count_text
 
-ROLES = ("from", "to", "length", "cost")
+ROLES = ("from", "to", "length", "cost", "medium", "delay")
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,8 @@ def read_links(
         sites: The sites of the study area.
         snap_m: How far a line's end may lie from its site.
         crs: The system of a file that names none.
-        columns: A title for any of "from", "to", "length" and "cost". An empty title means that there is none.
+        columns: A title for any of "from", "to", "length", "cost", "medium" and "delay", which is in ms. An empty
+            title means that there is none.
         encoding: The text's encoding, such as "cp1250".
         layer: A sheet, a layer, or a file in a zip archive.
         all_sites: The sites before they were narrowed to a study area. With them a misspelt site is told from one
@@ -127,6 +130,10 @@ def read_links(
     else:
         pairs.read(reading, chosen)
         reading.note_repeats()
+    media = Counter(link.medium for link in reading.corridors if link.medium)
+    if media:
+        listed = ", ".join(count_text(count, f"{medium} link") for medium, count in media.items())
+        reading.notes.append(f"Read {listed}, which {'is' if media.total() == 1 else 'are'} no fibre.")
     left_out = sorted(reading.left_out, key=lambda item: item.row)
     notes = (*table.left_out_notes(left_out), *reading.notes)
     if not reading.corridors:

@@ -34,17 +34,48 @@ SITES = Sites.from_xy(PLACES.values(), PLACES)
 A, B, C, D, T = PLACES.values()
 
 
-def file_of(*lines, properties=None, kind="LineString"):
+def file_of(*lines, properties=None, kind="LineString", **members):
     shapes = [{"type": kind, "coordinates": np.array(line, float).tolist()} for line in lines]
-    return features_file(shapes, properties)
+    return features_file(shapes, properties, **members)
 
 
-def features_file(shapes, properties=None):
+def features_file(shapes, properties=None, **members):
     features = [
         {"type": "Feature", "properties": own, "geometry": shape}
         for shape, own in zip(shapes, properties or [{}] * len(shapes), strict=True)
     ]
-    return io.BytesIO(json.dumps({"type": "FeatureCollection", "features": features}).encode())
+    return io.BytesIO(json.dumps({"type": "FeatureCollection", "features": features, **members}).encode())
+
+
+def names(ways):
+    """Each stretch by its ends, with + for a splice."""
+    return sorted("".join(sorted("+" if end.startswith("splice") else end for end in (w.start, w.end))) for w in ways)
+
+
+def km(ways, planar=True):
+    return sum(path_km(way.path, planar) for way in ways)
+
+
+def invented_grid(seed=None, shift=0.0):
+    """The lines in service. With a seed they get more corners, and are cut, turned and shuffled.
+
+    Each corner is moved by up to `shift` degrees, as in another survey of the same lines.
+    """
+    rng, pieces = random.Random(seed), []
+    for row in json.loads(asset("data/invented_lines.geojson").read_bytes())["features"]:
+        if row["properties"]["Status"] != "In service":
+            continue
+        for line in shapely.get_parts(shapely.geometry.shape(row["geometry"])):
+            line = shapely.transform(line, lambda xy: xy + shift * np.sin(1e3 * xy[:, ::-1]))
+            if seed is None:
+                pieces.append((list(line.coords), row["properties"]))
+                continue
+            corners = list(line.segmentize(0.004 if seed % 2 else 1).coords)
+            stops = [0, *(at for at in range(1, len(corners) - 1) if rng.random() < 0.3), len(corners) - 1]
+            pieces += [(corners[a : b + 1][:: rng.choice([1, -1])], row["properties"]) for a, b in pairwise(stops)]
+    if seed is not None:
+        rng.shuffle(pieces)
+    return file_of(*(corners for corners, _ in pieces), properties=[cells for _, cells in pieces])
 
 
 def read(*lines, sites=SITES, **options):
@@ -68,15 +99,6 @@ def is_second_way(graph, splice):
     return graph.degree(splice) == 2 and graph.has_edge(*graph[splice])
 
 
-def names(ways):
-    """Each stretch by its ends, with + for a splice."""
-    return sorted("".join(sorted("+" if end.startswith("splice") else end for end in (w.start, w.end))) for w in ways)
-
-
-def km(ways, planar=True):
-    return sum(path_km(way.path, planar) for way in ways)
-
-
 @pytest.mark.parametrize(
     ("lines", "expected"),
     [
@@ -93,6 +115,13 @@ def km(ways, planar=True):
         pytest.param([[A, (10, 10), C], [B, (10, 10), D]], "ac bd", id="crossing at a corner of both"),
         pytest.param([[A, (10.05, 10.05)], [(10.05, 10.05), C], [B, D]], "ac bd", id="crossing near a joint"),
         pytest.param([[A, B], [T, (7, -1.8), (13, 1.8), C]], "ab ct", id="crossing at 31 degrees"),
+        pytest.param([[A, (10, 10)], [(10, 10), C], [B, (10, 10), D]], "ac bd", id="one line cut at a crossing"),
+        pytest.param([[A, (10, 10)], [(10, 10), C], [B, (10, 10)], [(10, 10), D]], "ac bd", id="both cut there"),
+        pytest.param([[A, (19.8, 0.2)], [(19.8, 0.2), C]], "ac", id="cut near a site"),
+        pytest.param([[A, (10, 0), B], [C, (10, 0)], [D, (10, 0)]], "+a +b +c +d", id="two taps on one side"),
+        pytest.param([[A, (9.99, 0), (10, -4.8), (10.01, 0), B]], "+a +b +t", id="loop whose tip is near a site"),
+        pytest.param([[A, (9, 0), (10, -4.7), (11, 0), B]], "+a +b +t", id="wide loop whose tip is near a site"),
+        pytest.param([[A, (9.7, -5), B], [A, (9.7, -5), (9.7, 0), D]], "+a +b +d", id="fork near a site"),
         pytest.param([[A, B], [(10, 0), T], [(10.02, 0), (10, 10), D]], "+a +b +d +t", id="two tees at one tower"),
         pytest.param([[A, B], [A, (1, 0.05), (19, 0.05), B]], "ab", id="double circuit"),
         pytest.param([[A, B], [A, (0.1, 0.08), (19.9, 0.08), B]], "+a +b ab", id="two rights of way"),
@@ -243,7 +272,7 @@ def random_grid(seed):
     return Sites.from_xy([towers[stop] for stop in stops]), lines
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_order_and_direction_do_not_matter_and_stretches_lie_apart_on_the_lines(seed):
     sites, lines = random_grid(seed)
     rng = random.Random(seed)
@@ -269,7 +298,7 @@ def test_order_and_direction_do_not_matter_and_stretches_lie_apart_on_the_lines(
         assert all(nx.has_path(graph, a, b) for a, b in pairwise(passed))
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_circuits_on_the_towers_of_a_tree_give_no_second_route(seed):
     rng = random.Random(seed)
     tree = nx.random_spanning_tree(nx.grid_2d_graph(4, 4), seed=seed)

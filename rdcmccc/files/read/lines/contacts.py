@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from rdcmccc import limits
 from rdcmccc.errors import InputError
@@ -85,20 +86,33 @@ def _pairs(chains: Chains, within_m: float) -> tuple[Ints, Ints, Floats, Floats]
 
 
 def _beside(chains: Chains, guests: Ints, hosts: Ints, reach: Floats) -> tuple[Ints, Ints, Floats, Floats]:
-    """Clip each guest to the rectangle about its host. As complex numbers over the host, that runs from 0 to 1."""
-    origin = chains.starts[hosts] @ (1, 1j)
-    host = chains.ends[hosts] @ (1, 1j) - origin
+    starts, ends = chains.starts, chains.ends
+    near, shares, host_shares, _ = clip(starts[guests], ends[guests], starts[hosts], ends[hosts], reach[guests])
+    guests, hosts = guests[near], hosts[near]
+    return guests, hosts, chains.marks_on(guests, shares).T, chains.marks_on(hosts, host_shares).T
+
+
+def clip(
+    starts: Floats, ends: Floats, host_starts: Floats, host_ends: Floats, reach: Floats
+) -> tuple[NDArray[np.bool_], Floats, Floats, Floats]:
+    """Clip each segment to the rectangle about its host. As complex numbers over the host, that runs from 0 to 1.
+
+    Returns:
+        Which segments run beside their hosts. For those: the two shares of the segment between which it does, the
+        shares of the host that are abreast of them, and the greatest distance between the two.
+    """
+    origin = host_starts @ (1, 1j)
+    host = host_ends @ (1, 1j) - origin
     with np.errstate(all="ignore"):  # a segment of no length gives NaN, and is dropped
-        start = (chains.starts[guests] @ (1, 1j) - origin) / host
-        way = (chains.ends[guests] @ (1, 1j) - origin) / host - start
-        width = reach[guests] / np.abs(host)
+        start = (starts @ (1, 1j) - origin) / host
+        way = (ends @ (1, 1j) - origin) / host - start
+        width = reach / np.abs(host)
         along = np.sort([-start.real / way.real, (1 - start.real) / way.real], axis=0)
         across = np.sort([(-width - start.imag) / way.imag, (width - start.imag) / way.imag], axis=0)
         shares = np.array([np.maximum(along[0], across[0]).clip(0), np.minimum(along[1], across[1]).clip(max=1)])
         near = (shares[1] - shares[0] > 1e-9) & (np.abs(way.real) >= _PARALLEL * np.abs(way))
-    guests, hosts, shares = guests[near], hosts[near], shares[:, near]
-    host_shares = (start.real[near] + shares * way.real[near]).clip(0, 1)
-    return guests, hosts, chains.marks_on(guests, shares).T, chains.marks_on(hosts, host_shares).T
+    abreast = start[near] + shares[:, near] * way[near]
+    return near, shares[:, near], abreast.real.clip(0, 1), np.abs(abreast.imag).max(axis=0) * np.abs(host[near])
 
 
 def _contacts(

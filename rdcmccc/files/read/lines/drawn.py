@@ -1,6 +1,5 @@
 """The drawn lines of a file, in degrees."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,21 +11,24 @@ from rdcmccc.files.parsing.filters import Where, keep_rows
 from rdcmccc.files.parsing.formats import read_table
 from rdcmccc.files.parsing.positions import geometries, shapes
 from rdcmccc.files.parsing.source import Source
-from rdcmccc.files.parsing.table import LeftOut, Request, Shape, Table
+from rdcmccc.files.parsing.table import LeftOut, Request, Table
+from rdcmccc.files.read.lines.rows import describe
+from rdcmccc.files.read.links.reprojecting import reprojected
 from rdcmccc.model import geometry
 from rdcmccc.model.geometry import Floats
 from rdcmccc.model.link_options import listed_links
 from rdcmccc.model.links import Corridor, Link
+from rdcmccc.model.rights_of_way import Line
 from rdcmccc.model.wording import count_text
 
 
 @dataclass(frozen=True)
 class DrawnLines:
-    """A file's lines as (lon, lat) rows, their length in all, and what was left out or assumed."""
+    """A file's lines as (lon, lat) rows, the row of each, and what was left out or assumed."""
 
     name: str
     lines: list[Floats]
-    length_km: float
+    rows: list[Line]
     notes: list[str]
 
 
@@ -36,15 +38,13 @@ def holds_lines(source: Source, *, layer: str | None = None, encoding: str | Non
     Raises:
         InputError: The file cannot be read.
     """
-    table = _table(source, layer, encoding)
-    return table.design is not None or _has_lines(geometries.of_rows(table).shapes)
+    table = table_of(source, layer, encoding)
+    return table.design is not None or has_lines(table)
 
 
-def read_drawn(
-    source: Source, where: Where | None, planar: bool, crs: str | int | None, layer: str | None, encoding: str | None
-) -> DrawnLines:
+def read_drawn(table: Table, where: Where | None, planar: bool, crs: str | int | None) -> DrawnLines:
     """Read the lines of the rows that pass `where`, or the links of a design file."""
-    table = keep_rows(_table(source, layer, encoding), where)
+    table = keep_rows(table, where)
     if table.design is not None:
         return _of_design(table, planar)
     drawn = geometries.of_rows(table)
@@ -56,7 +56,7 @@ def read_drawn(
     readable = [at for at, line in enumerate(lines) if line is not None]
     usable, notes = [line for line in lines if line is not None], list(table.notes)
     if usable and not planar:
-        usable, placing_notes = geometries.to_degrees(table.name, usable, drawn.crs, crs)
+        usable, placing_notes = reprojected(table.name, usable, drawn.crs, crs)
         notes += placing_notes
     km = np.full(len(parts), np.nan)
     km[readable] = _lengths_km(usable, planar)
@@ -68,18 +68,19 @@ def read_drawn(
     faults |= dict.fromkeys(rows[np.isnan(km)].tolist(), "a line whose positions cannot be read or are out of range")
     left_out = [*table.left_out, *(LeftOut(table.numbers[row], "", faults[row]) for row in sorted(faults))]
     notes = table.left_out_notes(left_out) + notes
-    kept = [line for at, line in zip(readable, usable, strict=True) if km[at] > 0]
+    kept = [(parts[at][0], line) for at, line in zip(readable, usable, strict=True) if km[at] > 0]
     if not kept:
         raise InputError(" ".join([f"{table.name} has no line that can be used.", *notes]))
-    return DrawnLines(table.name, kept, float(np.nansum(km)), notes)
+    described = describe(table, [row for row, _ in kept], notes)
+    return DrawnLines(table.name, [line for _, line in kept], described, notes)
 
 
-def _table(source: Source, layer: str | None, encoding: str | None) -> Table:
+def table_of(source: Source, layer: str | None, encoding: str | None) -> Table:
     return read_table(source, Request(("LineString",), titles.link_header_score, (), encoding, layer))
 
 
-def _has_lines(found: Iterable[Shape]) -> bool:
-    return any(shapes.has(shape, "LineString") for shape in found)
+def has_lines(table: Table) -> bool:
+    return any(shapes.has(shape, "LineString") for shape in geometries.of_rows(table).shapes)
 
 
 def _lengths_km(lines: list[Floats], planar: bool) -> Floats:
@@ -111,4 +112,6 @@ def _of_design(table: Table, planar: bool) -> DrawnLines:
         raise InputError(f"{table.name} is a design with no links.")
     undrawn = {link.ends for link in design.links if not link.path and link.kind != "straight"}
     notes = [f"Took {count_text(len(undrawn), 'link')} with no drawn course as straight."] if undrawn else []
-    return DrawnLines(table.name, [line for line, length in zip(lines, km, strict=True) if length], km.sum(), notes)
+    kept = np.flatnonzero(km).tolist()
+    rows = [Line(next(iter(links[at].lines), f"link {at + 1} of {table.name}")) for at in kept]
+    return DrawnLines(table.name, [lines[at] for at in kept], rows, notes)

@@ -44,7 +44,7 @@ class Ground:
         strands = find_strands(chains, self._near_m)
         self._firsts = [first for first, _ in strands.spans]
         for strand, span in enumerate(strands.spans):
-            self._lay(span, list(self._chosen(span, self._offers(span, strands.contacts.get(strand, [])))))
+            self._lay(span, list(self._chosen(span, self._possible(span, strands.contacts.get(strand, [])))))
             if strand and strands.spans[strand - 1][1] == span[0]:  # one chain goes on
                 self.forks.append((span[0], self._locate(strand - 1, span[0]), self._locate(strand, span[0])))
 
@@ -66,9 +66,9 @@ class Ground:
         at = bisect_left(mergers, mark - 1e-4, key=lambda merger: merger.last)
         return mergers[at].on_host(mark) if at < len(mergers) and mergers[at].first <= mark + 1e-4 else mark
 
-    def _offers(self, span: Span, contacts: list[Contact]) -> list[_Merger]:
+    def _possible(self, span: Span, contacts: list[Contact]) -> list[_Merger]:
         """The runs beside laid pieces, but for crossings: short runs from which both lines go on at either end."""
-        offers = []
+        mergers = []
         for contact in contacts:
             low, high = sorted(contact.host_marks[[0, -1]].tolist())
             for piece in self.pieces[contact.host]:
@@ -76,19 +76,19 @@ class Ground:
                     first, last = sorted(map(contact.on_guest, (max(low, piece[0]), min(high, piece[1]))))
                     room = min(low - piece[0], piece[1] - high, first - span[0], span[1] - last)
                     if last - first >= self._run_m or room <= TOUCH_M:
-                        offers.append(_Merger(first, last, contact, piece))
-        return sorted(offers, key=lambda offer: (offer.first, -offer.last))
+                        mergers.append(_Merger(first, last, contact, piece))
+        return sorted(mergers, key=lambda merger: (merger.first, -merger.last))
 
-    def _chosen(self, span: Span, offers: list[_Merger]) -> Iterator[_Merger]:
-        """The fewest offers that cover each run that is long enough to count, or is the whole strand."""
+    def _chosen(self, span: Span, mergers: list[_Merger]) -> Iterator[_Merger]:
+        """The fewest mergers that cover each run that is long enough to count, or is the whole strand."""
         runs: list[list[_Merger]] = []
-        for offer in offers:
-            if not runs or offer.first > runs[-1][-1].last + 2 * self._near_m:
-                runs.append([offer])
-            elif offer.last > (run := runs[-1])[-1].last + TOUCH_M:
-                if len(run) > 1 and offer.first <= run[-2].last + TOUCH_M:
+        for merger in mergers:
+            if not runs or merger.first > runs[-1][-1].last + 2 * self._near_m:
+                runs.append([merger])
+            elif merger.last > (run := runs[-1])[-1].last + TOUCH_M:
+                if len(run) > 1 and merger.first <= run[-2].last + TOUCH_M:
                     run.pop()
-                run.append(offer)
+                run.append(merger)
         whole = span[1] - span[0]
         for run in runs:
             if run[-1].last - run[0].first >= min(self._run_m, max(whole - self._near_m, 0.8 * whole)):

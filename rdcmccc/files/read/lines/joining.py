@@ -17,7 +17,7 @@ from rdcmccc.model.rights_of_way import LineDistances
 from rdcmccc.model.sites import Site
 
 
-class _Gap(NamedTuple):
+class _Step(NamedTuple):
     """A straight step from a laid mark to another, or to the site with this id."""
 
     mark: float
@@ -32,36 +32,40 @@ class Joined:
     Attributes:
         ways: The graph.
         loose_ends: Where a line ends and meets nothing.
+        site_ends: Where a line ends at a site, and the number of that site's point.
         joins: How many ends of lines were joined to another line.
         merged_km: The length that was not laid, since it runs beside other lines.
     """
 
     ways: Ways
     loose_ends: list[Position]
+    site_ends: list[tuple[Position, int]]
     joins: int
     merged_km: float
 
 
-def join(chains: Chains, sites: Sequence[Site], distances: LineDistances) -> Joined:
+def join(chains: Chains, meetings: Meetings, sites: Sequence[Site], distances: LineDistances) -> Joined:
     """Make the graph of the lines. `sites` must be in the order of their ids."""
-    ground, meetings = Ground(chains, distances), Meetings(chains, sites, distances)
-    calls, forks, ends, joins, far_ends = _gaps(chains, ground, meetings, distances)
+    ground = Ground(chains, distances)
+    calls, forks, ends, joins, far_ends = _steps(chains, ground, meetings, distances)
     graph = _Builder(chains, ground, sites, [*calls, *forks, *ends, *joins, *far_ends])
-    stubs = [graph.bridge(gap) for gap in calls]
+    stubs = [graph.bridge(step) for step in calls]
     joined = 0
     for existing in (True, False):  # a gap in the fibre is closed with fibre
-        for gaps in (forks, ends, joins, far_ends):
-            made = [graph.close(gap, distances.run_m) for gap in gaps if gap.existing == existing]
-            joined += sum(made) if gaps is joins else 0
+        for steps in (forks, ends, joins, far_ends):
+            made = [graph.close(step, distances.run_m) for step in steps if step.existing == existing]
+            joined += sum(made) if steps is joins else 0
     ways = graph.ways
     for stub in stubs:
         if stub in ways.at[stub.start]:  # else the line calls at a nearer site from that very place
             ways.contract(stub, stub.end)
     ways.smooth()
-    at_sites = {graph.point(gap.mark) for gap in (*ends, *far_ends)}
+    at_sites = {graph.point(step.mark) for step in (*ends, *far_ends)}
     dead_ends = [point for point in ways.dead_ends() if point not in at_sites]
     loose = [ways.positions[point] for point in dead_ends if _is_loose(ways, point, distances)]
-    return Joined(ways, sorted(loose), joined, ground.merged_m / 1000)
+    tips = chains.positions_at(np.array([end.mark for end in meetings.ends])).tolist()
+    site_ends = [((lon, lat), graph.point(end.site)) for (lon, lat), end in zip(tips, meetings.ends, strict=True)]
+    return Joined(ways, sorted(loose), site_ends, joined, max(0.0, ground.merged_m / 1000) + chains.doubled_km)
 
 
 def _is_loose(ways: Ways, point: int, distances: LineDistances) -> bool:
@@ -72,20 +76,20 @@ def _is_loose(ways: Ways, point: int, distances: LineDistances) -> bool:
     return way.metres > distances.run_m or len(ways.at[other]) == 1
 
 
-def _gaps(chains: Chains, ground: Ground, meetings: Meetings, distances: LineDistances) -> list[list[_Gap]]:
+def _steps(chains: Chains, ground: Ground, meetings: Meetings, distances: LineDistances) -> list[list[_Step]]:
     """The calls at sites; then, in the order in which they are closed, the forks, ends, joins and far ends."""
     fibre = chains.existing_until
     near_m = distances.yard_m + distances.run_m  # from farther off, two steps to a site would be a false second route
 
-    def to_sites(found: Iterable[AtSite]) -> list[_Gap]:
-        return [_Gap(ground.locate(mark), site, mark < fibre) for _, mark, site in found]
+    def to_sites(found: Iterable[AtSite]) -> list[_Step]:
+        return [_Step(ground.locate(mark), site, mark < fibre) for _, mark, site in found]
 
     return [
         to_sites(call for call in meetings.calls if call.metres <= near_m),
-        [_Gap(one, other, mark < fibre) for mark, one, other in ground.forks],
+        [_Step(one, other, mark < fibre) for mark, one, other in ground.forks],
         to_sites(end for end in meetings.ends if end.metres <= near_m),
         [
-            _Gap(ground.locate(mark), ground.locate(other), max(mark, other) < fibre)
+            _Step(ground.locate(mark), ground.locate(other), max(mark, other) < fibre)
             for _, mark, other in meetings.joins_apart_from_sites(near_m)
         ],
         to_sites(meeting for meeting in (*meetings.calls, *meetings.ends) if meeting.metres > near_m),
@@ -93,13 +97,13 @@ def _gaps(chains: Chains, ground: Ground, meetings: Meetings, distances: LineDis
 
 
 class _Builder:
-    """The laid pieces as ways, with a point at each site and at each mark that a gap names."""
+    """The laid pieces as ways, with a point at each site and at each mark that a step names."""
 
-    def __init__(self, chains: Chains, ground: Ground, sites: Sequence[Site], gaps: Sequence[_Gap]) -> None:
+    def __init__(self, chains: Chains, ground: Ground, sites: Sequence[Site], steps: Sequence[_Step]) -> None:
         pieces = [piece for strand in ground.pieces for piece in strand]
-        named = [end for ends in (*pieces, *(gap[:2] for gap in gaps)) for end in ends if not isinstance(end, str)]
-        marks, settled = np.unique(chains.settled(np.array(named)), return_inverse=True)
-        self._points: dict[float | str, int] = dict(zip(named, (settled + len(sites)).tolist(), strict=True))
+        named = [end for ends in (*pieces, *(step[:2] for step in steps)) for end in ends if not isinstance(end, str)]
+        marks, snapped = np.unique(chains.snapped(np.array(named)), return_inverse=True)
+        self._points: dict[float | str, int] = dict(zip(named, (snapped + len(sites)).tolist(), strict=True))
         self._points.update({site.id: number for number, site in enumerate(sites)})
         positions = [(site.lon, site.lat) for site in sites] + list(map(tuple, chains.positions_at(marks).tolist()))
         self._space = 1000 * geometry.in_space(positions, chains.planar)
@@ -120,20 +124,20 @@ class _Builder:
     def point(self, end: float | str) -> int:
         return self._points[end]
 
-    def bridge(self, gap: _Gap) -> Way:
+    def bridge(self, step: _Step) -> Way:
         """Add the straight way over a gap."""
-        start, end = self._points[gap.mark], self._points[gap.to]
-        way = Way(start, end, [self.ways.positions[start], self.ways.positions[end]], self._metres(gap), gap.existing)
+        start, end = self._points[step.mark], self._points[step.to]
+        way = Way(start, end, [self.ways.positions[start], self.ways.positions[end]], self._metres(step), step.existing)
         self.ways.add(way)
         return way
 
-    def close(self, gap: _Gap, slack_m: float) -> bool:
+    def close(self, step: _Step, slack_m: float) -> bool:
         """Bridge a gap unless a way at most `slack_m` longer is there, and tell whether it was bridged."""
-        start, end = self._points[gap.mark], self._points[gap.to]
-        if start == end or self.ways.joined_within(start, end, self._metres(gap) + slack_m, gap.existing):
+        start, end = self._points[step.mark], self._points[step.to]
+        if start == end or self.ways.joined_within(start, end, self._metres(step) + slack_m, step.existing):
             return False
-        self.bridge(gap)
+        self.bridge(step)
         return True
 
-    def _metres(self, gap: _Gap) -> float:
-        return math.dist(self._space[self._points[gap.mark]], self._space[self._points[gap.to]])
+    def _metres(self, step: _Step) -> float:
+        return math.dist(self._space[self._points[step.mark]], self._space[self._points[step.to]])

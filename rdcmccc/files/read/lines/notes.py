@@ -8,9 +8,9 @@ from scipy.spatial import KDTree
 from rdcmccc.files.read.lines.drawn import DrawnLines
 from rdcmccc.files.read.lines.joining import Joined
 from rdcmccc.model import geometry
-from rdcmccc.model.geometry import Floats, Ints
+from rdcmccc.model.geometry import Floats, Ints, Position
 from rdcmccc.model.links import Corridor
-from rdcmccc.model.rights_of_way import LineDistances, RightsOfWay
+from rdcmccc.model.rights_of_way import LINE_DISTANCES, LineDistances, RightsOfWay
 from rdcmccc.model.sites import Sites
 from rdcmccc.model.wording import count_text, list_text
 
@@ -39,8 +39,19 @@ def of_reading(
         notes.append(f"Joined {count_text(joined.joins, 'line end')} to a line within {distances.join_m:g} m.")
     if fibre:
         notes.append(f"{_km(found.existing, sites):,.1f} km of the rights of way carry fibre already.")
+    if len(found.networks) > 1:
+        notes.append(_networks(found, sites))
+    if found.unclear:
+        notes.append(
+            f"In {count_text(len(found.unclear), 'place')} a piece of a line ends and the next goes on, near a site or "
+            "across another line. To be safe, the line was read as passing there, with no call and no join. "
+            f"Nearest to a site: {_places(found.unclear, sites)}."
+        )
     if found.loose_ends:
-        notes.append(_loose_ends(found, sites))
+        notes.append(
+            f"Found {count_text(len(found.loose_ends), 'loose end')}, where a line meets nothing. "
+            f"Nearest to a site: {_places(found.loose_ends, sites)}."
+        )
     if unreached:
         notes.append(f"No line joins {count_text(len(unreached), 'site')} to another: {list_text(unreached)}.")
     return (*notes, *_own_notes([*files, *fibre]))
@@ -75,11 +86,29 @@ def _nearest_sites(positions: Floats, sites: Sites) -> tuple[Floats, Ints]:
     return km, nearest
 
 
-def _loose_ends(found: RightsOfWay, sites: Sites) -> str:
-    ends = np.array(found.loose_ends)
-    km, nearest = _nearest_sites(ends, sites)
-    places = "; ".join(
-        f"{ends[at, 1]:.5f}, {ends[at, 0]:.5f}, {1000 * km[at]:,.0f} m from {sites[int(nearest[at])].label}"
+def _networks(found: RightsOfWay, sites: Sites) -> str:
+    largest, *others = (sum(point in sites for point in network) for network in found.networks)
+    note = (
+        f"The lines form {len(found.networks):,} separate networks: the largest joins {count_text(largest, 'site')}, "
+        f"and {sum(others):,} more are cut off from it."
+    )
+    gap = next((gap for gap in found.gaps if gap.sites), None)
+    if gap is None or found.joining is None:
+        return f"{note} No line of one ends near another, so only further links can join them."
+    (lon, lat), (join_m, left) = gap.ends[0], found.joining
+    a, b = (sites[site].label for site in gap.sites)
+    more = f", and one of {join_m:,.0f} m would leave {count_text(left, 'network')}" if join_m > gap.join_m else ""
+    return (
+        f"{note} The narrowest gap is {gap.metres:,.0f} m wide, at {lat:.5f}, {lon:.5f}, between the networks of {a} "
+        f"and {b}. A joining distance ({LINE_DISTANCES['join_m'].flag}) of {gap.join_m:,.0f} m would close it{more}. "
+        "Check on the map that those lines do join, or else add a link between the networks."
+    )
+
+
+def _places(positions: Sequence[Position], sites: Sites) -> str:
+    places = np.array(positions)
+    km, nearest = _nearest_sites(places, sites)
+    return "; ".join(
+        f"{places[at, 1]:.5f}, {places[at, 0]:.5f}, {1000 * km[at]:,.0f} m from {sites[int(nearest[at])].label}"
         for at in np.argsort(km, kind="stable")[:_MOST_PLACES]
     )
-    return f"Found {count_text(len(ends), 'loose end')}, where a line meets nothing. Nearest to a site: {places}."

@@ -1,6 +1,10 @@
-"""The plane in which lines are compared, and steps along a line as a map draws it."""
+"""The plane in which lines are compared."""
+
+from collections.abc import Sequence
 
 import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
 from pyproj import Proj
 
 from rdcmccc.model import geometry
@@ -19,7 +23,7 @@ class ConformalPlane:
     def __init__(self, positions: Floats, planar: bool) -> None:
         self.planar = planar
         if not planar:
-            x, y, z = geometry.in_space(positions[:: len(positions) // 10_000 + 1]).mean(axis=0)
+            x, y, z = geometry.in_space(positions).mean(axis=0)
             lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).round()
             self._projection = Proj(f"+proj=stere +lon_0={lon} +lat_0={lat} +ellps=WGS84")
 
@@ -34,18 +38,11 @@ class ConformalPlane:
         """How long a metre of ground is at each of these points of the plane."""
         return np.ones(len(xy)) if self.planar else 1 + (xy**2).sum(axis=1) / (2 * _EARTH_M) ** 2
 
-
-def steps(starts: Floats, ends: Floats, planar: bool) -> Floats:
-    """From each start to its end, the short way round the Earth."""
-    return ends - starts if planar else _wrapped(ends - starts)
-
-
-def between(starts: Floats, ends: Floats, shares: Floats, planar: bool) -> Floats:
-    """The positions at these shares of the way from each start to its end."""
-    positions = starts + shares[:, None] * steps(starts, ends, planar)
-    return positions if planar else _wrapped(positions)
-
-
-def _wrapped(positions: Floats) -> Floats:
-    lon = positions[:, 0]
-    return np.column_stack([np.where(np.abs(lon) > 180, lon - np.copysign(360, lon), lon), positions[:, 1]])
+    def lines(self, paths: Sequence[ArrayLike]) -> NDArray[np.object_]:
+        """Many (lon, lat) paths as lines in the plane, true to about a metre."""
+        corners = [np.asarray(path, dtype=float) for path in paths]
+        owner = geometry.owners(corners)
+        positions, places = geometry.divided(np.concatenate(corners), owner, self.planar)
+        whole = np.asarray(shapely.linestrings(self.project(positions), indices=owner[places.astype(int)]))
+        simple = shapely.simplify(whole, 1.0, preserve_topology=False)
+        return np.where(shapely.length(simple) > 0, simple, whole)

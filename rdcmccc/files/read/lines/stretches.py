@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from rdcmccc.files.read.lines.chains import TOUCH_M
-from rdcmccc.files.read.lines.plane import ConformalPlane, between
+from rdcmccc.files.read.lines.plane import ConformalPlane
 from rdcmccc.files.read.lines.ways import Way, Ways
 from rdcmccc.model import geometry
 from rdcmccc.model.geometry import Position
@@ -84,7 +84,7 @@ def _halve(ways: Ways, way: Way, planar: bool) -> None:
     if abs(along[at] - half) >= half / 2:
         at = max(1, int(np.searchsorted(along, half)))
         share = (half - along[at - 1]) / max(along[at] - along[at - 1], 1e-12)
-        lon, lat = between(corners[at - 1 : at], corners[at : at + 1], np.array([share]), planar)[0].tolist()
+        lon, lat = geometry.between(corners[at - 1 : at], corners[at : at + 1], np.array([share]), planar)[0].tolist()
         path = [*path[:at], (lon, lat), *path[at:]]
     middle = ways.new_point(path[at])
     ways.remove(way)

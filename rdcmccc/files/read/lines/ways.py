@@ -114,13 +114,21 @@ class Ways:
         """The points, other than fixed ones, at which one way ends."""
         return [point for point, ways in enumerate(self.at) if len(ways) == 1 and point not in self.fixed]
 
+    def toward_core(self, fixed: Container[int]) -> dict[int, Way]:
+        """For each point on the ways that lead only to dead ends, its way back. A `fixed` point is no dead end."""
+        toward: dict[int, Way] = {}
+        left = list(map(len, self.at))
+        for point in range(len(left)):
+            while left[point] == 1 and point not in fixed:
+                way = toward[point] = next(way for way in self.at[point] if toward.get(way.other(point)) is not way)
+                left[point] = 0
+                left[point := way.other(point)] -= 1
+        return toward
+
     def prune(self) -> None:
         """Remove the ways that lead only to dead ends."""
-        for point in self.dead_ends():
-            while len(self.at[point]) == 1 and point not in self.fixed:
-                way = self.at[point][0]
-                self.remove(way)
-                point = way.other(point)
+        for way in self.toward_core(self.fixed).values():
+            self.remove(way)
 
     def contract_short(self, metres: float) -> None:
         """Make one point of two that a way shorter than this joins, unless both are fixed."""
@@ -147,8 +155,8 @@ class Ways:
                 else:
                     kept.append(way)
 
-    def drop_islands(self) -> None:
-        """Remove each connected part that joins no two fixed points."""
+    def parts(self) -> Iterator[list[int]]:
+        """The points of each connected part."""
         seen = set()
         for first in range(len(self.at)):
             if self.at[first] and first not in seen:
@@ -158,6 +166,11 @@ class Ways:
                     onward = {way.other(point) for way in self.at[point]} - seen
                     seen |= onward
                     part += onward
-                if sum(point in self.fixed for point in part) < 2:
-                    for point in part:
-                        self.at[point].clear()
+                yield part
+
+    def drop_islands(self) -> None:
+        """Remove each connected part that joins no two fixed points."""
+        for part in self.parts():
+            if sum(point in self.fixed for point in part) < 2:
+                for point in part:
+                    self.at[point].clear()

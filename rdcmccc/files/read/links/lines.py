@@ -6,11 +6,12 @@ from itertools import groupby
 
 import numpy as np
 
-from rdcmccc.files.parsing.positions import geometries, shapes
+from rdcmccc.files.parsing.positions import shapes
 from rdcmccc.files.parsing.positions.geometries import Drawn
 from rdcmccc.files.read.links import named_ends, pairs, snapping
 from rdcmccc.files.read.links.named_ends import Ends
 from rdcmccc.files.read.links.reading import LOOP, Reading, Unsnapped
+from rdcmccc.files.read.links.reprojecting import reprojected
 from rdcmccc.files.read.links.values import LinkValues
 from rdcmccc.model import geometry
 from rdcmccc.model.geometry import Floats, Position
@@ -152,7 +153,13 @@ def _snap(reading: Reading, values: LinkValues, parts: Parts, pinned: Mapping[in
         if not fault:
             shares = [(features[line], line_km[line], feature_km[features[line]]) for line in course.lines]
             path = tuple(map(tuple, course.path.tolist()))
-            reading.add(features[min(course.lines)], Corridor(course.start, course.end, *values.along(shares), path))
+            link, of_rows = (
+                Corridor(course.start, course.end, *values.along(shares), path),
+                defaultdict[int, float](float),
+            )
+            for index, km, whole_km in shares:
+                of_rows[index] += km / whole_km if whole_km else 1.0
+            reading.add(features[min(course.lines)], values.link(link, of_rows))
     for index, fault in faults.items():
         if fault:
             reading.leave_out(index, "", fault)
@@ -171,7 +178,7 @@ def _parts(reading: Reading, drawn: Drawn, crs: str | int | None) -> Parts:
     ]
     lines = [(index, line) for index, line in parts if line is not None and len(line) > 1]
     if lines and not reading.sites.planar:
-        placed, notes = geometries.to_degrees(reading.table.name, [line for _, line in lines], drawn.crs, crs)
+        placed, notes = reprojected(reading.table.name, [line for _, line in lines], drawn.crs, crs)
         lines = [(index, line) for (index, _), line in zip(lines, placed, strict=True) if np.isfinite(line).all()]
         reading.notes += notes
     return {index: [line for _, line in own] for index, own in groupby(lines, key=lambda item: item[0])}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing import titles
 from rdcmccc.files.parsing.choice import ChoiceError
-from rdcmccc.files.parsing.text import quoted
+from rdcmccc.files.parsing.text import plain, quoted
 from rdcmccc.files.read.links.reading import Reading
 from rdcmccc.files.read.links.values import LinkValues
 from rdcmccc.files.read.lookup import Lookup
@@ -30,14 +30,18 @@ def read(reading: Reading, chosen: Mapping[str, int | None], find_path: FindPath
         raise InputError(f"{table.name} has no header; put the titles from and to in a first row.")
     values = LinkValues.of(reading, {**chosen, "from": a, "to": b}, drawn=find_path is not None)
     unknown: list[tuple[int, list[str]]] = []
+    unplaced = reading.unplaced
     for index, row in enumerate(table.rows):
         label = f"{row[a]} to {row[b]}"
         if not (row[a] and row[b]) or (row[a], row[b]) == (table.header[a], table.header[b]):
             reading.leave_out(index, label, "no pair of sites")
             continue
         start, end = (_find(reading, lookup, index, row[at]) for at in (a, b))
-        if start is None or end is None:
-            unknown.append((index, [cell for cell, site in ((row[a], start), (row[b], end)) if site is None]))
+        missing = [cell for cell, site in ((row[a], start), (row[b], end)) if site is None]
+        if missing and all(plain(cell) in unplaced for cell in missing):
+            reading.leave_out(index, label, "an end at a site that has no position")
+        elif start is None or end is None:
+            unknown.append((index, [cell for cell in missing if plain(cell) not in unplaced]))
             reading.leave_out(index, label, "an end that is not among the sites")
         elif fault := reading.fault(start.id, end.id):
             reading.leave_out(index, label, fault)
@@ -56,13 +60,17 @@ def add(reading: Reading, values: LinkValues, index: int, ends: tuple[Site, Site
     km = geometry.path_km(path or [(start.lon, start.lat), (end.lon, end.lat)], reading.sites.planar)
     length_km = values.length_km(index, km)
     cost = values.price(index, km if length_km is None else length_km)
-    reading.add(index, Corridor(start.id, end.id, length_km, cost, path))
+    reading.add(index, values.link(Corridor(start.id, end.id, length_km, cost, path), {index: 1.0}))
 
 
 def note_unmeasured(reading: Reading) -> None:
     """Mention the links that have neither a length nor a path."""
     links = zip(reading.rows, reading.corridors, strict=True)
-    if rows := [reading.table.numbers[index] for index, link in links if link.length_km is None and not link.path]:
+    if rows := [
+        reading.table.numbers[index]
+        for index, link in links
+        if link.length_km is None and not link.path and not link.medium
+    ]:
         reading.notes.append(f"There is no length in {reading.table.rows_text(rows)}, so the straight line counts.")
 
 

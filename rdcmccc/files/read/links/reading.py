@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rdcmccc.files.parsing.table import LeftOut, Table
+from rdcmccc.files.parsing.text import plain
 from rdcmccc.files.read.links.units import LengthUnit
 from rdcmccc.model.links import Corridor
 from rdcmccc.model.sites import Sites
@@ -38,6 +39,7 @@ class Reading:
         self.table, self.sites, self.knows_all = table, sites, all_sites is not None
         others = [site for site in all_sites or () if site.id not in sites]
         self.known = Sites([*sites, *others], planar=sites.planar) if others else sites
+        self.unplaced = {plain(name) for name in (*sites.unplaced, *(all_sites or sites).unplaced)}
         self.length_unit = length_unit
         self.likely_unit: LengthUnit | None = None
         self.corridors: list[Corridor] = []
@@ -60,7 +62,7 @@ class Reading:
         seen, again = set(), []
         for index, link in zip(self.rows, self.corridors, strict=True):
             course = np.round(link.path[:: 1 if link.start < link.end else -1], 5).tobytes()  # to about a metre
-            key = frozenset((link.start, link.end)), course or (link.length_km, link.cost)
+            key = frozenset((link.start, link.end)), link.medium, course or (link.length_km, link.cost)
             again += [self.table.numbers[index]] if key in seen else []
             seen.add(key)
         if again:

@@ -13,7 +13,20 @@ UNIT_NAMES: dict[LengthUnit, str] = {"km": "km", "mi": "miles", "m": "metres", "
 _LEAST_STRETCH = 0.92  # no line is shorter than straight, but positions and lengths are rounded
 _MOST_LIKELY_STRETCH = 3.0  # of the straighter lines of a grid
 _MOST_STRETCH = 20.0
+_MOST_STRETCH_OF_DRAWN = 1.12  # sag and slopes add a few percent to a line as it is drawn
 _LEAST_KM = 0.5  # on the map; a shorter link shows more of the error in its sites' positions than of its unit
+
+
+def too_long(lengths: Sequence[tuple[float, float]], title: str) -> str:
+    """A note if the listed lengths are well above those of their own drawn lines, and else ""."""
+    stretches = [read / drawn for read, drawn in lengths if drawn >= _LEAST_KM]
+    if not stretches or median(stretches) <= _MOST_STRETCH_OF_DRAWN:
+        return ""
+    return (
+        f"The lengths in {title!r} are about {median(stretches) - 1:.0%} longer than their own lines on the map, as "
+        "they are when a GIS measures in Web Mercator. They count as listed; to use the lines' own lengths, choose no "
+        "column for the length."
+    )
 
 
 def check(lengths: Sequence[tuple[float, float]], km_per_unit: float, title: str) -> tuple[LengthUnit | None, str]:

@@ -1,10 +1,10 @@
-"""The lengths and costs in a file of links."""
+"""The lengths, costs, delays and media in a file of links."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing import numerals, titles
@@ -15,8 +15,12 @@ from rdcmccc.files.parsing.text import plain, quoted
 from rdcmccc.files.read.links import units
 from rdcmccc.files.read.links.reading import Reading
 from rdcmccc.model import checks
+from rdcmccc.model.links import Corridor
 
 _UNKNOWN = re.compile(r"|-+|–|—|\?|#?n/?a|n/?d|nan|null|none|tbd|unknown|not available|-9{3,}(\.0*)?")
+_MEDIUM = re.compile(r"(?:(?:link|transmission)[ _]?)?(?:medium|media)(?:[ _]?type)?")
+_DELAY = re.compile(r"delay|latency")
+_MS = re.compile(r"(?:[^a-z]|delay|latency)(?:ms|msec|milliseconds?)\b")
 _CURRENCY = re.compile(r"(?:[A-Z]{0,3}[$€£¥₹₦]|[A-Z]{3}|kr\.?|Fr\.?|(?i:euros?|dollars?|reais))?")
 
 
@@ -29,6 +33,9 @@ class LinkValues:
     cost: int | None
     marks: Mapping[int, Mark | None]
     km_per_unit: float  # of a length whose cell names no unit
+    medium: int | None = None
+    delay: int | None = None
+    drawn: bool = False
     _bare: dict[int, tuple[float, float]] = field(default_factory=dict)  # each such length in km, and the map's
 
     @classmethod
@@ -59,17 +66,42 @@ class LinkValues:
             how = read_as if what == "Lengths" else ""
             if at is not None and (how or len(rivals) > 1 or table.header[at] not in ("length_km", "cost")):
                 notes.append(f"{what} were read from {table.header[at]!r}{how}.")
-        own = {at: _shown_mark(table, at) for at in (length, cost) if at is not None}
+        medium = chosen.get("medium", next((at for at in free if _MEDIUM.fullmatch(plain(free[at]))), None))
+        delay = chosen.get("delay", next((at for at in free if _DELAY.search(plain(free[at]))), None))
+        if delay is not None and not _MS.search(plain(table.header[delay])) and "delay" not in chosen:
+            cells = table.sample(delay)
+            if not all(_MS.search(plain(cell)) or _UNKNOWN.fullmatch(plain(cell)) for cell in cells):
+                notes.append(f"{free[delay]!r} is not used, since it is not in ms; if it is, call it delay_ms.")
+                delay = None
+        own = {at: shown_mark_in(table, at) for at in (length, cost, delay) if at is not None}
         elsewhere = next((mark for mark in own.values() if mark), None)
         marks = {at: mark or elsewhere for at, mark in own.items()}
-        return cls(table, length, cost, marks, wanted if unit else named or wanted)
+        return cls(table, length, cost, marks, wanted if unit else named or wanted, medium, delay, drawn)
 
     def check_unit(self, reading: Reading) -> None:
         """Once all rows are read, add a note if their lengths do not fit the map."""
         if self.length is not None:
             title = self.table.header[self.length]
             reading.likely_unit, note = units.check([*self._bare.values()], self.km_per_unit, title)
+            note = note or (units.too_long([*self._bare.values()], title) if self.drawn else "")
             reading.notes += [note] if note else []
+
+    def link(self, link: Corridor, shares: Mapping[int, float]) -> Corridor:
+        """The link with the medium and the delay of its rows, given the share of each row that it is."""
+        if self.medium is None and self.delay is None:
+            return link
+        cell = "" if self.medium is None else self.table.rows[min(shares)][self.medium]
+        delays = [share * ms for index, share in shares.items() if (ms := self._delay_ms(index)) is not None]
+        medium, delay_ms = "" if _UNKNOWN.fullmatch(plain(cell)) else cell, sum(delays) if delays else None
+        return replace(link, medium=medium, delay_ms=delay_ms if len(delays) == len(shares) else None)
+
+    def _delay_ms(self, index: int) -> float | None:
+        if self.delay is None or (found := self._readings(index, self.delay)) is None:
+            return None
+        readings, before, after = found
+        if before or plain(after) not in ("", "ms"):
+            raise self._fault(index, self.delay, "is no delay in milliseconds, such as 2 or 1.5 ms")
+        return min(readings)  # 1.250 is no delay of over a second
 
     def length_km(self, index: int, about_km: float) -> float | None:
         """`about_km` is the length on the map, which settles whether 1,234 is near one or near a thousand."""
@@ -139,7 +171,7 @@ class LinkValues:
         return InputError(f"{self.table.place(index)}: {cell} in {title!r} {fault}.")
 
 
-def _shown_mark(table: Table, at: int) -> Mark | None:
+def shown_mark_in(table: Table, at: int) -> Mark | None:
     """In a workbook or a layer, true numbers come with a point whatever the locale, so only the other cells tell."""
     numbers = (numerals.split_quantity(cell)[1] for cell in table.sample(at, 5000))
     return numerals.shown_mark(n for n in numbers if table.separator or "," in n or n.count(".") > 1)
