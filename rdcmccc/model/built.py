@@ -9,7 +9,7 @@ from itertools import chain, pairwise
 
 from rdcmccc.errors import InputError
 from rdcmccc.model import geometry, parallel
-from rdcmccc.model.courses.course import Course, course_along, courses_of, ground_of
+from rdcmccc.model.courses.course import Course, courses_of
 from rdcmccc.model.courses.laying import UnfitError, lay, successor, with_options
 from rdcmccc.model.design import Design
 from rdcmccc.model.geometry import Position
@@ -151,9 +151,7 @@ def with_design(
     if options.along is None:
         rows = between_sites([*rows, *drawn], design, sites, _SNAP_KM, notes)
         return replace(options, existing=[*options.existing, *rows]) if rows else options, notes
-    along = _laid(
-        options.along, sites, [course_along(way, design.problem, design.problem.points) for way in drawn], notes
-    )
+    along = _laid(options.along, sites, [Course(way.start, way.end, way.path) for way in drawn], notes)
     rows = _at_successors(rows, design.problem.points, Sites([*sites, *along.splices], planar=sites.planar), notes)
     return replace(options, along=along, existing=[*options.existing, *rows]), notes
 
@@ -215,7 +213,8 @@ def _as_built(link: Link, design: Design, on_the_ground: bool) -> Corridor:
     """Beside rights of way a straight link is drawn, since its course is known."""
     problem, path, delay_ms = design.problem, link.path, None
     if on_the_ground and link.kind == "straight":
-        path = ground_of(course_along(link, problem, problem.points), problem.sites.planar)
+        start, end = _path(link, problem.points)
+        path = geometry.straight_path(start, end, problem.sites.planar)
     options = problem.link_options
     on_the_way_ms = link.delay - design.hops(link) * options.hop_ms
     if problem.delay_unit == "km":
@@ -229,18 +228,18 @@ def _as_built(link: Link, design: Design, on_the_ground: bool) -> Corridor:
 
 def _laid(along: RightsOfWay, sites: Sites, courses: Sequence[Course], notes: list[str]) -> RightsOfWay:
     """The rights of way with fibre on these courses. Where no line runs, the fibre is a right of way of its own."""
-    lit = {way.path for way in along.existing}
-    if not (courses := [course for course in courses if course.path not in lit]):
+    if {course.path for course in courses} <= {way.path for way in along.existing}:
         return along
     from rdcmccc.model.courses.matching import Matcher
     from rdcmccc.model.courses.redrawing import redrawn
 
     matcher = Matcher(along, sites)
-    matches = [matcher.match(course) for course in courses]
+    matches = matcher.match_all(courses)
     lost = [path for match in matches for path in match.lost]
+    steps = [path for match in matches for path in match.steps]
     if (km := geometry.paths_km(lost, sites.planar).sum()) >= 0.05:
         notes.append(f"{km:,.1f} km of the existing fibre follow none of the lines, and were added beside them.")
-    return redrawn(matcher, [span for match in matches for span in match.spans], lost, with_fibre=True)[0]
+    return redrawn(matcher, [span for match in matches for span in match.spans], [*lost, *steps])
 
 
 def _shortest_ways(along: RightsOfWay, sites: Sites, rows: Sequence[Corridor]) -> dict[Corridor, list[Corridor]]:
@@ -282,7 +281,7 @@ def _label(link: Corridor, points: Sites) -> str:
     return f"{points[link.start].label} to {points[link.end].label}"
 
 
-def _path(link: Corridor, points: Sites) -> Sequence[Position]:
+def _path(link: Corridor | Link, points: Sites) -> Sequence[Position]:
     return link.path or [(points[end].lon, points[end].lat) for end in (link.start, link.end)]
 
 

@@ -130,7 +130,7 @@ class Candidates:
 
     def _listed(self, required: set[Pair]) -> tuple[dict[Pair, list[Link]], Counter[Pair]]:
         """The listed links of each pair, the existing first, and how many of them are rows and not stretches."""
-        options, listed = self._options, listed_links(self._options)
+        options, listed, planar = self._options, listed_links(self._options), self._problem.sites.planar
         stretches = (
             set() if options.along is None else set(map(id, (*options.along.stretches, *options.along.existing)))
         )
@@ -138,13 +138,14 @@ class Candidates:
         rows: Counter[Pair] = Counter()
         kinds: tuple[LinkKind, ...] = ("existing", "corridor")
         for kind in kinds:
-            for corridor in listed[kind]:
+            drawn_km = iter(geometry.paths_km([link.path for link in listed[kind] if link.path], planar).tolist())
+            for corridor, path_km in [(link, next(drawn_km) if link.path else None) for link in listed[kind]]:
                 if corridor.start not in self.numbers or corridor.end not in self.numbers:
                     continue
                 pair = self.pair(corridor.start, corridor.end)
                 if pair[1] >= self.usable_count and pair not in required:
                     continue
-                link = self._link_along(corridor, kind)
+                link = self._link_along(corridor, kind, path_km)
                 if math.isinf(link.cost):
                     self.too_long += 1
                 else:
@@ -152,11 +153,9 @@ class Candidates:
                     rows[pair] += id(corridor) not in stretches
         return dict(links), rows
 
-    def _link_along(self, corridor: Corridor, kind: LinkKind) -> Link:
-        problem, length_km = self._problem, corridor.length_km
-        if length_km is None and corridor.path:
-            length_km = geometry.path_km(corridor.path, problem.sites.planar)
-        elif length_km is None:
+    def _link_along(self, corridor: Corridor, kind: LinkKind, path_km: float | None) -> Link:
+        problem, length_km = self._problem, path_km if corridor.length_km is None else corridor.length_km
+        if length_km is None:
             a, b = np.array(self.pair(corridor.start, corridor.end))[:, None]
             length_km = float(self.straight.length_km(a, b)[0]) / (self._options.detour if corridor.medium else 1)
         hops = len(problem.equipped & {corridor.start, corridor.end}) / 2

@@ -31,8 +31,11 @@ def cost_and_delay(
         cost = sum(price * km for price, km in _km_by_price(problem, listed, length_km).items())
     else:
         cost = listed.cost
-    too_long = length_km > (options.max_span_km or np.inf)
-    return np.where(too_long, np.inf, cost + hops * options.price_per_link), np.where(too_long, np.inf, delay)
+    cost = cost + hops * options.price_per_link
+    if options.max_span_km is None:
+        return cost, delay + 0.0  # a copy, which the caller may change
+    too_long = length_km > options.max_span_km
+    return np.where(too_long, np.inf, cost), np.where(too_long, np.inf, delay)
 
 
 def link_ms(problem: Problem, link: Link, hops: float) -> float:
@@ -75,7 +78,7 @@ def _km_by_price(problem: Problem, corridor: Corridor, length_km: float) -> dict
     """Each piece costs what its cheapest line does."""
     along, general = problem.link_options.along, problem.link_options.price_per_km
     whole_km = sum(km for km, _ in corridor.pieces)
-    if along is None or not whole_km:
+    if along is None or not whole_km or not along.priced:
         return {general: length_km}
 
     def price_on(line: Line) -> float:

@@ -225,7 +225,7 @@ class RightsOfWay:
         """The ids of the sites and splices at which a stretch ends."""
         return frozenset(end for way in (*self.stretches, *self.existing) for end in (way.start, way.end))
 
-    @property
+    @cached_property
     def priced(self) -> bool:
         """Whether any line has a price other than the general one."""
         return bool(self.prices) or any(line.price_per_km is not None for line in self.lines)

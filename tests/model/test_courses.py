@@ -7,7 +7,7 @@ import shapely
 
 from rdcmccc import Corridor, InputError, LinkOptions, Problem, load_sample, read_lines, solve
 from rdcmccc.model.built import add_fibre, approve, build_on
-from rdcmccc.model.courses import UnfitError, apart_km, choices_of, close_gap, steer
+from rdcmccc.model.courses import UnfitError, apart_km, choices_of, steer
 from tests.files.read.test_read_lines import SITES, A, B, C, D, T, file_of, invented_grid, km, names
 
 RING, TAP = [A, B, C, D, A], [(10, 0), T]
@@ -100,12 +100,6 @@ def test_an_approval_keeps_links_and_years_and_a_forbid_wins():
     assert solved(update.problem).cost == pytest.approx(40) and "leaves out b – c" in update.notes[-1]
     with pytest.raises(InputError, match="no place for 1 approved link: b – c"):
         approve(on([C, D, A, B]), first)
-
-
-def test_closing_a_gap_opens_the_way_over_it():
-    problem = on([B, C], [A, B], [A, D, (9.925, 20)], [(10.075, 20), C], forbid=[("a", "b")])
-    closed, pairs = close_gap(problem, problem.link_options.along.gaps[0])
-    assert (ground(closed, pairs).length, closed.forbid) == (pytest.approx(20), (("a", "b"),))
 
 
 def test_designs_are_compared_by_their_ground():

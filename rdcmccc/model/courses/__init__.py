@@ -6,7 +6,7 @@ and so are imported only where the ground has changed.
 """
 
 from rdcmccc.model.courses.course import Course, choices_of, course_of, courses_of
-from rdcmccc.model.courses.laying import Laid, UnfitError, close_gap, lay, steer
+from rdcmccc.model.courses.laying import Laid, UnfitError, lay, steer
 from rdcmccc.model.courses.overlap import apart_km
 
 __all__ = [
@@ -15,7 +15,6 @@ __all__ = [
     "UnfitError",
     "apart_km",
     "choices_of",
-    "close_gap",
     "course_of",
     "courses_of",
     "lay",

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, get_args
 
 from rdcmccc.errors import InputError
 from rdcmccc.model import checks, geometry, parallel
 from rdcmccc.model.geometry import Position
+from rdcmccc.model.labels import point_label
 from rdcmccc.model.links import Corridor, Link, checked_positions
 from rdcmccc.model.problem import Problem
-from rdcmccc.model.sites import Sites
+from rdcmccc.model.sites import Site, Sites
 
 if TYPE_CHECKING:
     from rdcmccc.model.design import Design
@@ -50,35 +51,49 @@ class Course:
 
 def course_of(problem: Problem, pair: Iterable[str]) -> Course:
     """The course of the link between two of a problem's points: their stretch, their listed link, or a straight one."""
-    a, b = (end if end in problem.points else problem.sites.find(end).id for end in map(str, pair))
-    options = problem.link_options
-    if options.along is not None and (stretch := options.along.stretch(a, b)):
-        return course_along(stretch, problem, problem.points)
-    listed = (link for link in (*options.existing, *(options.corridors or ())) if link.start in (a, b))
-    link = next((link for link in listed if link.ends == {a, b}), None)
-    return course_along(link or Link(a, b, 0, 0, 0), problem, problem.points)
+    return _courses(_links(problem, [pair]), problem)[0]
 
 
 def courses_of(design: Design, links: Iterable[Link] | None = None) -> dict[Link, Course]:
     """The course of each of a design's links, or of these among them. Half a parallel link has the whole's."""
-    wholes, chosen = parallel.wholes(design), design.links if links is None else links
-    return {link: course_along(wholes.get(link, link), design.problem, design.points) for link in chosen}
+    wholes, chosen = parallel.wholes(design), list(design.links if links is None else links)
+    return dict(zip(chosen, _courses([wholes[link] for link in chosen], design.problem), strict=True))
 
 
 def choices_of(problem: Problem) -> tuple[list[Course], list[Course]]:
     """The courses that a problem requires, and those that it forbids."""
-    return [course_of(problem, pair) for pair in problem.require], [course_of(problem, pair) for pair in problem.forbid]
+    return _courses(_links(problem, problem.require), problem), _courses(_links(problem, problem.forbid), problem)
 
 
-def course_along(link: Link | Corridor, problem: Problem, points: Sites) -> Course:
-    """The course of a link of this problem, whose ends are among `points`."""
-    ends = [points[end] for end in (link.start, link.end)]
-    kind: CourseKind = "along" if link.path and not link.medium else "listed"
-    if isinstance(link, Link) and link.kind == "straight":
-        kind = "straight"
-    names = [end.label if end.id in problem.sites else f"({end.lat:.5f}, {end.lon:.5f})" for end in ends]
-    label = " – ".join(names) + (f" along {link.lines[0]}" if link.lines else "")
-    return Course(link.start, link.end, link.path or tuple((end.lon, end.lat) for end in ends), kind, label)
+def _links(problem: Problem, pairs: Iterable[Iterable[str]]) -> list[Link | Corridor]:
+    options, found = problem.link_options, list[Link | Corridor]()
+    listed = {link.ends: link for link in (*(options.corridors or ()), *options.existing)}
+    for pair in pairs:
+        a, b = (end if end in problem.points else problem.sites.find(end).id for end in map(str, pair))
+        stretch = options.along.stretch(a, b) if options.along else None
+        found.append(stretch or listed.get(frozenset((a, b))) or Link(a, b, 0, 0, 0))
+    return found
+
+
+def _courses(links: Sequence[Link | Corridor], problem: Problem) -> list[Course]:
+    sites, points, courses = problem.sites, problem.points, []
+    space = geometry.in_space([(site.lon, site.lat) for site in sites if links], sites.planar)
+
+    def name(point: Site) -> str:
+        if point.id in sites:
+            return point.label
+        nearest = ((space - geometry.in_space((point.lon, point.lat), sites.planar)) ** 2).sum(axis=1).argmin()
+        return point_label(Sites([sites[int(nearest)]], planar=sites.planar), points, problem.units, point.id)
+
+    for link in links:
+        ends = points[link.start], points[link.end]
+        kind: CourseKind = "along" if link.path and not link.medium else "listed"
+        kind = "straight" if isinstance(link, Link) and link.kind == "straight" else kind
+        label = " – ".join(map(name, ends)) + (f" along {link.lines[0]}" if link.lines else "")
+        courses.append(
+            Course(link.start, link.end, link.path or tuple((end.lon, end.lat) for end in ends), kind, label)
+        )
+    return courses
 
 
 def ground_of(course: Course, planar: bool) -> tuple[Position, ...]:

@@ -13,7 +13,6 @@ from rdcmccc.model.courses.course import Course, choices_of, course_of
 from rdcmccc.model.geometry import Position
 from rdcmccc.model.link_options import LinkOptions
 from rdcmccc.model.problem import Problem
-from rdcmccc.model.rights_of_way import Gap
 from rdcmccc.model.sites import Sites
 from rdcmccc.model.wording import count_text, list_text
 
@@ -52,8 +51,7 @@ def lay(courses: Iterable[Course], problem: Problem, required: bool = False) -> 
     If they are `required`, a straight course is met by existing fibre that runs along it, and a listed link that is
     no longer listed does not turn into a straight one.
     """
-    ground = _Ground(problem, required)
-    found = {course: ground.pairs(course) for course in courses}
+    found = _Ground(problem, required).pairs(list(dict.fromkeys(courses)))
     fitting = {course: pairs for course, pairs in found.items() if pairs is not None}
     return Laid(fitting, tuple(course for course in found if course not in fitting))
 
@@ -96,18 +94,6 @@ def with_options(problem: Problem, options: LinkOptions) -> Problem:
     return steer(replace(problem, link_options=options, require=(), forbid=()), *choices_of(problem))
 
 
-def close_gap(problem: Problem, gap: Gap) -> tuple[Problem, tuple[Pair, ...]]:
-    """The problem in which fibre may be built over a gap between its lines, and the pairs that then lead over it."""
-    from rdcmccc.model.courses.matching import Matcher
-    from rdcmccc.model.courses.redrawing import redrawn
-
-    options = problem.link_options
-    assert options.along is not None
-    matcher = Matcher(options.along, problem.sites)
-    along, added = redrawn(matcher, (), [gap.path], with_fibre=False)
-    return with_options(problem, replace(options, along=along)), tuple((way.start, way.end) for way in added)
-
-
 def successor(points: Sites, former_id: str, position: Position, reach_km: float = _SAME_PLACE_KM) -> str | None:
     """The point that stands where this one stood: that with its id if it is in reach, or else the nearest in reach."""
     same = points[former_id] if former_id in points else points.formerly(former_id)
@@ -123,19 +109,28 @@ class _Ground:
         self._problem, self._required, self._options = problem, required, problem.link_options
         self._listed = {link.ends for link in (*(self._options.corridors or ()), *self._options.existing)}
 
-    def pairs(self, course: Course) -> tuple[Pair, ...] | None:
-        along = self._options.along
+    def pairs(self, courses: Sequence[Course]) -> dict[Course, tuple[Pair, ...] | None]:
+        along, found = self._options.along, {course: self._directly(course) for course in courses}
         if along is None:
+            return found
+        drawn = [course for course in courses if course.kind == "along" and not self._as_listed(course)]
+        if any(found[course] is None for course in drawn):
+            found.update(self._on_stretches(drawn))
+        if self._required and along.existing:
+            lit = {way.ends for way in along.existing}
+            for course in (course for course in courses if course.kind == "straight" and not self._as_listed(course)):
+                if (pairs := self._on_stretches([course])[course]) and lit.issuperset(map(frozenset, pairs)):
+                    found[course] = pairs
+        return found
+
+    def _directly(self, course: Course) -> tuple[Pair, ...] | None:
+        along = self._options.along
+        if along is None or course.kind != "along":
             return self._by_ends(course)
         same = along.stretch(course.start, course.end)
         if same is not None and course.path in (same.path, same.path[::-1]):
             return ((same.start, same.end),)
-        if course.kind == "along":
-            return self._as_listed(course) or self._on_stretches(course)
-        direct = self._by_ends(course)
-        if course.kind == "straight" and self._required and along.existing and not self._as_listed(course):
-            return self._on_stretches(course, with_fibre=True) or direct
-        return direct
+        return self._as_listed(course)
 
     def _ends(self, course: Course) -> Pair | None:
         """A site that keeps its id is the same site, even if its position was corrected."""
@@ -162,16 +157,13 @@ class _Ground:
         may_be_straight = course.kind == "straight" or not self._required
         return (pair,) if may_be_straight or frozenset(pair) in self._listed else None
 
-    def _on_stretches(self, course: Course, with_fibre: bool = False) -> tuple[Pair, ...] | None:
-        """A stretch that the course only just enters does not count: the splice between them has merely moved."""
-        matcher = self._matcher
-        match = matcher.match(course)
-        spans = matcher.joined(match.spans)
-        enough_km = min(matcher.slack_km, max((span.last - span.first for span in spans), default=0))
-        kept = [s.stretch for s in spans if s.last - s.first >= enough_km or s == matcher.whole(s.stretch)]
-        if match.lost or (with_fibre and any(stretch < len(matcher.along.stretches) for stretch in kept)):
-            return None
-        return tuple(dict.fromkeys((matcher.ways[stretch].start, matcher.ways[stretch].end) for stretch in kept))
+    def _on_stretches(self, courses: Sequence[Course]) -> dict[Course, tuple[Pair, ...] | None]:
+        ways, matches = self._matcher.ways, self._matcher.match_all(courses)
+        chosen = self._matcher.chosen(matches, self._required)
+        return {
+            course: None if match.lost else tuple((ways[stretch].start, ways[stretch].end) for stretch in own)
+            for course, match, own in zip(courses, matches, chosen, strict=True)
+        }
 
     @cached_property
     def _matcher(self) -> Matcher:

@@ -2,10 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -22,6 +22,9 @@ _STEP_KM = 0.05
 _MOST_STRAY = 0.2  # km from the path: a way that is further off is no worse for that
 
 
+Place = tuple[int, float]  # a stretch by its number, and the km along it
+
+
 class Span(NamedTuple):
     """The part of the stretch with this number from `first` to `last` km."""
 
@@ -32,10 +35,16 @@ class Span(NamedTuple):
 
 @dataclass
 class Match:
-    """The `spans` under a path, and the parts of the path that are `lost`, since no stretch runs there."""
+    """The `spans` under a path, and the parts of the path that are `lost`, since no stretch runs there.
+
+    `joints` holds each position at which a followed part of the path ends, with the stretch and the km that it came to.
+    `steps` are the short straight ways that it needs, beside the spans, to meet the other paths.
+    """
 
     spans: list[Span] = field(default_factory=list)
     lost: list[tuple[Position, ...]] = field(default_factory=list)
+    steps: list[tuple[Position, ...]] = field(default_factory=list)
+    joints: list[tuple[Position, Place]] = field(default_factory=list)
 
 
 class Matcher:
@@ -62,27 +71,101 @@ class Matcher:
     def point(self, position: Position) -> shapely.Point:
         return shapely.Point(self.plane.project([position])[0])
 
-    def match(self, course: Course) -> Match:
+    def match_all(self, courses: Iterable[Course]) -> list[Match]:
+        """Match courses so that those which meet still do.
+
+        Where several stretches run close together, two courses may each take another to their common end. The way from
+        the one to the other then belongs to the later course, or is one of its `steps` if there is none nearby.
+        """
+        matches, first_at = [self._match(course) for course in courses], dict[Position, Place]()
+        for match in matches:
+            for position, place in match.joints:
+                if (first := first_at.setdefault(position, place)) != place:
+                    if (spans := self._between(first, place)) is not None:
+                        match.spans += spans
+                    else:
+                        match.steps.append((self._position(first), self._position(place)))
+        return matches
+
+    def _position(self, place: Place) -> Position:
+        return self.tracks.part(place[0], place[1], place[1])[0]
+
+    def _between(self, one: Place, other: Place) -> list[Span] | None:
+        """The shortest way between two places, if there is one close to them."""
+        reach_km = 2 * self.along.distances.end_m / 1000
+        near = self.tree.query(self.point(self._position(one)), "dwithin", reach_km).tolist()
+        graph, cuts = nx.Graph(), defaultdict(list)
+        for terminal, (stretch, km) in enumerate((one, other)):
+            cuts[stretch].append((km, terminal))
+        for a, b, span in self._edges(sorted({*near, *cuts}), cuts):
+            graph.add_edge(a, b, weight=span.last - span.first, span=span)
+        try:
+            km, stops = nx.bidirectional_dijkstra(graph, 0, 1)
+        except nx.NetworkXNoPath:
+            return None
+        spans = [graph.edges[step]["span"] for step in pairwise(stops)]
+        return [span for span in spans if span.last - span.first > 1e-6] if km <= reach_km else None
+
+    def _edges(
+        self, stretches: list[int], cuts: Mapping[int, list[tuple[float, Any]]]
+    ) -> Iterator[tuple[Any, Any, Span]]:
+        """The parts of these stretches between their ends and the `cuts`, which are each a km and a name."""
+        for stretch in stretches:
+            way = self.ways[stretch]
+            stops = [(0.0, way.start), *sorted(cuts.get(stretch, ())), (self.whole(stretch).last, way.end)]
+            yield from ((a, b, Span(stretch, first, last)) for (first, a), (last, b) in pairwise(stops))
+
+    def _match(self, course: Course) -> Match:
         """Follow the course through the stretches. Where that fails, follow each half of it, and so on."""
         same = self._numbers.get(frozenset((course.start, course.end)))
         if same is not None and course.path in (self.ways[same].path, self.ways[same].path[::-1]):
-            return Match([self.whole(same)])
+            path, whole = self.ways[same].path, self.whole(same)
+            return Match([whole], joints=[(path[0], (same, 0.0)), (path[-1], (same, whole.last))])
         track = Tracks([ground_of(course, self.sites.planar)], self.plane)
         start, end = self._site(course.start, course.path[0]), self._site(course.end, course.path[-1])
-        spans: list[Span] = []
-        lost: list[tuple[float, float]] = []
+        match, lost = Match(), list[tuple[float, float]]()
         waiting = [(0.0, float(track.km[0]), start, end)]
         while waiting:
             first, last, start, end = waiting.pop()
-            part = Tracks([track.part(0, first, last)], self.plane)
+            part = Tracks([path := track.part(0, first, last)], self.plane)
             near = np.sort(self.tree.query(part.lines[0], "dwithin", self.slack_km)).tolist()
             if (found := self._follow(part, near, start, end)) is not None:
-                spans += found
+                match.spans += found[0]
+                match.joints += [
+                    (tip, place) for tip, place in zip((path[0], path[-1]), found[1], strict=True) if place
+                ]
             elif near and last - first > 2 * self.slack_km:
                 waiting += [((first + last) / 2, last, None, end), (first, (first + last) / 2, start, None)]
             else:
                 lost.append((lost.pop()[0] if lost and lost[-1][1] == first else first, last))
-        return Match(spans, [track.part(0, first, last) for first, last in lost])
+        match.lost = [track.part(0, first, last) for first, last in lost]
+        return match
+
+    def chosen(self, matches: Sequence[Match], to_build: bool) -> list[list[int]]:
+        """For each match the stretches that stand for it, since a choice holds for whole stretches.
+
+        One that a match only just enters does not count: the splice before it has merely moved. Of those `to_build`,
+        one that the matches cover less than half of is left out too, if other chosen ones run beside that part.
+        """
+        covered: dict[int, float] = defaultdict(float)
+        for stretch, first, last in self.joined(span for match in matches for span in match.spans):
+            covered[stretch] += last - first
+        mostly = {stretch for stretch, km in covered.items() if km >= self.tracks.km[stretch] / 2}
+
+        def counts(span: Span, longest_km: float) -> bool:
+            if span.last - span.first < min(self.slack_km, longest_km, self.tracks.km[span.stretch] / 2):
+                return False
+            if not to_build or span.stretch in mostly:
+                return True
+            samples = self.tracks.samples(*span, _STEP_KM, 200)
+            at, beside = self.tree.query(samples, "dwithin", self.near_km)
+            return len({a for a, b in zip(at, beside, strict=True) if b in mostly}) < 0.9 * len(samples)
+
+        found = []
+        for spans in (self.joined(match.spans) for match in matches):
+            longest_km = max((span.last - span.first for span in spans), default=0.0)
+            found.append(list(dict.fromkeys(span.stretch for span in spans if counts(span, longest_km))))
+        return found
 
     def joined(self, spans: Iterable[Span]) -> list[Span]:
         """The spans with small gaps closed, between them and at the ends of their stretch."""
@@ -105,8 +188,13 @@ class Matcher:
         moved_km = self.point((self.sites[end].lon, self.sites[end].lat)).distance(self.point(position))
         return end if moved_km <= self.along.distances.end_m / 1000 else None
 
-    def _follow(self, part: Tracks, near: list[int], start: str | None, end: str | None) -> list[Span] | None:
-        """The way between the ends of a path that strays least from it, or None if even that one leaves it."""
+    def _follow(
+        self, part: Tracks, near: list[int], start: str | None, end: str | None
+    ) -> tuple[list[Span], list[Place | None]] | None:
+        """The way between the ends of a path that strays least from it, or None if even that one leaves it.
+
+        With its spans come the places at which it starts and ends, unless those are sites.
+        """
         line, graph, cuts = part.lines[0], nx.Graph(), defaultdict(list)
         for terminal, site, tip in ((0, start, shapely.get_point(line, 0)), (1, end, shapely.get_point(line, -1))):
             if site is not None:
@@ -115,23 +203,21 @@ class Matcher:
                 if (km := tip.distance(self.tracks.lines[stretch])) <= self.slack_km:
                     cuts[stretch].append((self.tracks.lines[stretch].project(tip), (stretch, terminal)))
                     graph.add_edge(terminal, (stretch, terminal), weight=2 * _MOST_STRAY * km)
-        for stretch in near:
-            way = self.ways[stretch]
-            stops: list[tuple[float, Hashable]] = [(0, way.start), *sorted(cuts[stretch])]
-            for (first, a), (last, b) in pairwise([*stops, (self.whole(stretch).last, way.end)]):
-                off = shapely.distance(self.tracks.samples(stretch, first, last, _STEP_KM, 40), line)
-                weight = (last - first) * (0.001 + off.clip(max=_MOST_STRAY).mean())
-                stray_km = (last - first) * (off > self.near_km).mean()
-                graph.add_edge(a, b, weight=weight, span=Span(stretch, first, last), stray_km=stray_km)
+        for a, b, span in self._edges(near, cuts):
+            off, km = shapely.distance(self.tracks.samples(*span, _STEP_KM, 40), line), span.last - span.first
+            weight = km * (0.001 + off.clip(max=_MOST_STRAY).mean())
+            graph.add_edge(a, b, weight=weight, span=span, stray_km=km * (off > self.near_km).mean())
         try:
-            steps = [graph.edges[step] for step in pairwise(nx.shortest_path(graph, 0, 1, "weight"))][1:-1]
+            stops = nx.shortest_path(graph, 0, 1, "weight")[1:-1]
         except (nx.NetworkXNoPath, nx.NodeNotFound):
             return None
+        steps = [graph.edges[step] for step in pairwise(stops)]
         spans = [step["span"] for step in steps if step["span"].last - step["span"].first > 1e-6]
         detour_km = 2 * self.along.distances.end_m / 1000 + self.slack_km  # into a site that is new, and out again
         if math.fsum(step["stray_km"] for step in steps) > detour_km:
             return None
-        return spans if self._covers(spans, part, start, end) else None
+        places = {name: (stretch, km) for stretch, own in cuts.items() for km, name in own}
+        return (spans, [places.get(stops[0]), places.get(stops[-1])]) if self._covers(spans, part, start, end) else None
 
     def _covers(self, spans: list[Span], part: Tracks, start: str | None, end: str | None) -> bool:
         """Whether the spans run all along a path. How a path enters a site at its end does not count."""

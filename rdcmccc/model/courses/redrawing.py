@@ -1,4 +1,4 @@
-"""Change rights of way without reading the lines again: lay fibre on parts of stretches, and add further ways."""
+"""Change rights of way without reading the lines again: lay fibre on parts of stretches, and beside them."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -15,10 +15,8 @@ from rdcmccc.model.rights_of_way import RightsOfWay, line_names, splice_at
 Path = tuple[Position, ...]
 
 
-def redrawn(
-    matcher: Matcher, lit: Sequence[Span], added: Sequence[Path], *, with_fibre: bool
-) -> tuple[RightsOfWay, list[Corridor]]:
-    """The rights of way with fibre on the `lit` spans and with the `added` paths, and the stretches of those."""
+def redrawn(matcher: Matcher, lit: Sequence[Span], added: Sequence[Path]) -> RightsOfWay:
+    """The rights of way with fibre on the `lit` spans, and along the `added` paths as further stretches."""
     drawing, along = _Drawing(matcher), matcher.along
     ends = [(drawing.attach(path[0]), drawing.attach(path[-1])) for path in added]
     spans = defaultdict(list)
@@ -29,12 +27,10 @@ def redrawn(
     for number in range(len(matcher.ways)):
         for middle, way in drawing.parts(number):
             drawing.add(way, number >= len(along.stretches) or any(a <= middle <= b for a, b in spans[number]))
-    before = len(drawing.ways)
     for (start, end), path in zip(ends, added, strict=True):
-        drawing.add_path(start, end, path, with_fibre)
+        drawing.add_path(start, end, path)
     stretches, existing = (tuple(way for way, has in drawing.ways.values() if has == fibre) for fibre in (False, True))
-    along = replace(along, stretches=stretches, existing=existing, splices=tuple(drawing.splices))
-    return along, [way for way, _ in drawing.ways.values()][before:]
+    return replace(along, stretches=stretches, existing=existing, splices=tuple(drawing.splices))
 
 
 class _Drawing:
@@ -83,20 +79,20 @@ class _Drawing:
     def add(self, way: Corridor, fibre: bool) -> None:
         self.ways[way.ends] = way, fibre
 
-    def add_path(self, start: str, end: str, path: Path, fibre: bool) -> None:
+    def add_path(self, start: str, end: str, path: Path) -> None:
         """At most one stretch joins two points, so a second one gets a splice in its middle."""
         if start == end:
             return
         path = (self._places[start], *path[path[0] == self._places[start] :])
         path = (*path[: len(path) - (path[-1] == self._places[end])], self._places[end])
         if frozenset((start, end)) not in self.ways:
-            self.add(Corridor(start, end, path=path), fibre)
+            self.add(Corridor(start, end, path=path), True)
             return
         track = Tracks([path], self._matcher.plane)
         first, second = track.part(0, 0, track.km[0] / 2), track.part(0, track.km[0] / 2, track.km[0])
         middle = self._splice(second[0])
-        self.add(Corridor(start, middle, path=first), fibre)
-        self.add(Corridor(middle, end, path=second), fibre)
+        self.add(Corridor(start, middle, path=first), True)
+        self.add(Corridor(middle, end, path=second), True)
 
     def _splice(self, position: Position) -> str:
         self.splices.append(splice := splice_at(*position, self._places))

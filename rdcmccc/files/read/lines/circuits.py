@@ -1,7 +1,7 @@
 """Which sites a power line joins directly. Each line is followed by itself, so sharing towers joins nothing."""
 
 from collections import defaultdict
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -33,7 +33,8 @@ def neighbours(
     A tap makes no neighbours, since a PMU at one end of it cannot tell the voltage beyond the tee. `ended_at` holds the
     sites at which whole lines end: at any other, two pieces that meet are only a cut in a line that passes.
     """
-    lines = plane.lines([line for file in files for line in file.lines])
+    names, paths = zip(*_whole_rows(files), strict=True)
+    lines = plane.lines(paths)
     tips, inward = (
         shapely.get_coordinates(shapely.get_point(lines.repeat(2), np.tile(at, len(lines))))
         for at in ((0, -1), (1, -2))
@@ -43,10 +44,9 @@ def neighbours(
     site_at |= {tip: site for tip, site, _ in kept.nearest(tips, pass_m)}
     closed = {tip for tip, *_ in dropped.nearest(tips, pass_m)} | site_at.keys()
     free = [tip for tip in range(len(tips)) if tip not in closed]
-    names = [row.name for file in files for row in file.rows for _ in range(2)]
     onward = _continuations(free, tips, inward - tips, names, max(distances.join_m, TOUCH_M) * plane.scale(tips))
 
-    calls = defaultdict(list)
+    calls: dict[int, list[str]] = defaultdict(list)
     sites, near = kept.passed(shapely.STRtree(lines), pass_m)
     marks = shapely.line_locate_point(lines[near], shapely.points(kept.xy[sites]))
     for mark, left, site, line in sorted(zip(marks, shapely.length(lines[near]) - marks, sites, near, strict=True)):
@@ -64,7 +64,20 @@ def neighbours(
     return tuple(sorted(pairs))
 
 
-def _continuations(free: list[int], tips: Floats, ways: Floats, names: list[str], reach: Floats) -> dict[int, int]:
+def _whole_rows(files: Sequence[DrawnLines]) -> Iterator[tuple[str, Floats]]:
+    """Each line with its name. Pieces with the same cells are joined where they meet alone, and count once."""
+    alike: dict[object, dict[bytes, tuple[str, Floats]]] = defaultdict(dict)
+    for row, line in (pair for file in files for pair in zip(file.rows, file.lines, strict=True)):
+        alike[row.cells][min(line.tobytes(), line[::-1].tobytes())] = row.name, line
+    for found in alike.values():
+        pieces = [found[key] for key in sorted(found)]
+        if len(pieces) > 1:
+            whole = shapely.line_merge(shapely.MultiLineString([line for _, line in pieces]))
+            pieces = [(pieces[0][0], shapely.get_coordinates(part)) for part in shapely.get_parts(whole)]
+        yield from pieces
+
+
+def _continuations(free: list[int], tips: Floats, ways: Floats, names: Sequence[str], reach: Floats) -> dict[int, int]:
     """For each of the `free` tips that has one, the tip that continues it: touching, of the same name, straightest."""
     if len(free) < 2:
         return {}
@@ -74,7 +87,7 @@ def _continuations(free: list[int], tips: Floats, ways: Floats, names: list[str]
     for at, other in np.argwhere(apart <= reach[free][:, None]).tolist():
         a, b = free[at], free[near[at, other]]
         if a // 2 != b // 2 and (cosine := float(ways[a] @ ways[b])) < _SHARPEST:
-            ranks[min(a, b), max(a, b)] = bool(apart[at, other] > TOUCH_M), names[a] != names[b], cosine
+            ranks[min(a, b), max(a, b)] = bool(apart[at, other] > TOUCH_M), names[a // 2] != names[b // 2], cosine
     at_tip = defaultdict(list)
     for pair in ranks:
         for tip in pair:

@@ -85,7 +85,7 @@ def _beside(
     (starts, ends, stretch), (line_starts, line_ends, line) = _segments(ways), _segments(drawn)
     scale = plane.scale(starts)
     reach, step_m = near_m * scale, np.linalg.norm(ends - starts, axis=1) / scale
-    metres = np.bincount(stretch, step_m, len(ways))
+    metres = np.bincount(stretch, step_m, len(ways)).astype(float)
     before_m = step_m.cumsum() - step_m - (metres.cumsum() - metres)[stretch]
     tree = shapely.STRtree(shapely.linestrings(np.stack([line_starts, line_ends], axis=1)))
     low, high = np.minimum(starts, ends) - reach[:, None], np.maximum(starts, ends) + reach[:, None]

@@ -50,10 +50,10 @@ def find_gaps(joined: Joined, chains: Chains, known: Sequence[Site], sites: Cont
             continue
         done.add((point, parted))
         before, after = tracks.part(under[at], 0, km)[::-1], tracks.part(under[at], km, tracks.km[under[at]])
-        if toward.get(way.end) is way:
+        if way in [toward.get(way.end)]:
             beyond = [*before, *_lead(ways, toward, way.start)]
         else:
-            beyond = [*after, *_lead(ways, toward, way.end)] if toward.get(way.start) is way else [after[0]]
+            beyond = [*after, *_lead(ways, toward, way.end)] if way in [toward.get(way.start)] else [after[0]]
         path = tuple(dict.fromkeys([*_lead(ways, toward, point)[::-1], tip, *beyond]))
         apart = (known[network[point]].id, known[network[way.start]].id) if parted else ()
         apart = apart if is_network[[network[point], network[way.start]]].all() else ()  # a lone site is on no network

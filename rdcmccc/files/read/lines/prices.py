@@ -6,7 +6,7 @@ from dataclasses import replace
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.choice import ChoiceError
 from rdcmccc.files.parsing.filters import keep_rows, parse_where
-from rdcmccc.files.parsing.table import Table
+from rdcmccc.files.parsing.table import Row, Table
 from rdcmccc.files.parsing.text import plain, quoted
 from rdcmccc.files.read.typed import parse_number
 from rdcmccc.model import checks
@@ -52,7 +52,7 @@ def price_lines(along: RightsOfWay, prices: Iterable[LinePrice]) -> RightsOfWay:
         if not own:
             known = f"their columns are: {list_text(titles, 40)}" if titles else "read them from a file that has it"
             raise ChoiceError(f"The lines have no column {price.column!r} to give a price by; {known}.", "prices")
-        rows = [(next((cells[title] for title in own if title in cells), ""),) for cells in columns]
+        rows: list[Row] = [(next((cells[title] for title in own if title in cells), ""),) for cells in columns]
         table = Table(f"The price {price.text} fits no line", "", (own[0],), rows, range(len(rows)))
         try:
             kept = keep_rows(table, {own[0]: price.values})
