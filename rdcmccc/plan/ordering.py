@@ -116,7 +116,7 @@ def _goals(works: Works) -> Iterator[tuple[float, bool, list[Lots]]]:
 
 def _one_year(works: Works) -> tuple[csr_array, Floats]:
     """The rows of one year, each of which is at most 0, and the gain of each column. The lots' columns come first."""
-    gains, rows = [0.0] * len(works.costs), []
+    gains, rows = [0.0] * len(works.costs), list[tuple[int, ...]]()
     steps: dict[tuple[int, int], int] = {}
 
     def column(gain: float = 0.0) -> int:
@@ -169,7 +169,7 @@ def _years_among(works: Works, marks: Ints, start: Ints) -> Ints:
     lot_columns = (width * np.arange(len(years))[:, None] + np.arange(lots)).ravel().astype(np.int32)
     lasting = (marks[2:] - marks[:-2]) / 2  # the years for which each stands
 
-    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs = highspy.Highs()
     settings = {"output_flag": False, "threads": 1, "mip_rel_gap": _GAP, "mip_max_nodes": _MOST_NODES}
     settings |= {"mip_pscost_minreliable": 0}  # strong branching would take most of the time
     for name, value in {**settings, "mip_feasibility_tolerance": _SLACK}.items():
