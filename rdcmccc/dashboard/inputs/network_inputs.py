@@ -59,10 +59,7 @@ def _choose_lines(draft: Draft, loaded: LinkOptions) -> None:
         sites, all_sites = draft.sites, draft.area.all
         read = partial(lines.ways, sites, all_sites) if lines.as_ways else partial(lines.links, sites, sites, all_sites)
         _try_reading(read, lines, chosen.lines, drawn=lines.drawn)
-        chosen.lines, chosen.building = lines, "corridors" if chosen.building == "straight" else chosen.building
-
-    def remove() -> None:
-        chosen.lines, chosen.building = None, "straight"
+        chosen.set_lines(lines)
 
     if (lines := chosen.lines) is None:
         st.write("Fibre may now run straight between any two sites. Load the grid's lines to keep it along them.")
@@ -98,7 +95,7 @@ def _choose_lines(draft: Draft, loaded: LinkOptions) -> None:
             rule_inputs.show_rule(draft, "relays")
         failed = loaded.along is None and loaded.corridors is None
         _choose_reading(draft, lines, "lines", "lines", as_ways=lines.as_ways, failed=failed)
-        st.button("Remove the lines", on_click=remove, help="Let fibre run straight again.")
+        st.button("Remove the lines", on_click=chosen.set_lines, args=(None,), help="Let fibre run straight again.")
     widgets.upload_box("Open the grid's lines, or corridors", key="corridor_file", hint=_LINE_FILES, on_upload=take)
 
 
@@ -126,7 +123,7 @@ def _choose_existing(draft: Draft, loaded: LinkOptions) -> None:
 
     count, laid = len(listed_links(loaded)["existing"]), chosen.fibre_on_ways is not None
     given = chosen.lines is not None and chosen.lines.given_ways is not None and chosen.lines.given_ways.existing
-    if (fibre := chosen.existing or (chosen.lines if given else None)) is None:
+    if (fibre := chosen.existing or (chosen.lines if given or chosen.drawn_fibre else None)) is None:
         st.write("Fibre in the ground costs nothing, but its delay counts. It is drawn dotted.")
     else:
         _sum_up(draft, fibre, wording.count_text(count, "existing link"))

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 from rdcmccc.errors import InputError
 from rdcmccc.model import wording
+from rdcmccc.model.built import approve
 from rdcmccc.model.courses import Course, course_of, lay
 from rdcmccc.model.design import Design
 from rdcmccc.model.links import Link
@@ -81,6 +83,15 @@ class LaidChoices:
             )
         return {verb: self.pairs(verb) for verb in VERBS}
 
+    def admit(self, choices: Sequence[LinkChoice], problem: Problem) -> tuple[LinkChoice, ...]:
+        """Those of the further choices that are new. Raises InputError if one is impossible, or contradicts another."""
+        laid, known = LaidChoices.on(problem, choices), {verb: ends_of(self.pairs(verb)) for verb in VERBS}
+        require, forbid = laid.keywords().values()
+        opposed = known["require"] & ends_of(forbid)
+        require += tuple(pair for pair in self.pairs("require") if frozenset(pair) in opposed)
+        replace(problem, require=require, forbid=forbid + self.pairs("forbid"))  # a problem checks them
+        return tuple(choice for choice, pairs in laid.fitting.items() if not ends_of(pairs) <= known[choice.verb])
+
 
 def ends_of(pairs: Iterable[Pair]) -> set[frozenset[str]]:
     """The pairs, in no order and with no direction."""
@@ -110,3 +121,20 @@ class Earlier:
     def new_km(self) -> float:
         """The fibre among its links that was still to be built."""
         return sum(link.fibre_km for link in self.links if link.kind != "existing")
+
+
+def choices_in(
+    problem: Problem, made: Sequence[LinkChoice], approved: Earlier | None
+) -> tuple[tuple[LinkChoice, ...], Earlier | None]:
+    """The choices and the approval that give what a problem requires and forbids. Those that it holds stay as made."""
+    wanted = {verb: ends_of(getattr(problem, verb)) for verb in VERBS}
+    laid = LaidChoices.on(problem, made).fitting
+    kept = {choice: ends_of(pairs) for choice, pairs in laid.items() if ends_of(pairs) <= wanted[choice.verb]}
+    held, still_approved = set().union(*kept.values()), None
+    with suppress(InputError):
+        if approved is not None:
+            ends = ends_of(approve(replace(problem, require=()), approved.design, approved.links).problem.require)
+            if ends <= wanted["require"]:
+                held, still_approved = held | ends, approved
+    new = ((verb, pair) for verb in VERBS for pair in getattr(problem, verb) if frozenset(pair) not in held)
+    return (*kept, *(LinkChoice.of(verb, problem, [pair]) for verb, pair in new)), still_approved

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from rdcmccc.dashboard.state.choices import VERBS, Earlier, LaidChoices, LinkChoice, Pair, Verb, by_ends, ends_of
+from rdcmccc.dashboard.state.choices import Earlier, LaidChoices, LinkChoice, Pair, Verb, by_ends, choices_in, ends_of
 from rdcmccc.dashboard.state.classes_draft import ClassesDraft
 from rdcmccc.dashboard.state.memo import Memo, unsaved
 from rdcmccc.dashboard.state.network_draft import NetworkDraft
@@ -294,14 +294,7 @@ class Draft:
 
     def add_choices(self, choices: Sequence[LinkChoice]) -> None:
         """Add all of these that are new, or else none. Raises InputError as `choose` does."""
-        bare, made = self.bare_problem(), self.laid_choices()
-        laid, known = LaidChoices.on(bare, choices), {verb: ends_of(made.pairs(verb)) for verb in VERBS}
-        keywords: dict[str, Any] = laid.keywords()
-        keywords["require"] += tuple(map(tuple, known["require"] & ends_of(keywords["forbid"])))
-        keywords["forbid"] += made.pairs("forbid")
-        replace(bare, **keywords)  # a problem checks them
-        new = (choice for choice, pairs in laid.fitting.items() if not ends_of(pairs) <= known[choice.verb])
-        self.choices = (*self.choices, *new)
+        self.choices += self.laid_choices().admit(choices, self.bare_problem())
 
     def laid_choices(self) -> LaidChoices:
         """The choices on the present reading. Raises InputError as `bare_problem` does."""
@@ -437,21 +430,7 @@ class Draft:
                 self.set_rule(name, getattr(problem, name))
         if set(self.pmus_or_none()) != set(problem.pmus):  # after the rules, on which placement depends
             self.set_pmus(problem.pmus)
-        self._adopt_choices(problem)
-
-    def _adopt_choices(self, problem: Problem) -> None:
-        """Choices and an approval that the problem holds stay as they were made."""
-        wanted = {verb: ends_of(getattr(problem, verb)) for verb in VERBS}
-        laid = LaidChoices.on(problem, self.choices).fitting
-        kept = {choice: ends_of(pairs) for choice, pairs in laid.items() if ends_of(pairs) <= wanted[choice.verb]}
-        held, approved, self.approved = set().union(*kept.values()), self.approved, None
-        with suppress(InputError):
-            if approved is not None:
-                pairs = approve(replace(problem, require=()), approved.design, approved.links).problem.require
-                if ends_of(pairs) <= wanted["require"]:
-                    held, self.approved = held | ends_of(pairs), approved
-        new = ((verb, pair) for verb in VERBS for pair in getattr(problem, verb) if frozenset(pair) not in held)
-        self.choices = (*kept, *(LinkChoice.of(verb, problem, [pair]) for verb, pair in new))
+        self.choices, self.approved = choices_in(problem, self.choices, self.approved)
 
     def adopt_design(self, design: Design) -> None:
         """Take a design's problem as it was asked, so that a solve tries every PMU again, and its method and seed."""

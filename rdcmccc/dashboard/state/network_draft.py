@@ -61,6 +61,7 @@ class NetworkDraft:
     further: LinesDraft | None = None  # a table of links beside the lines, such as microwave
     added: tuple[Corridor, ...] = ()  # such links that were added one by one
     built: tuple[Earlier, ...] = ()
+    drawn_fibre: tuple[Corridor, ...] = ()  # what lay on a design's own lines, before a file of lines replaced them
     _memo: Memo = unsaved(Memo)
 
     def __post_init__(self) -> None:
@@ -96,9 +97,16 @@ class NetworkDraft:
         """The existing fibre, if it is drawn and so lies on the rights of way that fibre runs along."""
         return self.existing if self.along and self.existing is not None and self.existing.drawn else None
 
+    def set_lines(self, lines: LinesDraft | None) -> None:
+        """Let fibre follow these lines, or with None run straight."""
+        if self.lines is not None and self.lines.given_ways is not None:
+            self.drawn_fibre += self.lines.given_ways.existing
+        building = "corridors" if self.building == "straight" else self.building
+        self.lines, self.building = lines, "straight" if lines is None else building
+
     def set_existing(self, fibre: LinesDraft | None) -> None:
         """Take this as all the existing fibre, but for the designs that are marked as built."""
-        self.existing = fibre
+        self.existing, self.drawn_fibre = fibre, ()
         if self.lines is not None:
             self.lines.clear_fibre()
 
@@ -119,19 +127,17 @@ class NetworkDraft:
         ways, prices, built = self.ways(sites, all_sites) if self.along else None, self.prices, self.built
         listed = self.existing if self.fibre_on_ways is None else None
         rows = () if listed is None else listed.links(sites, sites, all_sites)
-        laid_already = listed is not None and listed.upload is None
+        given, rows = (rows, ()) if listed is not None and listed.upload is None else ((), rows)  # a design's are laid
+        rows += self.drawn_fibre if self.along else ()
 
         def lay_fibre() -> Ground:
-            options = LinkOptions(along=ways, existing=rows)
-            notes: list[str] = []
-            if not laid_already:
-                options, notes = with_rows(LinkOptions(along=ways), sites, rows)
+            options, notes = with_rows(LinkOptions(along=ways, existing=given), sites, rows)
             for earlier in built:
                 options, more = with_design(options, sites, earlier.design, earlier.links)
                 notes += more
             return Ground(options.along, tuple(options.existing), tuple(notes))
 
-        ground = self._memo("ground", (ways, rows, laid_already, built, sites), lay_fibre)
+        ground = self._memo("ground", (ways, given, rows, built, sites), lay_fibre)
         if (along := ground.along) is None or along.prices == prices:
             return ground
         from rdcmccc.files.read.lines import price_lines
@@ -217,7 +223,7 @@ class NetworkDraft:
             for self.existing, self.built in (*tries, (given, ())):
                 if _gives(lambda: self.ground(sites, all_sites)[:2], (along, options.existing)):
                     return
-        self.existing, self.built = given, ()
+        self.existing, self.built, self.drawn_fibre = given, (), ()
         if along is not None:
             self.lines = LinesDraft(origin, given_ways=along)
 

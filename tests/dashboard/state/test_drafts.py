@@ -179,6 +179,13 @@ def test_a_design_with_a_mend_costs_nothing_once_it_is_built(along):
     assert solved(work).cost == 0
 
 
+def test_the_fibre_of_an_opened_design_stays_when_the_file_of_lines_is_opened(along):
+    along.network.set_existing(LinesDraft("fibre", along.network.lines.upload, where={"kV": ("230",)}))
+    opened = Draft.of_design(rdcmccc.Design(along.problem(), "unknown", "auto"), "Opened")
+    opened.network.set_lines(along.network.lines)
+    assert {way.ends for way in opened.link_options().along.existing} == {frozenset("ab"), frozenset("bc")}
+
+
 def test_an_approved_plan_stays_current_and_is_kept_with_its_years(along):
     work = Workspace(along)
     along.plan.yearly_budget = (15.0,)
