@@ -28,8 +28,7 @@ def ease(
         stop: Set it to end early.
 
     Returns:
-        The problem to solve, and for each PMU that was eased or left out, why and what would serve it, in words that
-        follow its name.
+        The problem to solve, and for each PMU that was eased or left out, the reason, in words that follow its name.
     """
     trials = _Trials(time_limit, stop)
     reasons: dict[str, str] = {}
@@ -61,7 +60,7 @@ def _find_causes(problem: Problem, trials: "_Trials") -> tuple[dict[str, int], d
                 continue
             last = not tried.faults_of(pmu) and problem.ease_infeasible
             if pmu not in causes or last:
-                causes[pmu] = diagnosis.cause_and_cure(obstacle)
+                causes[pmu] = diagnosis.shortfall(obstacle).reason(tried)
             if last or not problem.ease_infeasible:
                 unserved.add(pmu)
             else:

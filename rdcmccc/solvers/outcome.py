@@ -3,13 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from rdcmccc.errors import SolverError
-from rdcmccc.model import geometry, wording
+from rdcmccc.model import wording
 from rdcmccc.model.design import Design, Shortfall
 from rdcmccc.model.geometry import Ints
+from rdcmccc.model.labels import point_label
 from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.model.verify import verify
 from rdcmccc.solvers.core.instance import CENTER, Solution
@@ -44,10 +46,6 @@ def design_of(
     return design
 
 
-def shortfalls_of(reduction: Reduction, obstacles: list[Obstacle]) -> tuple[Shortfall, ...]:
-    return Diagnosis(reduction).shortfalls(obstacles)
-
-
 class Diagnosis:
     """Obstacles in the user's terms. `ids` names the point of each site."""
 
@@ -60,22 +58,6 @@ class Diagnosis:
     def shortfalls(self, obstacles: list[Obstacle]) -> tuple[Shortfall, ...]:
         """In the order of the problem's PMUs."""
         return tuple(map(self.shortfall, sorted(obstacles, key=lambda obstacle: self._reduction.points[obstacle.pmu])))
-
-    def cause_and_cure(self, obstacle: Obstacle) -> str:
-        """Why the PMU cannot be served and what it would take, in words that follow its name."""
-        problem, shortfall = self._reduction.problem, self.shortfall(obstacle)
-        cause = shortfall.reason(problem)
-        if shortfall.cut_links or shortfall.cut_sites:
-            return f"{cause}; another route would take a new link"
-        if obstacle.side is None or shortfall.center or not self._reduction.candidates.geometric:
-            return cause
-        joined, space = self._beyond(obstacle), self._reduction.table.space
-        for site in joined[np.argsort(np.linalg.norm(space[joined] - space[obstacle.pmu], axis=1))]:
-            if self.ids[site] in problem.sites and self.ids[site] not in problem.centers[1:]:
-                one, other = problem.sites[shortfall.pmu], problem.sites[self.ids[site]]
-                km = geometry.path_km([(one.lon, one.lat), (other.lon, other.lat)], problem.sites.planar)
-                return f"{cause}; it would take a new link, such as to {other.label}, {problem.units.length(km)} away"
-        return cause
 
     def shortfall(self, obstacle: Obstacle) -> Shortfall:
         reduction, ids = self._reduction, self.ids
@@ -161,7 +143,8 @@ def _choice_notes(reduction: Reduction) -> Iterator[str]:
     problem, candidates = reduction.problem, reduction.candidates
 
     def names(pairs: list[tuple[str, str]]) -> str:
-        return wording.list_text([f"{problem.points[a].label} – {problem.points[b].label}" for a, b in pairs], 3)
+        label = partial(point_label, problem.sites, problem.points, problem.units)
+        return wording.list_text([f"{label(a)} – {label(b)}" for a, b in pairs], 3)
 
     if candidates.idle_forbids:
         hint = " A stretch is named by its two ends, which may be splices." if problem.link_options.along else ""

@@ -45,9 +45,9 @@ def test_those_that_stay_can_be_served_without_the_others_as_relays(seed):
     assert late in ([], list(problem.pmus)) and reasons.keys() == set(asked.pmus) - set(problem.pmus)
 
 
-def test_a_reason_says_what_would_serve_the_pmu():
-    far = "has no route to the control center; it would take a new link, such as to D, 2.00 km away"
-    hangs = "hangs on the link C – D; another route would take a new link"
+def test_each_pmu_that_is_eased_or_left_out_has_its_reason():
+    far = "has no route to the control center"
+    hangs = "hangs on the link C – D"
 
     problem, reasons = ease(replace(SPUR, ease_infeasible=True, leave_out_infeasible=True))
     assert (problem.pmus, problem.faults_of("D"), reasons) == (("B", "C", "D"), 0, {"D": hangs, "E": far})

@@ -18,7 +18,7 @@ def drawn(seed, **rules):
     return mixed_problem(seed, needs=True, **rules) if seed % 4 else small_problem(seed, sites=5, needs=True, **rules)
 
 
-@pytest.mark.parametrize("method", ["ilp"])
+@pytest.mark.parametrize("method", ["ilp", "exact"])
 @pytest.mark.parametrize("seed", range(40))
 def test_the_optimum_equals_brute_force(method, seed):
     assert_optimal(drawn(seed), method)

@@ -75,10 +75,8 @@ class Instance:
         self.most_routes = max(counts)
         self.tie = self.pmu_count if problem.tie_centers else 0
         self.same_needs = len({*zip(counts, deltas, strict=True)}) == 1 and not self.tie
-        self.route_count, self.limit = self.most_routes, float(self.limits.max())
         self.cycle, self.site_disjoint = problem.bound == "cycle", problem.disjoint == "sites"
         self.units, self.price_per_link = problem.units, problem.link_options.price_per_link
-        self.delay_unit, self.cost_unit = problem.delay_unit, problem.link_options.cost_unit
         self.plain, self.fixed_cost = reduction.plain, reduction.fixed_cost
         self.bundles, self.alternatives = reduction.cables.bundles, reduction.cables.alternatives
         self.whole_costs = not (self.fixed_cost or self.bundles or reduction.pruned)  # none set aside or split

@@ -28,8 +28,6 @@ class Routing(NamedTuple):
         """Whether it is known if the PMU can be served within this limit."""
         return self.delay <= limit or self.least > limit
 
-    settles = decides
-
 
 def after(steps: float, or_when: Callable[[], bool] | None = None) -> Callable[[], bool]:
     """A `give_up` that comes true once it has been asked so often. That counts work, so it repeats on any machine."""

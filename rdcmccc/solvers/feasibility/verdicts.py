@@ -132,6 +132,3 @@ def _survey(run: Run) -> StraightSurvey | Survey:
         from rdcmccc.solvers.feasibility.survey import survey_of  # loads numba
 
     return survey_of(run)
-
-
-settle = decide

@@ -108,12 +108,16 @@ class FlowModel:
     def _binary(self, name: str, *indices: int) -> pulp.LpVariable:
         return self._program.add_variable("_".join([name, *map(str, indices)]), cat=pulp.LpBinary)
 
-    def solve(self, handle: RunHandle, seed: int) -> Solution:
-        """Tell the handle of each better design and bound, and return the best. PuLP's own status is too hopeful."""
+    def solve(self, handle: RunHandle, seed: int, to_the_end: bool) -> Solution:
+        """Tell the handle of each better design and bound, and return the best. PuLP's own status is too hopeful.
+
+        Unless it is to go on `to_the_end`, it stops once its bound has reached the ceiling.
+        """
         highs = self._hand_over(seed)
         highs.cbMipImprovingSolution += lambda event: handle.offer(self._routes(event.data_out.mip_solution))
         highs.cbMipInterrupt += lambda event: self._report(handle, event.data_out.mip_dual_bound)
-        handle.enter("solving the integer program")
+        if not to_the_end:
+            highs.setOptionValue("mip_abs_gap", self._scale * max(0.0, self._start.cost - self._ceiling))
         while True:
             highs.setSolution(self._start_values(highs.getNumCol()))
             highs.run()
@@ -124,7 +128,7 @@ class FlowModel:
             found = self._instance.solution(self._routes(values))
             handle.offer(found.routes)
             if found.on_time and 0 < found.cost < self._start.cost * 1e-3:
-                return FlowModel(self._instance, self._links, found, self._ceiling).solve(handle, seed)
+                return FlowModel(self._instance, self._links, found, self._ceiling).solve(handle, seed, to_the_end)
             self._report(handle, highs.getInfo().mip_dual_bound)
             if not self._bar_late_routes(highs, values):
                 return found

@@ -10,14 +10,19 @@ from enum import StrEnum
 import numpy as np
 
 from rdcmccc.model.tolerances import OPTIMALITY_GAP
+from rdcmccc.runtime import compiled
+from rdcmccc.runtime.child import core_count
 from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.core.run import Run, RunHandle
 from rdcmccc.solvers.methods import construct
+from rdcmccc.solvers.methods.engines import engines_for
 from rdcmccc.solvers.proof.worker import work_alone
 
 MOST_FLOW_VARIABLES = 750_000  # each is a Python object in PuLP, so memory sets the limit
 MOST_PAIRS = 1_000_000
-FIRST_RELAY_LINKS, _GROWTH = 25, 3
+FIRST_RELAY_LINKS, _GROWTH = 50, 3
+_FEW_RELAY_LINKS = 500  # with more, the start comes from the search
+_START_WORK = 1.5
 
 
 class _Stage(StrEnum):
@@ -55,6 +60,8 @@ def _first_links(instance: Instance) -> np.ndarray:
 
 def solve(run: Run) -> None:
     construct.offer_quick(run)
+    if run.best is not None and np.count_nonzero(~_first_links(run.instance)) > _FEW_RELAY_LINKS:
+        _search_briefly(run)
     if run.best is not None and not run.best.cost:
         run.raise_bound(0.0)
     if run.over or run.best is None:
@@ -71,6 +78,18 @@ def solve(run: Run) -> None:
     elif run.remaining_s <= 0:
         run.hindrance = "size"
         run.ending = "The ilp method needs more time for so many PMUs, or for so tight a delta; auto is far quicker."
+
+
+def _search_briefly(run: Run) -> None:
+    """How many links the reduced costs rule out depends on how good the start is."""
+    with run.off_the_clock():
+        engines = engines_for(run.instance)
+    if compiled.ready(run, engines.search_kernels):
+        run.enter("searching for a start")
+        search = engines.searcher(run)
+        search.budget = _START_WORK
+        while not (run.over or search.finished):
+            search.step(core_count())
 
 
 class _FlowTask:
@@ -98,7 +117,7 @@ class _FlowTask:
             if _flow_variables(instance, int(used.sum())) > self._most_variables and stage is _Stage.RELAYS:
                 return
             ceiling = float(least[~used].min(initial=math.inf))
-            best = FlowModel(instance, links.keep(used), best, ceiling).solve(handle, self._seed)
+            best = FlowModel(instance, links.keep(used), best, ceiling).solve(handle, self._seed, stage is _Stage.FIRST)
             waiting = np.flatnonzero(~used & (least < best.cost * (1 - OPTIMALITY_GAP / 4)))
             if not len(waiting):
                 return
