@@ -121,7 +121,7 @@ class Breakdown(_Fibre):
     def pmus(self) -> tuple[PmuDelay, ...]:
         """Each PMU's delay, in the order of the sites."""
         design = self.design
-        return tuple(_pmu_delay(design, pmu) for pmu in design.problem.pmus if design.routes.get(pmu))
+        return tuple(pmu_delay(design, pmu) for pmu in design.problem.pmus if design.routes.get(pmu))
 
     @property
     def worst(self) -> PmuDelay | None:
@@ -354,7 +354,7 @@ def in_delta_unit(problem: Problem, delay: RouteDelay | PmuDelay) -> float:
     return delay.delay_km if problem.delay_unit == "km" else delay.delay_ms
 
 
-def _pmu_delay(design: Design, pmu: str) -> PmuDelay:
+def pmu_delay(design: Design, pmu: str) -> PmuDelay:
     problem = design.problem
     routes = sorted((route_delay(design, r) for r in design.routes[pmu]), key=lambda r: in_delta_unit(problem, r))
     in_km, in_ms = [route.delay_km for route in routes], [route.delay_ms for route in routes]

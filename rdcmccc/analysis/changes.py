@@ -1,16 +1,20 @@
 """The price of a choice: what solving again has changed."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from rdcmccc.analysis.assumptions import pair_name
 from rdcmccc.analysis.compare import Comparison, compare_designs
+from rdcmccc.analysis.sections import join_sections
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.links import Link
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.tolerances import CHECKING
+
+_LEAST_KM = 0.25  # a spur that grows by less has only been read anew, with its splices a little elsewhere
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,7 @@ class Changes:
     """How a design differs from the one before it.
 
     Args:
-        comparison: The two designs, link by link.
+        comparison: The two designs, by the ground that they cover.
         cost_change: The later cost less the earlier; None if either has no links, or if their units differ.
         notes: What else the user should know, in sentences, such as a PMU that is now on a spur.
     """
@@ -38,20 +42,35 @@ class Changes:
         return self.comparison.removed
 
     def summary(self) -> str:
-        """The links added and removed and the difference in cost, in a sentence."""
+        """What was added and removed, and the difference in cost. Along rights of way it counts sections and km."""
         before, after = self.comparison.first, self.comparison.second
         if not after.found:
             return f"There is now no design{': the problem is infeasible' if after.status == 'infeasible' else ''}."
-        links = f"{wording.count_text(len(self.added), 'link')} added and {len(self.removed):,} removed"
-        if not self.added and not self.removed:
-            links = "No link changed"
+        links = self._links_text()
         if self.cost_change is None:
             return f"{links}."
         if not self.cost_change:
             return f"{links}; the cost is the same."
-        amount = wording.cost_text(abs(self.cost_change), after.problem.link_options.cost_unit)
+        amount = after.problem.units.cost(abs(self.cost_change))
         share = f" ({self.cost_change / before.cost:+.2%})" if before.cost else ""
         return f"{links}; the cost {'rises' if self.cost_change > 0 else 'falls'} by {amount}{share}."
+
+    def _links_text(self) -> str:
+        both, units = self.comparison, self.comparison.second.problem.units
+        if not self.added and not self.removed:
+            return "No link changed"
+        if both.second.problem.link_options.along is None:
+            return f"{wording.count_text(len(self.added), 'link')} added and {len(self.removed):,} removed"
+
+        def sections(design: Design, links: tuple[Link, ...], km: float) -> str:
+            count = wording.count_text(len(join_sections(design, links)), "section")
+            return f"{units.length(km)} in {count}" if km else count if links else "nothing"
+
+        added, removed = (
+            sections(both.second, self.added, both.added_km),
+            sections(both.first, self.removed, both.removed_km),
+        )
+        return f"{added[0].upper()}{added[1:]} added, and {removed} removed"
 
     def __str__(self) -> str:
         return "\n".join([self.summary(), *self.notes])
@@ -84,15 +103,22 @@ def what_changed(before: Design, after: Design) -> Changes:
 
 def _notes(before: Design, after: Design, change: float | None) -> Iterator[str]:
     problem = after.problem
-    if before.found and before.problem.faults and problem.faults:
+    if before.found:
         was = _spur_km(before)
-        now = _spur_km(after) if after.found else dict.fromkeys(_hanging(after), 0.0)
-        known = [pmu for pmu in problem.pmus if pmu in now and pmu in before.routes]
+        now = _spur_km(after) if after.found else dict.fromkeys(_hanging(after), math.inf)
+        known = [pmu for pmu in problem.pmus if len(before.routes.get(pmu, ())) > 1]
+        worse = [pmu for pmu in known if now.get(pmu, 0) > was.get(pmu, 0) + _LEAST_KM]
         cause = _cause(before.problem, problem)
-        if new := [pmu for pmu in known if pmu not in was]:
+        if new := [pmu for pmu in worse if pmu not in was]:
             yield f"{cause} leaves {_pmus_text(problem, new)} on a spur, where one cut takes all routes."
-        if longer := [pmu for pmu in known if pmu in was and now[pmu] > was[pmu] * (1 + CHECKING)]:
+        if after.found and (longer := [pmu for pmu in worse if pmu in was]):
             yield f"{cause} leaves {_pmus_text(problem, longer)} on a longer spur than before."
+        if lost := [pmu for pmu in after.unserved if pmu in before.routes]:
+            yield f"{cause} leaves {_pmus_text(problem, lost)} unserved."
+        if fewer := [pmu for pmu in after.eased if len(before.routes.get(pmu, ())) > problem.faults_of(pmu) + 1]:
+            yield f"{cause} leaves {_pmus_text(problem, fewer)} with fewer routes."
+        if won := [pmu for pmu in before.unserved if pmu in after.routes]:
+            yield f"The design now serves {_pmus_text(problem, won)}."
     if change and "feasible" in (before.status, after.status):
         which = "Neither design is" if before.status == after.status else "One of the designs is not"
         yield f"{which} proven optimal, so some of the difference may come from the search."
@@ -108,7 +134,7 @@ def _spur_km(design: Design) -> dict[str, float]:
         }
         for stretch in design.exposure.stretches:
             for pmu in stretch.pmus:
-                if any(uses[pmu][link.ends] > design.problem.faults for link in stretch.links):
+                if any(uses[pmu][link.ends] == len(design.routes[pmu]) for link in stretch.links):
                     lengths[pmu] = lengths.get(pmu, 0.0) + stretch.length_km
     return lengths
 
@@ -118,6 +144,9 @@ def _hanging(design: Design) -> list[str]:
 
 
 def _cause(before: Problem, after: Problem) -> str:
+    """Pairs of two readings of the lines cannot be compared, so a forbidden link is blamed only within one."""
+    if before.link_options.along != after.link_options.along:
+        return "The change"
     earlier = set(map(frozenset, before.forbid))
     forbidden = [pair_name(after, pair) for pair in after.forbid if frozenset(pair) not in earlier]
     return f"Forbidding {wording.list_text(forbidden, 3)}" if forbidden else "The change"

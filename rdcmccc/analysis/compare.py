@@ -1,16 +1,17 @@
-"""Why this design? Two designs link by link, and all methods on one problem."""
+"""Why this design? Two designs by the ground that they cover, and all methods on one problem."""
 
+import math
 import threading
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 
-from rdcmccc.analysis.breakdown import Row, break_down, cost_title
+from rdcmccc.analysis.breakdown import Row, break_down, cost_title, in_delta_unit
 from rdcmccc.analysis.steps import OnStep, Steps
 from rdcmccc.errors import InputError, UnsupportedError
 from rdcmccc.model import wording
+from rdcmccc.model.courses import apart_km
 from rdcmccc.model.design import Design
-from rdcmccc.model.geometry import Position
 from rdcmccc.model.links import Link
 from rdcmccc.model.problem import Problem
 from rdcmccc.solvers.solve import METHODS
@@ -18,14 +19,16 @@ from rdcmccc.solvers.solve import METHODS
 
 @dataclass(frozen=True)
 class Comparison:
-    """Two designs, link by link.
+    """Two designs, by the ground that they cover.
 
     Args:
         first: The design that is compared against.
         second: The other.
-        common: The links of both, as the second has them.
-        added: Those only in the second.
-        removed: Those only in the first.
+        common: The links of the second that lie wholly on ground of the first.
+        added: Its other links.
+        removed: The links of the first that do not lie wholly on ground of the second.
+        added_km: The fibre that only the second has. Of a link that is partly on common ground, only the rest counts.
+        removed_km: The fibre that only the first has.
     """
 
     first: Design = field(repr=False)
@@ -33,6 +36,14 @@ class Comparison:
     common: tuple[Link, ...]
     added: tuple[Link, ...]
     removed: tuple[Link, ...]
+    _: KW_ONLY
+    added_km: float = 0.0
+    removed_km: float = 0.0
+
+    @property
+    def common_km(self) -> float:
+        """The fibre that both have."""
+        return max(0.0, math.fsum(link.fibre_km for link in self.second.links) - self.added_km)
 
 
 @dataclass(frozen=True)
@@ -51,35 +62,30 @@ class Trial:
 
 
 def compare_designs(first: Design, second: Design) -> Comparison:
-    """Tell which links two designs share. A link is the same if it joins the same points along the same course.
+    """Tell what ground two designs share, however each of them is cut into links and whatever its points are called.
 
     Args:
         first: The design to compare against.
         second: Another, of the same problem or not.
 
     Returns:
-        The links in common, added and removed.
+        The links in common, added and removed, and their km.
 
     Raises:
         InputError: One design lies on the globe and the other in a plane.
     """
     if first.problem.sites.planar != second.problem.sites.planar:
         raise InputError("One design has x/y sites and the other has latitudes and longitudes; they share no map.")
-    before, after = ({_identity(design, link): link for link in design.links} for design in (first, second))
+    new, gone = (apart_km(a.links, a.points, b.links, b.points) for a, b in ((second, first), (first, second)))
     return Comparison(
         first,
         second,
-        common=tuple(link for key, link in after.items() if key in before),
-        added=tuple(link for key, link in after.items() if key not in before),
-        removed=tuple(link for key, link in before.items() if key not in after),
+        common=tuple(link for link, km in new.items() if not km),
+        added=tuple(link for link, km in new.items() if km),
+        removed=tuple(link for link, km in gone.items() if km),
+        added_km=math.fsum(km for link, km in new.items() if not link.medium),
+        removed_km=math.fsum(km for link, km in gone.items() if not link.medium),
     )
-
-
-def _identity(design: Design, link: Link) -> tuple[frozenset[str], frozenset[Position]]:
-    """Positions count too, since two files may use one id for different places."""
-    ends = [design.points[end] for end in link.ends]
-    course = [*((site.lon, site.lat) for site in ends), *link.path]
-    return link.ends, frozenset((round(lon, 6), round(lat, 6)) for lon, lat in course)
 
 
 def compare_methods(
@@ -122,19 +128,21 @@ def compare_methods(
 
 
 def gap_of(design: Design) -> float | None:
-    """The gap that the design's verdict states, in percent; None if it states none."""
+    """`Design.excess` in percent, rounded up as in the verdict."""
     if design.status == "optimal":
         return 0.0
-    return wording.gap_percent(design.cost, design.lower_bound) if design.found and design.lower_bound else None
+    return None if design.excess is None else wording.gap_percent(1 + design.excess, 1)
 
 
-def figure_rows(designs: Sequence[Design]) -> list[Row]:
-    """The figures by which designs are set side by side. They are None where no design was found."""
-    exposures = [design.exposure if design.found else None for design in designs]
-    rows = []
-    for design, exposure in zip(designs, exposures, strict=True):
-        problem, worst = design.problem, break_down(design).worst
-        protected = {"Fully protected PMUs": exposure and len(exposure.protected)}
+def figure_rows(designs: Sequence[Design], pmus: Collection[str] = ()) -> list[Row]:
+    """The figures by which designs are set side by side. The worst delay is that of the `pmus`, if any are given."""
+    any_exposure = any(design.exposure for design in designs)
+    any_short = any(design.eased or design.unserved for design in designs)
+    rows, chosen = [], set(pmus)
+    for design in designs:
+        problem, exposure = design.problem, design.exposure
+        delays = [pmu for pmu in break_down(design).pmus if not chosen or pmu.pmu in chosen]
+        worst = max(delays, key=partial(in_delta_unit, problem), default=None)
         rows.append(
             {
                 cost_title(problem): design.cost if design.found else None,
@@ -144,7 +152,8 @@ def figure_rows(designs: Sequence[Design]) -> list[Row]:
                 "Worst delay (ms)": worst and worst.delay_ms,
                 "Links": len(design.links) if design.found else None,
                 "Status": design.status,
-                **(protected if any(exposures) else {}),
+                **({"Served": design.served_text} if any_short else {}),
+                **({"Fully protected PMUs": exposure and len(exposure.protected)} if any_exposure else {}),
             }
         )
     return rows
@@ -156,7 +165,7 @@ def trial_rows(trials: tuple[Trial, ...]) -> list[Row]:
     return [
         {
             "Method": design.method,
-            "Above the cheapest (%)": _excess(design, designs[0]),
+            "Above the cheapest (%)": _above(design, designs[0]),
             **figures,
             "Time (s)": design.solve_s,
         }
@@ -164,7 +173,7 @@ def trial_rows(trials: tuple[Trial, ...]) -> list[Row]:
     ]
 
 
-def _excess(design: Design, cheapest: Design) -> float | None:
+def _above(design: Design, cheapest: Design) -> float | None:
     if design.found and design.cost == cheapest.cost:
         return 0.0
     return 100 * (design.cost / cheapest.cost - 1) if design.found and cheapest.cost else None

@@ -8,6 +8,7 @@ from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.geometry import Position
 from rdcmccc.model.links import Corridor
+from rdcmccc.model.rights_of_way import Gap
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,7 @@ class Mend:
     """A link that would serve more PMUs, or lessen their exposure. Its `kind` says how to add it before solving again.
 
     Attributes:
-        start: The id of one site. For a gap, that of the site nearest to one side.
+        start: The id of one site. For a gap, that of a site or splice on one side of it.
         end: That of the other.
         length_km: Its length, with the detour factor. For a gap, that of the whole way that it opens.
         cost: Its own cost. The routes that it opens may need more fibre along the lines too.
@@ -25,8 +26,7 @@ class Mend:
         kind: For a "straight" link, put (`start`, `end`) among the problem's `require`. For one of another "medium",
             add `corridor` to the corridors. For a "gap" between two lines, read the lines again with `join_m`.
         corridor: The link of another medium.
-        join_m: The joining distance that closes the gap. It closes every narrower gap too.
-        path: The (lon, lat) course of the way over the gap.
+        gap: The gap.
     """
 
     start: str
@@ -39,8 +39,17 @@ class Mend:
     _: KW_ONLY
     kind: Literal["straight", "medium", "gap"] = "straight"
     corridor: Corridor | None = field(default=None, repr=False)
-    join_m: float | None = field(default=None, repr=False)
-    path: tuple[Position, ...] = field(default=(), repr=False)
+    gap: Gap | None = field(default=None, repr=False)
+
+    @property
+    def join_m(self) -> float | None:
+        """The joining distance that closes the gap. It closes every narrower gap too."""
+        return None if self.gap is None else self.gap.join_m
+
+    @property
+    def path(self) -> tuple[Position, ...]:
+        """The (lon, lat) course of the way over the gap; empty for any other kind."""
+        return () if self.gap is None else self.gap.path
 
     def text(self, design: Design) -> tuple[str, str]:
         """Put it in words.
@@ -52,9 +61,8 @@ class Mend:
             What it is and costs, and what it gains.
         """
         names, units = point_names(design), design.problem.units
-        if self.kind == "gap":
-            near = " and ".join(dict.fromkeys((names[self.start], names[self.end])))
-            what = f"closing a gap of up to {self.join_m:,.0f} m between two lines near {near}"
+        if self.gap is not None:
+            what = f"closing a gap of {self.gap.metres:,.0f} m between two lines, {names.place(self.gap.ends[0])}"
         else:
             medium = self.corridor.medium if self.corridor else "straight"
             what = f"a {medium} link from {names.pair(self.start, self.end)}"

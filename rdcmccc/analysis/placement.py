@@ -1,22 +1,28 @@
 """Where the PMUs should go: the fewest that observe every site of the grid.
 
-With x[s] = 1 for a PMU at site s, and N(s) for s and its neighbours along the lines:
+With x[s] = 1 for a PMU at site s, and N(s) for those of s and its neighbours that can have one:
 
     minimise    the sum of all x
-    subject to  the sum of x over N(s) >= 1 for each s, or >= 2 to survive the loss of one PMU
+    subject to  the sum of x over N(s) >= 1 for each s, or >= 2 to survive the loss of one PMU, as far as N(s) allows
                 x[s] = 1 where a PMU is installed
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-import pulp
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import csr_array
 
 from rdcmccc.errors import InputError, SolverError
 from rdcmccc.model import checks, wording
 from rdcmccc.model.links import Corridor
+from rdcmccc.model.problem import Problem
 from rdcmccc.model.rights_of_way import RightsOfWay
 from rdcmccc.model.sites import Sites
+
+_MOST_NAMES = 10
 
 
 class Placement(tuple[str, ...]):
@@ -24,10 +30,12 @@ class Placement(tuple[str, ...]):
 
     Attributes:
         proven: Whether no fewer will do.
+        unobserved: The ids of the sites that no PMU sees, since none can stand or be served at or next to them.
         notes: What the user should know, in sentences.
     """
 
     proven: bool
+    unobserved: tuple[str, ...]
     notes: tuple[str, ...]
 
 
@@ -38,19 +46,24 @@ def place_pmus(
     installed: Iterable[str] = (),
     survive_loss: bool = False,
     time_limit: float = 30.0,
+    candidates: Iterable[str] | None = None,
+    rules: Problem | None = None,
 ) -> Placement:
     """Choose the fewest PMUs that observe every site. A PMU sees its own site and its neighbours along `corridors`.
 
     Args:
         sites: The sites to observe.
         corridors: The grid's lines, from `read_links` or `read_lines`. Along rights of way, two sites are neighbours
-            if only splices lie between them.
+            if one power line joins them, and not if their lines merely share towers.
         installed: The sites that have a PMU already, by id or name.
         survive_loss: See each site twice, except one on no line, which only its own PMU can see.
         time_limit: The seconds allowed for the proof.
+        candidates: The sites at which a new PMU may stand, by id or name; unless given, all.
+        rules: The problem that is to be solved, with any PMUs. A site that it could not serve gets no new PMU, and
+            one that is installed there observes nothing.
 
     Returns:
-        The sites chosen, the installed ones among them.
+        The sites chosen, the installed ones among them. One at a center counts, though it needs no route.
 
     Raises:
         InputError: There are no lines, a site is unknown, or the time limit is out of range.
@@ -61,39 +74,82 @@ def place_pmus(
     ('1',)
     """
     time_limit = checks.number(time_limit, "The time limit", above=True)
-    if isinstance(installed, str):
-        raise InputError(f"The installed PMUs must be a list of ids, not the single text {installed!r}.")
-    kept = {sites.find(str(site)).id for site in installed}
-    observers = _observers(sites, corridors)
-    chosen, fewest = _cover(observers, kept, 2 if survive_loss else 1, time_limit)
-    notes = []
-    if alone := [sites[site].label for site, near in observers.items() if len(near) == 1]:
-        notes.append(
-            f"No line reaches {wording.count_text(len(alone), 'site')}, so each has a PMU of its own"
-            f"{', whose loss no other PMU can cover' if survive_loss else ''}: {wording.list_text(alone)}."
-        )
-    if isinstance(corridors, RightsOfWay) and corridors.splices:
-        notes.append(
-            "Sites with only splices between them count as neighbours. Circuits that merely share towers there are not "
-            "joined electrically, so check the placement against the one-line diagram."
-        )
-    if fewest < len(chosen):
-        notes.append(f"The time limit ended the proof: {len(chosen):,} PMUs suffice, and {fewest:,} are needed.")
-    placement = Placement(chosen)
-    placement.proven, placement.notes = fewest >= len(chosen), tuple(notes)
+    kept = _ids(sites, installed, "The installed PMUs")
+    allowed = kept | (set(sites.ids) if candidates is None else _ids(sites, candidates, "The candidate sites"))
+    if not allowed:
+        raise InputError("No site may have a PMU: the list of candidates is empty.")
+    neighbours = _neighbours(sites, corridors)
+    unservable = set() if rules is None else _unservable(rules, allowed)
+    allowed -= unservable
+    observers = {site: sorted(near & allowed) for site, near in neighbours.items()}
+    chosen, fewest = _cover(observers, kept & allowed, 2 if survive_loss else 1, time_limit)
+
+    def listed(ids: Iterable[str]) -> str:
+        return wording.list_text([sites[site].label for site in ids], _MOST_NAMES)
+
+    def notes() -> Iterator[str]:
+        if alone := [site for site, near in neighbours.items() if len(near) == 1 and site in chosen]:
+            yield (
+                f"No line reaches {wording.count_text(len(alone), 'site')}, so each has a PMU of its own"
+                f"{', whose loss no other PMU can cover' if survive_loss else ''}: {listed(alone)}."
+            )
+        if unservable:
+            yield f"No PMU is placed or counted at {wording.count_text(len(unservable), 'site')} that cannot be served."
+        if unseen := placement.unobserved:
+            yield (
+                f"The grid is not observed at {wording.count_text(len(unseen), 'site')}, since no PMU can stand or be "
+                f"served there or one line away: {listed(unseen)}."
+            )
+        if survive_loss and (once := [s for s, near in observers.items() if len(near) == 1 < len(neighbours[s])]):
+            yield f"Only one PMU can see {wording.count_text(len(once), 'site')}: {listed(once)}."
+        for center in chosen.intersection(rules.centers if rules else ()):
+            yield f"One of the PMUs stands at the center {sites[center].label}, and so needs no route."
+        if isinstance(corridors, RightsOfWay) and corridors.neighbours is None and corridors.splices:
+            yield (
+                "These rights of way do not say which sites each line joins, so sites with only splices between them "
+                "count as neighbours. Read the lines again, or check the placement against the one-line diagram."
+            )
+        if fewest < len(chosen):
+            yield f"The time limit ended the proof: {len(chosen):,} PMUs suffice, and {fewest:,} are needed."
+
+    placement = Placement(site for site in sites.ids if site in chosen or site in kept)
+    placement.proven = fewest >= len(chosen)
+    placement.unobserved = tuple(site for site, near in observers.items() if not near)
+    placement.notes = tuple(notes())
     return placement
 
 
-def _observers(sites: Sites, corridors: Iterable[Corridor] | RightsOfWay) -> dict[str, list[str]]:
-    """For each site, the sites from which a PMU would see it."""
-    if isinstance(corridors, RightsOfWay):
-        lines, splices = (*corridors.stretches, *corridors.existing), {splice.id for splice in corridors.splices}
+def _ids(sites: Sites, given: Iterable[str], what: str) -> set[str]:
+    if isinstance(given, str):
+        raise InputError(f"{what} must be a list of ids, not the single text {given!r}.")
+    return {sites.find(str(site)).id for site in given}
+
+
+def _unservable(rules: Problem, candidates: set[str]) -> set[str]:
+    """Those that could not have their routes even if every candidate had a PMU."""
+    from rdcmccc.solvers.easing import shortfalls  # only this case needs the solvers
+
+    if not (pmus := candidates - set(rules.centers)):
+        return set()
+    problem = replace(rules, pmus=list(pmus), needs={pmu: need for pmu, need in rules.needs.items() if pmu in pmus})
+    if problem.ease_infeasible:
+        problem = problem.with_faults(dict.fromkeys(pmus, 0))
+    return pmus.intersection(shortfall.pmu for shortfall in shortfalls(problem) or ())
+
+
+def _neighbours(sites: Sites, corridors: Iterable[Corridor] | RightsOfWay) -> dict[str, set[str]]:
+    """For each site, the sites from which a PMU would see it: itself, and those one power line away."""
+    splices: set[str] = set()
+    if not isinstance(corridors, RightsOfWay):
+        lines = tuple(corridors or ())
+    elif corridors.neighbours is not None:
+        lines = tuple(Corridor(*pair) for pair in corridors.neighbours)
     else:
-        lines, splices = tuple(corridors or ()), set()
+        lines, splices = (*corridors.stretches, *corridors.existing), {splice.id for splice in corridors.splices}
     if not lines or not all(isinstance(line, Corridor) for line in lines):
         raise InputError("Placing PMUs needs the grid's lines, as corridors; a PMU sees its neighbours along them.")
     near = {site: {site} for site in (*sites.ids, *splices)}
-    for line in lines:
+    for line in (line for line in lines if not line.medium):
         for end, other in ((line.start, line.end), (line.end, line.start)):
             if end not in near:
                 raise InputError(f"The line from {line.start!r} to {line.end!r} ends at unknown site {end!r}.")
@@ -107,20 +163,24 @@ def _observers(sites: Sites, corridors: Iterable[Corridor] | RightsOfWay) -> dic
             splices -= onward
         for point in around:
             near[point] |= around
-    return {site: sorted(other for other in near[site] if other in sites) for site in sites.ids}
+    return {site: {other for other in near[site] if other in sites} for site in sites.ids}
 
 
-def _cover(observers: dict[str, list[str]], kept: set[str], times: int, time_limit: float) -> tuple[list[str], int]:
+def _cover(observers: dict[str, list[str]], kept: set[str], times: int, time_limit: float) -> tuple[set[str], int]:
     """The sites chosen, and a lower bound on their number."""
-    model = pulp.LpProblem("placement", pulp.LpMinimize)
-    x = {site: model.add_variable(f"x{at}", int(site in kept), 1, "Integer") for at, site in enumerate(observers)}
-    model += pulp.lpSum(x.values())
-    for near in observers.values():
-        model += pulp.lpSum(x[site] for site in near) >= min(times, len(near))
-    # HiGHS fixes its thread count at the first solve and then refuses any other, so every solve here uses one.
-    model.solve(pulp.HiGHS(threads=1, msg=False, timeLimit=time_limit, gapRel=0))
-    chosen = {site for site in observers if (x[site].value() or 0) > 0.5} | kept
-    if any(len(chosen.intersection(near)) < min(times, len(near)) for near in observers.values()):
+    numbers = {site: number for number, site in enumerate(observers)}
+    columns = [numbers[site] for near in observers.values() for site in near]
+    starts = np.cumsum([0, *map(len, observers.values())])
+    seen = csr_array((np.ones(len(columns)), columns, starts), shape=(len(numbers),) * 2)
+    # This HiGHS is SciPy's own. That of highspy refuses any thread count but that of a process's first solve.
+    result = milp(
+        np.ones(len(numbers)),
+        integrality=1,
+        bounds=Bounds([site in kept for site in numbers], 1),
+        constraints=LinearConstraint(seen, np.minimum(times, np.diff(starts))),
+        options={"time_limit": time_limit, "mip_rel_gap": 0},
+    )
+    if result.x is None:
         raise SolverError(f"No placement of PMUs was found in {time_limit:g} s; allow more time.")
-    bound = max(model.solverModel.getInfo().mip_dual_bound, 0)  # PuLP's own status says "Optimal" after a time limit
-    return [site for site in observers if site in chosen], math.ceil(bound - 1e-6)
+    chosen = {site for site, number in numbers.items() if result.x[number] > 0.5}
+    return chosen, math.ceil(max(result.mip_dual_bound, 0) - 1e-6)

@@ -2,22 +2,34 @@
 
 import time
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import chain
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from rdcmccc.analysis.assumptions import pair_name
 from rdcmccc.errors import InputError, UnsupportedError
 from rdcmccc.model import checks, wording
 from rdcmccc.model.design import Design, Shortfall
 from rdcmccc.model.link_options import listed_links
+from rdcmccc.model.needs import Need
 from rdcmccc.model.problem import Problem
-from rdcmccc.solvers.solve import shortfalls
+from rdcmccc.solvers.easing import shortfalls
 
 Pair = tuple[str, str]
+Change = Callable[[Problem], Problem]
 RemedyKind = Literal[
-    "lift_choices", "delta", "new_builds", "relays", "parallel_links", "share_spurs", "leave_out", "leave_out_and_delta"
+    "lift_choices",
+    "delta",
+    "new_builds",
+    "relays",
+    "parallel_links",
+    "share_spurs",
+    "untie",
+    "ease",
+    "leave_out",
+    "leave_out_and_delta",
 ]
 
 
@@ -31,6 +43,8 @@ class Remedy:
         problem: The problem after the change.
         lifted: For "lift_choices", the required and forbidden pairs that are taken back.
         cause: For "lift_choices", a sentence that names them.
+        asked: The same change as a request that keeps every PMU: one that is left out is listed in the design as
+            unserved, and is tried again at each solve. Prefer it to `problem`, which drops such PMUs.
     """
 
     kind: RemedyKind
@@ -38,13 +52,19 @@ class Remedy:
     problem: Problem = field(repr=False)
     lifted: tuple[Pair, ...] = ()
     cause: str = ""
+    asked: Problem | None = field(default=None, repr=False)
+
+    @property
+    def asks_price(self) -> bool:
+        """Whether to set `new_build_price_per_km` too. At the price of a corridor, straight links replace them all."""
+        return self.kind == "new_builds"
 
 
 def remedies(design: Design, *, time_limit: float = 10.0) -> tuple[Remedy, ...]:
     """The changes that apply to an infeasible design's problem.
 
     The "delta" remedy always works. The others remove a cause, and a second cause may then show. "lift_choices",
-    "parallel_links" and "share_spurs" are tried first, and offered only where they help.
+    "parallel_links", "share_spurs" and "ease" are tried first, and offered only where they help.
 
     Args:
         design: Any design. Only an infeasible one has remedies.
@@ -59,19 +79,23 @@ def remedies(design: Design, *, time_limit: float = 10.0) -> tuple[Remedy, ...]:
     >>> from rdcmccc import Sites, solve
     >>> problem = Problem(Sites.from_xy([(0, 0), (3, 0), (0, 4)]), "0", ["1", "2"], delta_km=8)
     >>> [remedy.text for remedy in remedies(solve(problem, "sweep"))]
-    ['Raise delta to 9 km', 'Leave out the 1 PMU at fault']
+    ['Raise delta to 9 km', 'Accept fewer routes where R cannot be had', 'Leave out the 1 PMU at fault']
     """
     trials = _FeasibilityTrials(checks.number(time_limit, "The time limit", above=True))
     return tuple(_remedies(design, trials)) if design.status == "infeasible" else ()
 
 
-def with_delta(problem: Problem, delta: float) -> Problem:
-    """The same problem with another delta, in the same unit."""
-    return replace(problem, delta_km=delta) if problem.delay_unit == "km" else replace(problem, delta_ms=delta)
+def with_delta(problem: Problem, delta: float, pmus: Iterable[str] | None = None) -> Problem:
+    """The same problem with another delta, in the same unit: its own, or that of these `pmus`."""
+    km, ms = (delta, None) if problem.delay_unit == "km" else (None, delta)
+    if pmus is None:
+        return replace(problem, delta_km=km, delta_ms=ms)
+    changed = {pmu: replace(problem.needs.get(pmu, Need()), delta_km=km, delta_ms=ms) for pmu in pmus}
+    return replace(problem, needs={**problem.needs, **changed})
 
 
 class _Unserved(NamedTuple):
-    """The PMUs that cannot be served, and those of them that no delta would serve."""
+    """The sources that cannot be served, and those of them that no delta would serve."""
 
     pmus: frozenset[str]
     hanging: frozenset[str]
@@ -113,41 +137,80 @@ class _FeasibilityTrials:
 def _remedies(design: Design, trials: _FeasibilityTrials) -> Iterator[Remedy]:
     problem, options = design.problem, design.problem.link_options
     at_fault, hanging = unserved = _unserved(design.shortfalls)
-    needed = wording.round_up(max((shortfall.least_delta or 0 for shortfall in design.shortfalls), default=0))
-    needed_text = wording.delta_text(needed, problem.delay_unit)
-    looser = [  # before the choices, whose search may take all the time that is left
-        remedy
-        for remedy in _looser_rules(problem)
-        if (left := trials.unserved(remedy.problem)) is not None and left.better_than(unserved)
-    ]
+    tie_at_fault = problem.backup_center in at_fault
+
+    def remedy(kind: RemedyKind, text: str, change: Change) -> Remedy:
+        return Remedy(kind, text, change(problem), asked=change(design.asked))
+
+    def helps(changed: Problem) -> bool:
+        return (left := trials.unserved(changed)) is not None and left.better_than(unserved)
+
+    # These trials come before the choices, whose search may take all the time that is left.
+    looser = [remedy(*rule) for rule in _looser_rules(problem, at_fault) if helps(rule[2](problem))]
+    one_route = {pmu: 0 for pmu in problem.pmus if pmu in at_fault and problem.faults_of(pmu)}
+    easing: Change = partial(replace, ease_infeasible=True)
+    may_ease = one_route and problem.bound == "path" and not problem.ease_infeasible
+    eases = may_ease and helps(easing(problem).with_faults(one_route))
     if lifted := _choices_at_fault(problem, unserved, trials):
-        yield _lifting(problem, lifted)
+        text = f"Lift the {wording.count_text(len(lifted), 'choice')} at fault"
+        lifting = remedy("lift_choices", text, partial(_lift, pairs=lifted))
+        yield replace(lifting, lifted=tuple(lifted), cause=_blame(problem, lifted))
+    delta_text, raising = _higher_deltas(design)
     if at_fault and not hanging:
-        yield Remedy("delta", f"Raise delta to {needed_text}", with_delta(problem, needed))
+        yield remedy("delta", f"Raise delta to {delta_text}", raising)
     if not options.straight:
-        opened = replace(problem, link_options=replace(options, new_builds=True))
-        yield Remedy("new_builds", "Allow straight new builds", opened)
+        yield remedy("new_builds", "Allow straight new builds", partial(_with_options, new_builds=True))
     patched = options.along is not None and not options.straight  # fibre passes those sites already, with no hop
     if problem.relays == "none" and len(problem.sites) > len(problem.pmus) + len(problem.centers) and not patched:
-        yield Remedy("relays", "Allow sites without a PMU as relays", replace(problem, relays="all"))
+        yield remedy("relays", "Allow sites without a PMU as relays", partial(replace, relays="all"))
     yield from looser
-    if 0 < len(at_fault) < len(problem.pmus):
+    if tie_at_fault:
+        yield remedy("untie", "Drop the tie between the centers", partial(replace, tie_centers=False))
+    if eases:
+        yield remedy("ease", "Accept fewer routes where R cannot be had", easing)
+    leaving = replace(design.asked, leave_out_infeasible=True)
+    if not tie_at_fault and 0 < len(at_fault) < len(problem.pmus):
         text = f"Leave out the {wording.count_text(len(at_fault), 'PMU')} at fault"
-        yield Remedy("leave_out", text, _without(problem, at_fault))
-    if hanging and hanging != at_fault:
-        text = f"Leave out the {wording.count_text(len(hanging), 'PMU')} short of routes, and use {needed_text}"
-        yield Remedy("leave_out_and_delta", text, with_delta(_without(problem, hanging), needed))
+        yield Remedy("leave_out", text, _without(problem, at_fault), asked=leaving)
+    if hanging and hanging != at_fault and hanging < set(problem.pmus):
+        text = f"Leave out the {wording.count_text(len(hanging), 'PMU')} short of routes, and use {delta_text}"
+        yield Remedy("leave_out_and_delta", text, raising(_without(problem, hanging)), asked=raising(leaving))
 
 
-def _looser_rules(problem: Problem) -> Iterator[Remedy]:
-    options = problem.link_options
-    if problem.faults and not options.parallel_links and (options.corridors or options.existing):
+def _higher_deltas(design: Design) -> tuple[str, Change]:
+    """The least deltas that serve all who are late, in words and as a change. Classes not at fault keep theirs."""
+    asked, units = design.asked, design.problem.units
+    late = {s.pmu: wording.round_up(s.least_delta) for s in design.shortfalls if s.least_delta is not None}
+    if not any(need.delta for need in asked.needs.values()):
+        needed = max(late.values(), default=asked.delta)
+        return units.least_delta(needed), partial(with_delta, delta=needed)
+    groups = {f"class {name}": pmus for name, pmus in asked.classes.items()} | {
+        "the tie": asked.sources[len(asked.pmus) :]
+    }
+    raised = {name: max(late.get(own, 0) for own in ids) for name, ids in groups.items() if late.keys() & ids}
+
+    def change(problem: Problem) -> Problem:
+        for name, delta in raised.items():
+            tighter = [pmu for pmu in groups[name] if pmu in problem.pmus and problem.delta_of(pmu) < delta]
+            problem = with_delta(problem, delta, None if name == "the tie" else tighter)
+        return problem
+
+    return " and ".join(f"{units.least_delta(delta)} for {name}" for name, delta in raised.items()), change
+
+
+def _with_options(problem: Problem, **changes: Any) -> Problem:
+    return replace(problem, link_options=replace(problem.link_options, **changes))
+
+
+def _looser_rules(problem: Problem, at_fault: Collection[str]) -> Iterator[tuple[RemedyKind, str, Change]]:
+    options, faults = problem.link_options, set(map(problem.faults_of, at_fault))
+    if any(faults) and not options.parallel_links and (options.corridors or options.existing):
         rows = Counter(frozenset((row.start, row.end)) for row in chain(*listed_links(options).values()))
         if max(rows.values()) > 1:
-            doubled = replace(problem, link_options=replace(options, parallel_links=True))
-            yield Remedy("parallel_links", "Take rows between the same two sites as separate cables", doubled)
-    if problem.faults == 1 and not problem.spurs_shared:
-        yield Remedy("share_spurs", "Accept spurs: let both routes share them", replace(problem, share_spurs=True))
+            doubling = partial(_with_options, parallel_links=True)
+            yield "parallel_links", "Take rows between the same two sites as separate cables", doubling
+    if 1 in faults and not problem.spurs_shared:
+        yield "share_spurs", "Accept spurs: let both routes share them", partial(replace, share_spurs=True)
 
 
 def _choices_at_fault(problem: Problem, unserved: _Unserved, trials: _FeasibilityTrials) -> list[Pair]:
@@ -179,13 +242,11 @@ def _lift(problem: Problem, pairs: Iterable[Pair]) -> Problem:
     return replace(problem, require=require, forbid=forbid)
 
 
-def _lifting(problem: Problem, lifted: Sequence[Pair]) -> Remedy:
+def _blame(problem: Problem, lifted: Sequence[Pair]) -> str:
     forbidden = set(problem.forbid)
     names = [f"{'forbidding' if pair in forbidden else 'requiring'} {pair_name(problem, pair)}" for pair in lifted]
-    text = f"Lift the {wording.count_text(len(lifted), 'choice')} at fault"
-    cause = f"At fault: {wording.list_text(names, 10)}."
-    return Remedy("lift_choices", text, _lift(problem, lifted), tuple(lifted), cause)
+    return f"At fault: {wording.list_text(names, 10)}."
 
 
 def _without(problem: Problem, pmus: Collection[str]) -> Problem:
-    return replace(problem, pmus=[pmu for pmu in problem.pmus if pmu not in pmus])
+    return problem.only(pmu for pmu in problem.pmus if pmu not in pmus)

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rdcmccc.analysis.breakdown import Row, state_of
+from rdcmccc.analysis.names import point_names
+from rdcmccc.model import geometry
 from rdcmccc.model.design import Design, Shortfall
-from rdcmccc.model.problem import Problem
 
 if TYPE_CHECKING:
     from rdcmccc.analysis.mend import Mend
@@ -34,7 +35,7 @@ def shortlist_rows(design: Design, mends: Sequence[Mend] = ()) -> list[Row]:
                 "Routes asked": asked.faults_of(pmu) + 1,
                 "Routes": len(design.routes.get(pmu, ())),
                 "Reason": reasons[pmu] or (cause.reason(asked) if cause else ""),
-                "What would serve it": "; or ".join(links or _cures(asked, cause, eased=pmu in design.eased)),
+                "What would serve it": "; or ".join(links or _cures(design, cause)),
             }
         )
     return rows
@@ -53,22 +54,34 @@ def _shortfalls(design: Design) -> dict[str, Shortfall]:
     if "_shortfalls" not in kept:
         found = design.shortfalls
         if design.eased or design.unserved:
-            from rdcmccc.solvers.solve import shortfalls  # only this case needs the solvers
+            from rdcmccc.solvers.easing import shortfalls  # only this case needs the solvers
 
             found = shortfalls(design.asked) or ()
         kept["_shortfalls"] = {shortfall.pmu: shortfall for shortfall in found}
     return dict(kept["_shortfalls"])
 
 
-def _cures(problem: Problem, cause: Shortfall | None, *, eased: bool) -> list[str]:
+def _cures(design: Design, cause: Shortfall | None) -> list[str]:
+    problem = design.asked
     if cause is None:
         return ["solving again"]
     if cause.least_delta is not None:
         return [f"a delta of {problem.units.least_delta(cause.least_delta)}"]
     ways = len(cause.cut_links) + len(cause.cut_sites)
     if not ways:
-        return ["a link to the network, such as new fibre, a radio hop or a leased line"]
+        return [f"a link of fibre or radio to the network{_nearest_text(design, cause.pmu)}"]
     lacking = max(1, problem.faults_of(cause.pmu) + 1 - ways)
     more = "one more separate link" if lacking == 1 else f"{lacking} more separate links"
     cures = [f"{more} {'to the center' if cause.at_center else 'out of its part of the network'}"]
-    return cures if eased or problem.ease_infeasible else [*cures, "a lower R"]
+    return cures if problem.ease_infeasible else [*cures, "a lower R"]
+
+
+def _nearest_text(design: Design, pmu: str) -> str:
+    sites = design.problem.sites
+    joined = [site for site in sites if design.role(site.id) != "unused"] if design.found else []
+    if not joined or design.problem.link_options.matrices is not None:
+        return ""
+    here = [(sites[pmu].lon, sites[pmu].lat)] * len(joined)
+    km = geometry.distances_km(here, [(site.lon, site.lat) for site in joined], sites.planar)
+    name = point_names(design)[joined[int(km.argmin())].id]
+    return f", such as to {name}, {design.problem.units.length(float(km.min()))} away"

@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 import networkx as nx
 import numpy as np
 
-from rdcmccc import Corridor, Design, Link, LinkOptions, Problem, RightsOfWay, Site, Sites, verify
+from rdcmccc import Corridor, Design, Link, LinkOptions, Need, Problem, RightsOfWay, Site, Sites, verify
 from rdcmccc.model.candidates import Candidates
 from tests.solvers.problems import KINDS, candidate_graph, loose_problem, with_delta
 
@@ -33,9 +33,23 @@ def seeded_design(seed, *, sites=None, kind=None, **rules):
         return design
 
 
+def mixed_design(seed):
+    """A valid design whose PMUs each have an R of 0, 1 or 2, and a delta of their own that is often tight."""
+    rng = random.Random(seed)
+    design = seeded_design(seed, sites=rng.randint(5, 9), kind="straight", faults=2, bound="path")
+    problem, needs = design.problem, {}
+    routes = {pmu: own[: rng.randint(1, 3)] for pmu, own in design.routes.items()}
+    for pmu, own in routes.items():
+        delay = max(sum(link.delay for link in design.links_on(route)) for route in own) * rng.choice([1, 1.2])
+        needs[pmu] = Need(len(own) - 1, **{f"delta_{problem.delay_unit}": max(delay, 1e-3)})
+    design = design_of(replace(problem, needs=needs), routes)
+    assert not verify(design)
+    return design
+
+
 def _disjoint_routes(problem, graph, pmu):
     left, routes = graph.copy(), []
-    for _ in range(problem.faults + 1):
+    for _ in range(problem.faults_of(pmu) + 1):
         routes.append(nx.shortest_path(left, pmu, problem.control_center, "weight"))
         left.remove_edges_from(pairwise(routes[-1]))
         if problem.disjoint == "sites":

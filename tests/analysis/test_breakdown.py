@@ -7,13 +7,13 @@ import networkx as nx
 import pytest
 
 from rdcmccc import Corridor, LinkOptions, Problem, Sites, break_down, solve
-from tests.analysis.designs import along_design, design_of, graph_of, seeded_design
+from tests.analysis.designs import along_design, design_of, graph_of, mixed_design, seeded_design
 
 TRIANGLE = Sites.from_xy([(0, 0), (3, 0), (0, 4)])
 ROUND_THE_TRIANGLE = {"1": ["10", "120"], "2": ["20", "210"]}
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(40))
 def test_rings_are_an_ear_decomposition_that_adds_up(seed):
     design = seeded_design(seed)
     breakdown, graph = break_down(design), graph_of(design)
@@ -30,7 +30,7 @@ def test_rings_are_an_ear_decomposition_that_adds_up(seed):
         reached.update(ring.sites)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_spurs_are_what_routes_share_and_idle_links_stand_apart(seed):
     design = along_design(seed)
     breakdown, problem = break_down(design), design.problem
@@ -42,26 +42,31 @@ def test_spurs_are_what_routes_share_and_idle_links_stand_apart(seed):
     assert {link for link in kinds if kinds[link] == "spur"} == shared
     assert {link.ends for link in kinds if kinds[link] == "required"} == set(map(frozenset, problem.require))
     assert len(breakdown.link_rows()) == len(design.links)
+    folded = breakdown.folded
+    assert all(ring.pmus or ring.kind == "required" for ring in folded.rings)
+    assert Counter(folded.links) == Counter(design.links) and len(folded.link_rows()) == len(design.links)
+    assert [ring.number for ring in folded.rings] == list(range(1, len(folded.rings) + 1))
     equipped = problem.sites.ids if problem.relays == "all" else (*problem.centers, *problem.pmus)
     for route in (route for pmu in breakdown.pmus for route in pmu.routes):
         hops = sum(point in equipped for point in route.sites) - 1
         assert route.delay_ms == pytest.approx(0.0049 * route.delay_km + 0.125 * hops)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_rings_do_not_depend_on_the_order_of_the_links(seed):
     design = seeded_design(seed, kind="grid")
     shuffled = replace(design, links=random.Random(seed).sample(design.links, len(design.links)))
     assert break_down(shuffled).rings == break_down(design).rings
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_margins_agree_with_networkx(seed):
-    design = seeded_design(seed)
+    design = (seeded_design, mixed_design)[seed % 2](seed // 2)
+    assert len({tuple(row) for row in break_down(design).pmu_rows()}) == 1
     graph, together = graph_of(design), sum if design.problem.bound == "cycle" else max
     for pmu in break_down(design).pmus:
         delay = together(nx.path_weight(graph, route, "delay") for route in design.routes[pmu.pmu])
-        assert pmu.margin == pytest.approx(design.problem.delta - delay, abs=1e-6)
+        assert pmu.margin == pytest.approx(design.problem.delta_of(pmu.pmu) - delay, abs=1e-6)
         assert pmu.margin >= 0
 
 

@@ -1,8 +1,9 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
-from rdcmccc import Corridor, LinkOptions, Problem, Sites, solve, what_changed
+from rdcmccc import Corridor, LinkOptions, Problem, RightsOfWay, Site, Sites, solve, what_changed
 from tests.analysis.designs import design_of
 
 SQUARE = Sites.from_xy([(0, 0), (10, 0), (10, 10), (0, 10), (20, 0)])
@@ -41,6 +42,23 @@ def test_a_spur_that_may_not_be_shared_leaves_no_design():
     found = what_changed(solve(strict, "paths"), solve(replace(strict, forbid=[("1", "2")]), "paths"))
     assert (found.cost_change, found.added) == (None, ())
     assert "infeasible" in found.summary() and "leaves the PMU at 1 on a spur" in found.notes[0]
+
+
+def test_the_same_ground_cut_in_other_places_is_no_change():
+    def along(*points):
+        xy = {"0": (0, 0), "1": (20, 0), "a": (7, 0), "b": (12.5, 0.01), "c": (12.5, 0), "d": (16, 3)}
+        ways = [Corridor(a, b, path=(xy[a], xy[b])) for a, b in pairwise(points)]
+        splices = [Site(point, *xy[point][::-1]) for point in points[1:-1]]
+        options = LinkOptions(along=RightsOfWay(ways, splices=splices))
+        problem = Problem(Sites.from_xy([xy["0"], xy["1"]]), "0", ["1"], delta_km=99, link_options=options)
+        return replace(design_of(problem, {"1": [points[::-1]] * 2}), splices=splices, status="optimal")
+
+    same = what_changed(along(*"0a1"), along(*"0b1"))
+    assert (same.added, same.removed, same.notes) == ((), (), ())
+    moved = what_changed(along(*"0a1"), along(*"0cd1"))
+    both = moved.comparison
+    assert (both.added_km, both.removed_km, both.common_km) == pytest.approx((5 + 21.25**0.5, 7.5, 12.5), abs=0.3)
+    assert moved.summary().startswith("9.61 km in 1 section added, and 7.")
 
 
 def test_an_unproven_difference_is_said_to_be_so():

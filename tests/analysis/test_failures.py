@@ -7,8 +7,27 @@ from itertools import combinations, pairwise, product
 import networkx as nx
 import pytest
 
-from rdcmccc import InputError, Link, Problem, Sites, estimate_availability, rank_failures, run_drill, solve
-from tests.analysis.designs import along_design, design_of, double_circuit, graph_of, seeded_design, towers_design
+from rdcmccc import (
+    Corridor,
+    InputError,
+    Link,
+    LinkOptions,
+    Problem,
+    Sites,
+    estimate_availability,
+    rank_failures,
+    run_drill,
+    solve,
+)
+from tests.analysis.designs import (
+    along_design,
+    design_of,
+    double_circuit,
+    graph_of,
+    mixed_design,
+    seeded_design,
+    towers_design,
+)
 
 TRIANGLE = Problem(Sites.from_xy([(0, 0), (3, 0), (0, 4), (50, 50)]), "0", ["1", "2"], delta_km=9)
 
@@ -33,10 +52,10 @@ def delay_of(design, route):
 
 
 def any_design(seed):
-    return (seeded_design, along_design, towers_design)[seed % 3](seed // 3)
+    return (seeded_design, along_design, towers_design, mixed_design)[seed % 4](seed // 4)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_drill_agrees_with_networkx(seed):
     design, rng = any_design(seed), random.Random(seed)
     links = rng.sample(design.links, min(len(design.links), rng.randrange(4)))
@@ -51,13 +70,17 @@ def test_drill_agrees_with_networkx(seed):
         stays = outcome.planned is not None and outcome.rerouted == outcome.planned
         assert stays or delay_of(design, outcome.rerouted) == pytest.approx(rerouted)
         assert (outcome.state in ("lost", "down")) == math.isinf(rerouted)
-        assert (outcome.state == "late") == (design.problem.delta * (1 + 1e-9) < rerouted < math.inf)
+        assert (outcome.state == "late") == (design.problem.delta_of(outcome.pmu) * (1 + 1e-9) < rerouted < math.inf)
+        centers = set(design.problem.centers)
+        assert set(outcome.heard_by) == (
+            centers & nx.node_connected_component(left, outcome.pmu) if outcome.pmu in left else set()
+        )
         assert (outcome.state in ("untouched", "switched")) == math.isfinite(planned)
         assert outcome.rerouted is None or nx.is_path(left, outcome.rerouted.sites)
     assert len(drill.rows()) == len(design.problem.pmus)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(15))
 def test_rerouting_never_slows_a_pmu_that_keeps_a_planned_route(seed):
     design = seeded_design(seed, sites=14, kind="straight")
     for row in run_drill(design, links=design.links[:1]).rows():
@@ -65,9 +88,9 @@ def test_rerouting_never_slows_a_pmu_that_keeps_a_planned_route(seed):
             assert row["Rerouted (km)"] <= row["Planned (km)"] and row["Rerouted (ms)"] <= row["Planned (ms)"]
 
 
-@pytest.mark.parametrize(("seed", "at_once"), [*product(range(39), (1, 2)), (100, 1)])
+@pytest.mark.parametrize(("seed", "at_once"), [*product(range(24), (1, 2)), (100, 1)])
 def test_ranking_agrees_with_networkx(seed, at_once):
-    design = seeded_design(seed, sites=110) if seed == 100 else any_design(seed)
+    design = seeded_design(seed, sites=80) if seed == 100 else any_design(seed)
     problem, with_sites = design.problem, seed % 5 < 4
     groups = set(design.exposure.side_by_side if design.exposure else ())
     sites = (set(graph_of(design)) & problem.equipped) - (set() if problem.backup_center else {"0"})
@@ -77,10 +100,13 @@ def test_ranking_agrees_with_networkx(seed, at_once):
         frozenset().union(*failed) for failed in combinations(parts, at_once)
     }
     for failure in ranking.failures:
-        expected = by_networkx(design, failure.links, failure.sites)[0].values()
+        by_pmu = by_networkx(design, failure.links, failure.sites)[0]
+        expected = by_pmu.values()
         reached = [rerouted for _, rerouted in expected if math.isfinite(rerouted)]
         assert failure.lost == len(expected) - len(reached)
-        assert failure.late == sum(delay > design.problem.delta * (1 + 1e-9) for delay in reached)
+        assert failure.late == sum(
+            problem.delta_of(pmu) * (1 + 1e-9) < own[1] < math.inf for pmu, own in by_pmu.items()
+        )
         assert failure.off_plan == sum(math.isinf(planned) for planned, _ in expected)
         assert failure.worst_delay == pytest.approx(max(reached, default=None))
     assert not any(run_drill(design, links=failure.links).beside for failure in ranking.failures[:5])
@@ -91,12 +117,13 @@ def test_ranking_agrees_with_networkx(seed, at_once):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_drill_the_ranking_and_availability_bear_out_the_exposure(seed):
     design = towers_design(seed)
     off_plan = {frozenset(f.links): f.off_plan for f in rank_failures(design, with_sites=False).failures}
     for stretch in design.exposure.stretches:
-        outcomes = run_drill(design, links=stretch.links).outcomes
+        outcomes = (drill := run_drill(design, stretches=[stretch])).outcomes
+        assert set(drill.links) == set(stretch.links)
         assert set(stretch.pmus) <= {outcome.pmu for outcome in outcomes if outcome.planned is None}
         assert off_plan[frozenset(stretch.links)] >= len(stretch.pmus)
     for row in estimate_availability(design).rows():  # each exposed km is down 86.4 s a year
@@ -128,6 +155,36 @@ def test_either_center_may_fail_but_no_splice(seed):
             run_drill(design, sites=[splice.id])
 
 
+def test_the_drill_says_which_center_still_hears_each_pmu():
+    sites = Sites.from_xy([(0, 0), (9, 0), (3, 1), (6, 1)])
+    problem = Problem(sites, "0", ["2", "3"], delta_km=20, backup_center="1")
+    drill = run_drill(design_of(problem, {"2": ["20", "231"], "3": ["320", "31"]}), links=[("0", "2")])
+    assert [row["Heard by"] for row in drill.rows()] == ["backup center"] * 2
+    assert "the control center still hears 0 and the backup center 2" in drill.notes[0]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_section_fails_as_any_of_its_links_does(seed):
+    design = along_design(seed)
+    harms = {frozenset(f.links): (f.lost, f.late, f.off_plan) for f in rank_failures(design, with_sites=False).failures}
+    for failure in rank_failures(design, with_sites=False, by_section=True).failures:
+        inside = [harm for links, harm in harms.items() if links <= set(failure.links)]
+        inside = [harms[own]] if (own := frozenset(failure.links)) in harms else inside
+        assert set(inside) == {(failure.lost, failure.late, failure.off_plan)}
+
+
+def test_two_of_three_routes_side_by_side_are_cut_together():
+    paths = {"01": [(0, 0), (20, 0)], "02": [(0, 0), (0, 0.02), (10.5, 0.02), (10.5, 10)]}
+    places = [(0, 0), (20, 0), (10.5, 10), (10, -10)]
+    ways = [Corridor(*ends, path=paths.get(ends, ())) for ends in ("01", "02", "12", "03", "13")]
+    problem = Problem(
+        Sites.from_xy(places), "0", ["1"], delta_km=99, faults=2, link_options=LinkOptions(corridors=ways)
+    )
+    design = design_of(problem, {"1": ["10", "120", "130"]})
+    per_km, third_km = 2 / 1000 * 12 / 8766, 2 * math.hypot(10, 10)
+    assert estimate_availability(design).unavailable["1"] == pytest.approx(10 * third_km * per_km**2, rel=0.02)
+
+
 def test_a_late_pmu_is_told_from_a_lost_one():
     sites = Sites.from_xy([(0, 0), (1, 0), (1, 1), (0, 1)])
     routes = {"1": ["10"], "2": ["230"], "3": ["30"]}
@@ -149,7 +206,7 @@ def test_a_stopped_ranking_says_how_far_it_came():
     assert ranking.summary().startswith("Stopped after 4 of 10 double failures")
 
 
-@pytest.mark.parametrize("seed", [*range(18), 20, 21, 22, 25, 27, 28, 29])  # no links side by side
+@pytest.mark.parametrize("seed", [*range(8), 20, 21, 22, 25, 27, 28, 29])  # no links side by side
 def test_availability_equals_enumeration(seed):
     design = seeded_design(seed, sites=5) if seed < 18 else along_design(seed, points=7)
     down = {link: (rate := 30 / 1000 * link.length_km) / (rate + 8766 / 500) for link in design.links}

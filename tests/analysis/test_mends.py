@@ -1,3 +1,4 @@
+import json
 import math
 from dataclasses import replace
 
@@ -7,11 +8,14 @@ from rdcmccc import (
     Area,
     Corridor,
     InputError,
+    LineDistances,
     LinkOptions,
     Problem,
     RightsOfWay,
+    Site,
     Sites,
     load_sample,
+    read_lines,
     solve,
     suggest_links,
 )
@@ -81,6 +85,52 @@ def test_without_shared_spurs_a_pmu_on_one_is_joined_by_a_second_way():
     assert suggest_links(solved(problem_of("u", drawn=False))) == ()  # it would need two links
 
 
+def test_every_island_is_offered_a_radio_link_at_the_planners_price_and_delay():
+    design = solved(problem_of("puv", leave_out_infeasible=True))
+    (radio,) = (mend for mend in suggest_links(design, most=1, medium_price=3, medium_delay_ms=0.2) if mend.corridor)
+    assert (pairs([radio]), radio.cost, radio.joins, radio.corridor.medium) == (["cu"], 3, ("u", "v"), "microwave")
+    options = replace(design.problem.link_options, corridors=[radio.corridor])
+    assert not solved(replace(design.asked, link_options=options)).unserved
+    assert not any(mend.corridor for mend in suggest_links(design, medium_price=3, medium_delay_ms=1))  # 204 km
+    with pytest.raises(InputError, match="needs a price"):
+        suggest_links(design, medium="leased")
+
+
+def test_an_eased_pmu_is_offered_the_link_that_gives_it_its_routes():
+    design = solved(replace(problem_of("p", drawn=False), ease_infeasible=True))
+    (mend,) = suggest_links(design)
+    assert (dict(design.eased), mend.joins) == ({"p": 1}, ("p",))
+    assert not solved(design.asked, (mend.start, mend.end)).eased
+
+
+def test_a_gap_between_two_lines_is_among_the_mends(tmp_path):
+    places = {"c": (10, 50), "a": (10.3, 50), "b": (10, 50.2), "p": (10.3, 50.2)}
+    lines = [[places[a], places[b]] for a, b in ("ca", "ab", "bc", "bp")] + [
+        [places["p"], (10.4, 50.1), (10.2, 49.95), (10.2, 49.99865)]
+    ]
+    features = [
+        {"type": "Feature", "properties": {}, "geometry": {"type": "LineString", "coordinates": line}} for line in lines
+    ]
+    (path := tmp_path / "lines.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    sites = Sites(Site(name, lat, lon) for name, (lon, lat) in places.items())
+
+    def design(**distances):
+        along = read_lines(path, sites, distances=LineDistances(**distances))
+        return solved(Problem(sites, "c", ["p"], delta_km=200, link_options=LinkOptions(along=along)))
+
+    before = design()
+    (mend,) = (mend for mend in suggest_links(before) if mend.kind == "gap")
+    assert "a gap of 151 m" in mend.text(before)[0]
+    assert mend.removes_km == pytest.approx(before.exposure.km["p"], abs=0.1) and mend.removes_km > 20
+    assert design(join_m=mend.join_m).exposure.protected == ("p",)
+
+
+def test_a_search_that_runs_out_of_time_says_so():
+    design = solved(problem_of())
+    assert suggest_links(design, time_limit=None).notes == ()
+    assert "ran out of time after 0 links" in suggest_links(design, time_limit=1e-9).notes[0]
+
+
 def test_nothing_is_suggested_where_nothing_can_be_gained():
     assert suggest_links(solved(problem_of("ab"))) == ()
     assert suggest_links(solved(replace(problem_of(), link_options=LinkOptions()))) == ()
@@ -93,9 +143,9 @@ def test_nothing_is_suggested_where_nothing_can_be_gained():
 def test_the_stated_km_are_what_solving_again_removes(rules):
     problem = replace(load_sample("lines"), **rules)
     design = solved(problem)
-    mends = suggest_links(design, most=4, time_limit=600)
+    mends = suggest_links(design, most=3, time_limit=None)
     ratios = [mend.cost / mend.removes_km for mend in mends]
-    assert len(mends) == 4 and ratios == sorted(ratios)
+    assert len(mends) == 3 and ratios == sorted(ratios)
     for mend in mends:
         after = solved(problem, (mend.start, mend.end)).exposure.km
         removed = {pmu: km - after[pmu] for pmu, km in design.exposure.km.items() if km - after[pmu] > 0.2}

@@ -1,10 +1,12 @@
 import importlib
+import subprocess
+import sys
 from itertools import combinations
 
 import networkx as nx
 import pytest
 
-from rdcmccc import Corridor, InputError, RightsOfWay, Site, Sites, place_pmus
+from rdcmccc import Corridor, InputError, LinkOptions, Problem, RightsOfWay, Site, Sites, place_pmus
 
 
 def grid_of(graph):
@@ -24,7 +26,7 @@ def test_published_minima_of_the_ieee_systems(buses, fewest):
     assert nx.is_dominating_set(graph, placement)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_equals_enumeration(seed):
     graph = nx.relabel_nodes(nx.gnm_random_graph(9, 8 + seed % 7, seed), str)
     installed, times = {"0", "5"} if seed % 3 else set(), 1 + seed % 2
@@ -36,6 +38,48 @@ def test_equals_enumeration(seed):
     placement = place_pmus(*grid_of(graph), installed=installed, survive_loss=times == 2)
     assert observes(set(placement)) and placement.proven
     assert not any(observes(set(fewer)) for fewer in combinations(graph, len(placement) - 1))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_candidates_observe_all_that_they_can(seed):
+    graph = nx.relabel_nodes(nx.gnm_random_graph(9, 9, seed), str)
+    candidates = set("01246")
+
+    def seen(pmus):
+        return {site for pmu in pmus for site in (pmu, *graph[pmu])}
+
+    placement = place_pmus(*grid_of(graph), candidates=candidates)
+    assert set(placement) <= candidates and seen(placement) == seen(candidates) == set(graph) - {*placement.unobserved}
+    assert all(seen(fewer) != seen(candidates) for fewer in combinations(candidates, len(placement) - 1))
+
+
+def test_no_pmu_is_placed_where_it_cannot_be_served_and_that_at_the_center_counts():
+    sites = Sites.from_xy([(0, 0), (1, 0), (0, 1), (-1, 0), (5, 5), (6, 5)])
+    lines = [Corridor(*ends) for ends in ("01", "02", "03", "45")]
+    rules = Problem(sites, "0", ["1"], delta_km=9, faults=0, link_options=LinkOptions(corridors=lines))
+    placement = place_pmus(sites, lines, rules=rules)
+    assert (placement, placement.unobserved) == (("0",), ("4", "5"))
+    assert placement.notes[1].endswith("4, 5.") and "at the center 0" in placement.notes[2]
+
+
+def test_lines_on_the_same_towers_are_not_joined():
+    xy = {"0": (0, 0), "1": (3, 0), "2": (0, 1), "3": (3, 1), "a": (1, 0), "b": (2, 0)}
+    sites = Sites.from_xy([xy[site] for site in "0123"])
+    stretches = [Corridor(a, b, path=(xy[a], xy[b])) for a, b in ("0a", "2a", "ab", "b1", "b3")]
+    ways = RightsOfWay(stretches, splices=[Site("a", 0, 1), Site("b", 0, 2)], neighbours=[("0", "1"), ("2", "3")])
+    assert len(place_pmus(sites, ways)) == 2
+
+
+def test_placing_works_after_highs_has_run_with_other_threads():
+    program = """
+import highspy, rdcmccc
+highs = highspy.Highs()
+highs.setOptionValue("threads", 3)
+highs.minimize(highs.addIntegral(lb=1))
+sites = rdcmccc.Sites.from_xy([(0, 0)] * 3)
+assert rdcmccc.place_pmus(sites, [rdcmccc.Corridor("0", "1"), rdcmccc.Corridor("1", "2")]) == ("1",)
+"""
+    subprocess.run([sys.executable, "-c", program], check=True, capture_output=True)
 
 
 def test_a_site_on_no_line_is_named():

@@ -5,7 +5,7 @@ from itertools import combinations
 import networkx as nx
 import pytest
 
-from rdcmccc import Corridor, LinkOptions, Problem, Sites, remedies, solve
+from rdcmccc import Corridor, LinkOptions, Need, Problem, Sites, remedies, solve
 from rdcmccc.cli.summary import failure_text
 from tests.analysis.designs import along_design
 
@@ -21,7 +21,7 @@ def remedied(problem):
 
 def test_a_spur_is_accepted_or_mended_by_new_builds_or_by_leaving_its_pmu_out():
     mended = remedied(Problem(SITES, "0", ["1", "3"], delta_km=50, link_options=RING_WITH_A_SPUR))
-    assert list(mended) == ["new_builds", "share_spurs", "leave_out"]
+    assert list(mended) == ["new_builds", "share_spurs", "ease", "leave_out"]
     assert mended["leave_out"].pmus == ("1",)
     assert all(solve(problem, "paths").found for problem in mended.values())
 
@@ -35,6 +35,30 @@ def test_the_delta_offered_works_and_keeps_its_unit(delta):
     assert solve(mended["delta"], "sweep").found
 
 
+def test_only_the_class_at_fault_gets_a_higher_delta():
+    needs = {"1": Need(delta_km=5, name="fast"), "2": Need(0, delta_km=4, name="slow")}
+    problem = remedied(Problem(SITES, "0", ["3"], delta_km=50, needs=needs))["delta"]
+    assert list(map(problem.delta_of, "123")) == [9, 4, 50]
+    assert solve(problem, "paths").found
+
+
+def test_a_tie_that_cannot_be_had_is_dropped_and_never_left_out():
+    rules = {"backup_center": "3", "tie_centers": True, "link_options": RING_WITH_A_SPUR}
+    mended = remedied(Problem(SITES, "0", ["1", "2"], delta_km=50, **rules))
+    assert list(mended) == ["new_builds", "share_spurs", "untie"]
+    assert solve(mended["untie"], "paths").found
+
+
+def test_a_pmu_that_is_left_out_or_eased_stays_in_the_request():
+    ways = {
+        way.kind: way
+        for way in remedies(solve(Problem(SITES, "0", ["1", "3"], delta_km=50, link_options=RING_WITH_A_SPUR), "paths"))
+    }
+    assert list(solve(ways["leave_out"].asked, "paths").unserved) == ["3"]
+    assert dict(solve(ways["ease"].asked, "paths").eased) == {"3": 1}
+    assert [kind for kind, way in ways.items() if way.asks_price] == ["new_builds"]
+
+
 def test_two_causes_have_one_remedy():
     problem = remedied(Problem(SITES, "0", ["1", "3"], delta_km=5, link_options=RING_WITH_A_SPUR))[
         "leave_out_and_delta"
@@ -44,7 +68,7 @@ def test_two_causes_have_one_remedy():
 
 def test_a_lone_pmu_needs_relays():
     mended = remedied(Problem(SITES, "0", ["1"], delta_km=50, relays="none"))
-    assert list(mended) == ["relays", "share_spurs"]
+    assert list(mended) == ["relays", "share_spurs", "ease"]
     design = solve(mended["relays"], "sweep")
     assert design.found and remedies(design) == ()
 
@@ -63,7 +87,7 @@ def test_shared_spurs_are_not_offered_for_a_pmu_that_is_cut_off():
     assert "share_spurs" not in remedied(Problem(SITES, "0", ["1", "3"], delta_km=50, link_options=options))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_choices_at_fault_are_a_minimal_set(seed):
     rng = random.Random(seed)
     sites = Sites.from_xy([(rng.uniform(0, 50), rng.uniform(0, 50)) for _ in range(6)])

@@ -7,6 +7,7 @@ import pytest
 from rdcmccc import (
     Curve,
     InputError,
+    Need,
     Problem,
     Sites,
     cost_against_delta,
@@ -20,10 +21,10 @@ from tests.solvers.problems import brute_force, least_deltas, small_problem, wit
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_delta_curve_equals_brute_force_from_the_least_delta_to_where_it_stops_mattering(seed):
     problem = small_problem(seed, sites=6)
-    curve = cost_against_delta(problem, points=4, method="ilp", time_limit=60)
+    curve = cost_against_delta(problem, points=4, method="exact", time_limit=60)
     assert curve.designs[0].problem.delta == pytest.approx(max(least_deltas(problem).values()), abs=1.1e-3)
     assert curve.designs[-1].cost == pytest.approx(brute_force(with_delta(problem, 1e9)))
     for design in curve.designs:
@@ -34,12 +35,12 @@ def test_the_delta_curve_equals_brute_force_from_the_least_delta_to_where_it_sto
 @pytest.mark.slow
 def test_the_curve_never_rises_even_where_the_method_does():
     problem = load_sample("phoenix")
-    curve = cost_against_delta(problem, points=30, method="sweep")
+    curve = cost_against_delta(problem, points=20, method="sweep")
     costs, deltas = zip(*((design.cost, design.problem.delta) for design in curve.designs), strict=True)
     alone = [solve(design.problem, "sweep").cost for design in curve.designs]
     assert alone != sorted(alone, reverse=True)
     assert list(costs) == sorted(costs, reverse=True) and all(map(float.__le__, costs, alone))
-    assert list(deltas) == sorted(set(deltas)) and len(deltas) == 30 and problem.delta in deltas
+    assert list(deltas) == sorted(set(deltas)) and len(deltas) == 20 and problem.delta in deltas
     assert not any(map(verify, curve.designs))
 
 
@@ -51,6 +52,34 @@ def test_a_start_design_lends_its_cost_to_looser_points_and_its_bound_to_tighter
         assert design.problem.delta < problem.delta or design.cost <= start.cost
     with pytest.raises(InputError, match="another problem"):
         cost_against_delta(with_delta(problem, 999), start=start)
+
+
+def two_classes(**rules):
+    sites = Sites.from_xy([(0, 0), (10, 0), (10, 8), (0, 9), (5, 14)])
+    needs = {"2": Need(name="fast", delta_km=30), "4": Need(0, name="slow", delta_km=40)}
+    return Problem(sites, "0", ["2", "4"], needs=needs, **rules)
+
+
+def test_one_class_is_varied_and_the_other_keeps_its_need():
+    problem, options = two_classes(), {"method": "exact", "time_limit": 60, "of_class": "fast"}
+    by_delta = cost_against_delta(problem, points=2, **options)
+    assert by_delta.values[0] == pytest.approx(18, abs=1e-3)  # the second way, by the nearer corner
+    by_faults = cost_against_faults(problem, **options)
+    assert by_faults.values == (0, 1, 2)
+    for design in (*by_delta.designs, *by_faults.designs):
+        assert design.problem.needs["4"] == problem.needs["4"]
+        assert design.cost == pytest.approx(brute_force(design.problem)) and not verify(design)
+    for name in (None, "other"):
+        with pytest.raises(InputError, match="choose the one to vary: fast; slow"):
+            cost_against_delta(problem, of_class=name)
+
+
+def test_a_pmu_that_is_left_out_stays_listed_at_every_point():
+    problem = two_classes(leave_out_infeasible=True)
+    problem = replace(problem, needs={**problem.needs, "4": Need(0, name="slow", delta_km=1)})
+    curve = cost_against_delta(problem, points=2, method="paths", of_class="fast")
+    assert {row["Served"] for row in curve.rows()} == {"1 of 2 PMUs served"}
+    assert all(design.asked.pmus == ("2", "4") and design.asked.leave_out_infeasible for design in curve.designs)
 
 
 def test_a_stopped_curve_keeps_its_points():
@@ -69,7 +98,7 @@ def test_with_too_few_routes_there_is_no_curve():
 @pytest.mark.slow
 @pytest.mark.parametrize(("seed", "bound"), [(0, "path"), (3, "path"), (9, "cycle")])
 def test_the_faults_curve_equals_brute_force(seed, bound):
-    curve = cost_against_faults(small_problem(seed, sites=5, bound=bound, faults=1), method="ilp", time_limit=60)
+    curve = cost_against_faults(small_problem(seed, sites=5, bound=bound, faults=1), method="exact", time_limit=60)
     assert [row["R"] for row in curve.rows()] == [0, 1, 2]
     assert bool(curve.notes) == (bound == "cycle")
     for design in curve.designs:

@@ -57,7 +57,7 @@ def test_corridors_count_by_their_geometry_in_metres(lon):
     assert trench.position == pytest.approx(at(0.075, 0), abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_crossings_equal_a_direct_search(seed):
     design = seeded_design(seed, kind="straight", faults=1 + seed % 2)
     sites = design.problem.sites

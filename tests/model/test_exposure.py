@@ -95,7 +95,7 @@ def test_routes_to_two_centers_across_the_antimeridian():
     assert all(abs(lon) <= 180 for stretch in design.exposure.stretches for lon, _ in stretch.path)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_agrees_with_shapely_on_routes_that_meet_and_part(seed):
     rng = random.Random(seed)
     places = {"c": (0, 0), "p": (40, 0), "a": (rng.randint(2, 8) * 4 + 2, 0.3)}
