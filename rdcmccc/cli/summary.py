@@ -96,7 +96,7 @@ def _mend_lines(design: Design, medium: Mapping[str, Any]) -> Iterator[str]:
     if worth_mending(design):
         from rdcmccc.analysis.mends import suggest_links  # loads scipy and networkx
 
-        mends = suggest_links(design, most=_MOST_MENDS, **medium)
+        mends = suggest_links(design, most=_MOST_MENDS, time_limit=None, **medium)
     if mends:
         yield "What would mend it, each as the only link added:"
     for mend in mends or ():
