@@ -25,15 +25,19 @@ def show(draft: Draft, along: RightsOfWay | None) -> None:
         "To reach them, widen the joining distance where lines nearly meet, or add a link under Other links."
     )
     if lines.upload is not None and along.joining is not None:
-        join_m, left = along.joining
-        st.button(
-            f"Join lines within {join_m:,.0f} m, which leaves {wording.count_text(left, 'network')}",
-            on_click=draft.set_join_m,
-            args=(join_m,),
-            help="This joins every line that ends so near another. Check on the map that they really meet.",
-        )
+        _offer_joining(draft, along, *along.joining)
     rows = [_row(draft, along, island, main, pmus) for island in islands]
     widgets.table(rows, decimals=1, height=260 if len(rows) > 6 else "content")
+
+
+def _offer_joining(draft: Draft, along: RightsOfWay, widest_m: float, left: int) -> None:
+    narrowest_m = next(gap.join_m for gap in along.gaps if gap.sites)
+    effects = {narrowest_m: "closes the narrowest gap", widest_m: f"leaves {wording.count_text(left, 'network')}"}
+    hint = "This joins every line that ends so near another. Check on the map that they really meet."
+    with st.container(horizontal=True, gap="xsmall"):
+        for join_m, effect in effects.items():
+            label = f"Join lines within {join_m:,.0f} m, which {effect}"
+            st.button(label, on_click=draft.set_join_m, args=(join_m,), help=hint)
 
 
 def _row(draft: Draft, along: RightsOfWay, island: list[Site], main: list[Site], pmus: set[str]) -> dict[str, object]:

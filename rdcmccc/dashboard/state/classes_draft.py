@@ -27,6 +27,12 @@ class PmuClass:
     values: tuple[str, ...] = ()  # the cells of `ClassesDraft.column` that put a site in it
 
     @property
+    def label(self) -> str:
+        """Its name, or else what it needs."""
+        needs = ("" if self.faults is None else f"R = {self.faults}", self.delta.text)
+        return self.name or ", ".join(filter(None, needs)) or "Class"
+
+    @property
     def need(self) -> Need:
         return Need(self.faults, name=self.name, weight=self.weight, **self.delta.keyword())
 
@@ -42,12 +48,9 @@ class ClassesDraft:
 
     @property
     def by_name(self) -> dict[str, PmuClass]:
-        """The classes under labels that differ. A file may give one name to several needs, or none."""
-        names = Counter(row.name for row in self.rows)
-        return {
-            row.name if row.name and names[row.name] == 1 else f"{row.name or 'Class'} #{row.number}": row
-            for row in self.rows
-        }
+        """The classes under labels that differ. A file may give one name to several needs."""
+        uses = Counter(row.label for row in self.rows)
+        return {row.label if uses[row.label] == 1 else f"{row.label} #{row.number}": row for row in self.rows}
 
     @property
     def names(self) -> tuple[str, ...]:

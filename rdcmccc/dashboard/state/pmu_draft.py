@@ -98,6 +98,5 @@ class PmuDraft:
 def _place(_: Reporter, sites: Sites, lines: GridLines, options: dict[str, Any]) -> Placed:
     from rdcmccc.analysis.placement import place_pmus
 
-    options = {name: options[name] for name in ("installed", "survive_loss")}
     placed = place_pmus(sites, lines, time_limit=_PLACEMENT_LIMIT_S, **options)
     return tuple(placed), tuple(placed.notes)

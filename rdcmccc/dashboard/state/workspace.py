@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from rdcmccc.dashboard.state.choices import Earlier, Years, by_ends
+from rdcmccc.dashboard.state.choices import Earlier, Years, by_ends, ends_of
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.history import History
 from rdcmccc.dashboard.state.memo import Memo, unsaved
@@ -190,10 +190,12 @@ class Workspace:
         self.open(plan.design)
         options = plan.options
         self.draft.plan = PlanDraft.of(options)
-        if approved := options.approved_years:
-            numbers = tuple(at for at, link in enumerate(plan.design.links) if link.ends in approved)
-            self.draft.approved = Earlier("An earlier plan", plan.design, numbers, _listed(approved))
-            self.draft.lift((min(ends), max(ends)) for ends in approved)
+        if years := options.approved_years:  # the approved links are among those that the design requires
+            links, required = plan.design.links, ends_of(plan.design.problem.require)
+            approved = set(years) | {link.ends for link in links if link.kind == "existing"} & required
+            numbers = tuple(at for at, link in enumerate(links) if link.ends in approved)
+            self.draft.approved = Earlier("An earlier plan", plan.design, numbers, _listed(years))
+            self.draft.lift((links[at].start, links[at].end) for at in numbers)
         if plan.saved_years:
             self.years = SavedYears(tuple(options.yearly_budget), _listed(plan.saved_years))
         self.history = History(self.draft)

@@ -40,6 +40,19 @@ def test_placement_observes_every_site_with_the_fewest_pmus(with_corridors):
     lines = [set(line.split(",")) for line in LINKS_CSV.split()[1:]]
     assert len(placed) == 2
     assert set().union(*(line for line in lines if line & placed)) == set("abcde")
+    app.set("Sites that can take a PMU", "owner").set("Where owner is", ["North"])
+    assert set(app.problem.pmus) <= set("bc")
+    assert "Elm" in app.text
+
+
+def test_networks_are_counted_and_joined_and_lines_get_their_own_price(own):
+    rows = ['230,"LINESTRING (-112 33.4, -112 33.5)"', '60,"LINESTRING (-111.9 33.5, -111.9 33.4)"']
+    rows.append('60,"LINESTRING (-111.9 33.4, -111.998 33.45)"')  # it ends 186 m short of the first
+    own.go("network").upload("Open the grid", "lines.csv", "\n".join(["kV,WKT", *rows]))
+    assert "The lines form 2 networks. Off the main one lie 2 sites, with 1 PMU." in own.text
+    assert len(own.press("Join lines within").problem.link_options.along.networks) == 1
+    own.press("Add a price").set("On lines where", "kV").set("is", ["230"]).set("a km costs", "45k")
+    assert [price.text for price in own.problem.link_options.along.prices] == ["kV=230:45000"]
 
 
 def test_a_longer_snap_distance_takes_a_line_that_missed(own):
