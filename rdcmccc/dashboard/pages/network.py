@@ -84,10 +84,10 @@ def _layers(draft: Draft, loaded: LinkOptions, files: list[LinkFile]) -> list[La
         ((end.lon, end.lat), f"Row {end.row}: {end.distance_m:,.0f} m from site {end.nearest}")
         for end in unsnapped[:_MOST_UNSNAPPED_DRAWN]
     ]
-    pmus, classes = draft.pmus_or_none(), draft.class_members()
+    pmus = draft.pmus_or_none()
     return [
         *(replace(layer, style=bold) if layer.style == styles.CORRIDOR else layer for layer in lines),
-        *network.site_layers(sites, draft.center, pmus, backup_center=draft.backup, classes=classes),
+        *network.site_layers(sites, draft.center, pmus, backup_center=draft.backup),
         *ground.reading_layers(sites, loaded.along),
         point_layer(ends, replace(styles.CUT_SITE, size=4), "Line end that did not snap"),
     ]
