@@ -246,7 +246,8 @@ class _Solving:
             return ""
         if run.within_gap:
             return f"{STOPPED} at the gap that was asked for."
-        return f"{STOPPED} at its time limit of {run.time_limit:g} s." if run.remaining_s <= 0 else run.ending
+        timed_out = f"{STOPPED} at its time limit of {run.time_limit:g} s." if run.remaining_s <= 0 else ""
+        return f"{timed_out} {run.ending}".strip()
 
     def _infeasible(self, obstacles: list[verdicts.Obstacle]) -> Design:
         reduction = self._reduction

@@ -13,11 +13,11 @@ from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.solvers.core.run import RunHandle
 from rdcmccc.solvers.highs import new_lp, solve_lp
 from rdcmccc.solvers.proof import cuts
-from rdcmccc.solvers.proof.cuts import AnyCut, DelayCuts, LPPoint
+from rdcmccc.solvers.proof.cuts import AnyCut, DelayCuts
 from rdcmccc.solvers.proof.ear_cuts import EarCuts
 from rdcmccc.solvers.proof.graph import ColumnGraph
 from rdcmccc.solvers.proof.parity_cuts import parity_cuts, parity_matters
-from rdcmccc.solvers.proof.program import Program
+from rdcmccc.solvers.proof.program import LPPoint, Program
 
 _NEIGHBOURS = 6
 _FAVOURED = 20_000  # the columns of least reduced cost, among which delay cuts are made minimal
@@ -120,7 +120,7 @@ class CutLP:
         """Of many, those that x lies furthest beyond."""
         program, point = self._program, LPPoint.of(self._program, x)
         found: list[AnyCut] = [*cuts.side_cuts(program, point, _MARGIN, self._rng)]
-        found += parity_cuts(program, point, _MARGIN) + self._ear_cuts.cuts(point.columns, point.x, _MARGIN)
+        found += parity_cuts(program, point, _MARGIN, self._rng) + self._ear_cuts.cuts(point, _MARGIN)
         if delay_due or len(found) < _ROUND_CUTS:
             found += delay_cuts.find(point, _MARGIN, _ROUND_CUTS, depth, lambda: self._handle.over)
         if len(found) <= _MOST_CUTS:
@@ -142,6 +142,8 @@ class CutLP:
     def _first_columns(self) -> Ints:
         """Each site's cheapest columns, and each PMU's cheapest to other PMUs."""
         program = self._program
+        if len(program.origin) <= _NEIGHBOURS * program.site_count:
+            return np.arange(len(program.origin))
         graph, cost, served = program.graph, program.columns.cost, program.instance.pmu_count + 1
         count = max(_NEIGHBOURS, 2 * program.instance.most_routes)
         chosen = []
@@ -214,13 +216,16 @@ class CutLP:
         return x
 
     def _missing_columns(self) -> Ints:
-        """For each row that the columns at hand cannot satisfy, the most promising of the others in it."""
-        program, missing = self._program, [np.empty(0, dtype=np.int64)]
-        for cut in self._cuts:
-            if cut.row(self._graph, program.home)[1].sum() * program.most < cut.demand:
-                columns = np.setdiff1d(cut.row(program.graph, program.home)[0], self._columns)
-                missing.append(columns[np.argsort(self._reduced[columns])[: 2 * _NEIGHBOURS]])
-        return np.unique(np.concatenate(missing))
+        """For each row that the columns at hand cannot satisfy, the most promising of the others in it.
+
+        Where only several rows together are at fault, the most promising of all the others.
+        """
+        program = self._program
+        lacking = [cut for cut in self._cuts if cut.row(self._graph, program.home)[1].sum() * program.most < cut.demand]
+        rows = [cut.row(program.graph, program.home)[0] for cut in lacking] or [np.arange(len(self._reduced))]
+        others = (np.setdiff1d(columns, self._columns) for columns in rows)
+        most = 2 * _NEIGHBOURS if lacking else program.site_count
+        return np.unique(np.concatenate([own[np.argsort(self._reduced[own])[:most]] for own in others]))
 
     def _price(self) -> Ints:
         """Work out the bound from the duals, over all columns, and return the columns that would lower the LP.

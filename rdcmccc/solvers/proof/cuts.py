@@ -13,11 +13,11 @@ from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.proof import ear_cuts, graph, kernels, partitions, rings, walks
 from rdcmccc.solvers.proof.graph import ColumnGraph
 from rdcmccc.solvers.proof.partitions import PartitionCut
-from rdcmccc.solvers.proof.program import ORIENTED, Program
-from rdcmccc.solvers.proof.walks import TRACE, Flags
+from rdcmccc.solvers.proof.program import ORIENTED, LPPoint, Program
+from rdcmccc.solvers.proof.walks import Flags
 
 Row = tuple[Ints, Floats, float]  # variables, their weights, and the least that they add up to
-_CALL_WORK, _FLOW_WORK, _THIN_WORK, _LIFT_WORK = 4e-5, 1.2e-8, 2e-8, 1.2e-7
+_CALL_WORK, _FLOW_WORK, _THIN_WORK, _LIFT_WORK = 4e-5, 7e-9, 2e-8, 1.2e-7
 
 
 class Cut(NamedTuple):
@@ -49,20 +49,6 @@ def degree_cuts(program: Program) -> list[Cut]:
     instance, level = program.instance, np.zeros(1)
     own = (Cut(np.array([pmu]), level, float(instance.route_counts[pmu]), instance.kinds[pmu]) for pmu in instance.pmus)
     return [Cut(np.array([CENTER]), level, float(instance.most_routes)), *own]
-
-
-class LPPoint(NamedTuple):
-    """A solution of the LP: the columns in use, the most used first, as a graph, and how much each is used."""
-
-    columns: Ints
-    support: ColumnGraph
-    x: Floats
-
-    @classmethod
-    def of(cls, program: Program, x: Floats) -> LPPoint:
-        columns = np.flatnonzero(x > TRACE)
-        columns = columns[np.argsort(-x[columns], kind="stable")]
-        return cls(columns, program.graph_of(columns), x[columns])
 
 
 def side_cuts(program: Program, point: LPPoint, margin: float, rng: np.random.Generator) -> list[Cut]:

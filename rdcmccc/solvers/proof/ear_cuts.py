@@ -11,7 +11,7 @@ from rdcmccc.runtime.compiled import hot, kernel
 from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.proof import walks
 from rdcmccc.solvers.proof.partitions import PartitionCut, served_groups
-from rdcmccc.solvers.proof.program import Program
+from rdcmccc.solvers.proof.program import LPPoint, Program
 
 _MOST_PMUS = 200  # the search takes time with the cube of this
 _LEAST_ROUTES = 3  # for two, ring cuts see more
@@ -35,12 +35,12 @@ class EarCuts:
             if fewest_routes(np.bincount(room[served[1:]])) >= _LEAST_ROUTES:
                 self._room = room
 
-    def cuts(self, columns: Ints, x: Floats, margin: float) -> list[PartitionCut]:
-        """Some that this use of these columns breaks by more than the margin."""
+    def cuts(self, point: LPPoint, margin: float) -> list[PartitionCut]:
+        """Some that this point breaks by more than the margin."""
         if not len(self._room):
             return []
         served = len(self._served)
-        group, ties = served_groups(self._program, self._served, columns, x)
+        group, ties = served_groups(self._program, self._served, point, self._rng)
         room = np.zeros(served, np.int64)
         np.maximum.at(room, group, self._room)
         found = {}

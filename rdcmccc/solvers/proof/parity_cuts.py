@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.proof import partitions
-from rdcmccc.solvers.proof.cuts import LPPoint
 from rdcmccc.solvers.proof.partitions import PartitionCut, served_groups
-from rdcmccc.solvers.proof.program import Program
+from rdcmccc.solvers.proof.program import LPPoint, Program
 
 _MOST_PMUS = 700  # the search takes time with the cube of this
+_SPARSE_TRIES = 4  # along lines, it matters most where the borders between the parts are drawn
 
 
 def _odd_counts(program: Program) -> list[int]:
@@ -20,14 +21,17 @@ def parity_matters(program: Program) -> bool:
     return bool(_odd_counts(program))
 
 
-def parity_cuts(program: Program, point: LPPoint, margin: float) -> list[PartitionCut]:
-    """Some that are broken by more than the margin."""
-    return [cut for routes in _odd_counts(program) for cut in _cuts(program, point, margin, routes)]
+def parity_cuts(program: Program, point: LPPoint, margin: float, rng: np.random.Generator) -> list[PartitionCut]:
+    """Some that are broken by more than the margin. Each part holds the center, or a PMU that needs so many routes."""
+    tries = _SPARSE_TRIES if program.instance.sparse else 1
+    return [
+        cut
+        for routes in _odd_counts(program) * tries
+        for cut in _cuts(*served_groups(program, program.needing(routes), point, rng), routes, margin)
+    ]
 
 
-def _cuts(program: Program, point: LPPoint, margin: float, routes: int) -> list[PartitionCut]:
-    """Each part holds the center, or a PMU that needs so many routes or more."""
-    group, ties = served_groups(program, program.needing(routes), point.columns, point.x)
+def _cuts(group: Ints, ties: Floats, routes: int, margin: float) -> list[PartitionCut]:
     parts, parents = np.zeros((2, *ties.shape), dtype=np.int64)
     count = partitions.odd_trees(ties, routes, margin, parts, parents)
     cuts = []

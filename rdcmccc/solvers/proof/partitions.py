@@ -10,12 +10,13 @@ import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import hot, kernel
+from rdcmccc.solvers.proof import kernels
 from rdcmccc.solvers.proof.graph import ColumnGraph
-from rdcmccc.solvers.proof.program import Program
+from rdcmccc.solvers.proof.program import LPPoint, Program
 
 _MOST_LOSS = 0.6  # a tree stops growing once it is this much less broken than it has been
 _OUTSIDE = -2
-_GROUP_WORK, _MERGE_WORK = 2e-4, 2e-9
+_CUT_WORK, _LINK_WORK, _GROUP_WORK, _MERGE_WORK = 4e-5, 1e-7, 2e-4, 2e-9
 
 
 class PartitionCut(NamedTuple):
@@ -32,22 +33,28 @@ class PartitionCut(NamedTuple):
         return between(columns, self.part, self.table)
 
 
-def served_groups(program: Program, served: Ints, columns: Ints, x: Floats) -> tuple[Ints, Floats]:
-    """For each site, the place in `served` of the site that it goes with: by the most used link, or else the nearest.
+def served_groups(program: Program, served: Ints, point: LPPoint, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """For each site, the place in `served` of the site that it goes with; and the use of the links between groups.
 
-    Also the use of the links between each two such groups. `columns` are those in use, the most used first.
+    Each served site in turn takes its side of a least cut from those still to come. Idle sites go with the nearest.
     """
-    group = np.full(program.site_count, -1)
-    group[served] = np.arange(len(served))
-    ends = program.columns.ends[columns]
-    program.spend(_GROUP_WORK + _MERGE_WORK * len(served) ** 3)
-    while (reaching := np.flatnonzero((group[ends] < 0).sum(axis=1) == 1)).size:
-        reaching = reaching[x[reaching] >= x[reaching[0]] / 2][::-1]  # the most used is written last
-        inside = group[ends[reaching]].argmax(axis=1)
-        group[ends[reaching, 1 - inside]] = group[ends[reaching, inside]]
-    group, ties = np.where(group < 0, program.nearest(served), group), np.zeros((len(served), len(served)))
-    np.add.at(ties, tuple(group[ends.T]), x)
+    ends, left, order = program.columns.ends[point.columns], point.x.copy(), rng.permutation(len(served))
+    support = point.support._replace(delay=np.zeros(len(point.support.head)))
+    group, sinks = np.full(program.site_count, -1), np.zeros(program.site_count, dtype=bool)
+    group[served], sinks[served] = np.arange(len(served)), True
+    for at in order[np.isin(served[order], ends[(group[ends] < 0).any(axis=1)])].tolist():
+        sinks[served[at]] = False
+        group[kernels.thin_sides(support, left, served[at : at + 1], sinks, np.inf)[0]] = at
+        left[(group[ends] == at).any(axis=1)] = 0.0
+        program.spend(_CUT_WORK + _LINK_WORK * len(left))
+    if program.instance.sparse:
+        group = group[known := np.flatnonzero(group >= 0)][program.nearest(known)]
+    else:
+        group = np.where(group < 0, group[program.nearest_served].clip(0), group)
+    ties = np.zeros((len(served), len(served)))
+    np.add.at(ties, tuple(group[ends.T]), point.x)
     np.fill_diagonal(ties, 0.0)
+    program.spend(_GROUP_WORK + _MERGE_WORK * len(served) ** 3)
     return group, ties + ties.T
 
 

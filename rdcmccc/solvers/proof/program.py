@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from rdcmccc.solvers.core.instance import CENTER, Instance, Links
 from rdcmccc.solvers.core.run import RunHandle
 from rdcmccc.solvers.proof import graph
 from rdcmccc.solvers.proof.graph import CLOSED, ColumnGraph
-from rdcmccc.solvers.proof.walks import extended, least_delays, nearest_of
+from rdcmccc.solvers.proof.walks import TRACE, extended, least_delays, nearest_of
 
 ORIENTED = 1 << 62  # a kind of route that no PMU has; see `Program.oriented`
 _LINK_WORK, _RUN_WORK = 6e-7, 4e-6
@@ -99,16 +100,13 @@ class Program:
 
     def nearest(self, served: Ints) -> Ints:
         """For each site, the place in `served` of the site that it reaches most cheaply; 0 if it reaches none."""
-        if (key := served.tobytes()) not in self._nearest:
-            cost = self.columns.cost[self.graph.column]
-            self._nearest[key] = nearest_of(self.graph._replace(delay=cost), served)
-        return self._nearest[key]
+        return nearest_of(self._by_cost, served)
 
     @cached_property
-    def _nearest(self) -> dict[bytes, Ints]:
-        return {}
+    def _by_cost(self) -> ColumnGraph:
+        return self.graph._replace(delay=self.columns.cost[self.graph.column])
 
-    @property
+    @cached_property
     def nearest_served(self) -> Ints:
         """For each site, the center or PMU that it reaches most cheaply."""
         return self.nearest(np.arange(self.instance.pmu_count + 1))
@@ -127,6 +125,20 @@ class Program:
     def links_of(self, columns: Ints) -> Links:
         """The instance's links that these columns stand for."""
         return self.instance.links(self.links.ends[np.isin(self.owner, self.origin[columns])])
+
+
+class LPPoint(NamedTuple):
+    """A solution of the LP: the columns in use, the most used first, as a graph, and how much each is used."""
+
+    columns: Ints
+    support: ColumnGraph
+    x: Floats
+
+    @classmethod
+    def of(cls, program: Program, x: Floats) -> LPPoint:
+        columns = np.flatnonzero(x > TRACE)
+        columns = columns[np.argsort(-x[columns], kind="stable")]
+        return cls(columns, program.graph_of(columns), x[columns])
 
 
 def whole(instance: Instance, handle: RunHandle) -> Program:

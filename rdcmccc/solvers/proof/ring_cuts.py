@@ -7,9 +7,9 @@ import numpy as np
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.proof import rings, walks
-from rdcmccc.solvers.proof.cuts import LPPoint, Row
+from rdcmccc.solvers.proof.cuts import Row
 from rdcmccc.solvers.proof.partitions import PartitionCut
-from rdcmccc.solvers.proof.program import Program
+from rdcmccc.solvers.proof.program import LPPoint, Program
 
 _MOST_PMUS = 200  # the search takes time with the cube of this
 _HOPELESS_SURPLUS = 1.5  # a second try, with the losses shaken up, seldom gets from here to under 1

@@ -6,10 +6,10 @@ import numpy as np
 
 from rdcmccc.model.geometry import Floats
 from rdcmccc.solvers.proof import cuts
-from rdcmccc.solvers.proof.cuts import AnyCut, DelayCuts, LPPoint, Row
+from rdcmccc.solvers.proof.cuts import AnyCut, DelayCuts, Row
 from rdcmccc.solvers.proof.ear_cuts import EarCuts
 from rdcmccc.solvers.proof.parity_cuts import parity_cuts
-from rdcmccc.solvers.proof.program import Program
+from rdcmccc.solvers.proof.program import LPPoint, Program
 from rdcmccc.solvers.proof.ring_cuts import RingCuts
 
 _MOST_DELAY_CUTS = 6  # in a round
@@ -29,8 +29,8 @@ class Separator:
         point = LPPoint.of(self._program, values[: self._width])
         searches: list[Callable[[], list[Row]]] = [
             lambda: self.rows(cuts.side_cuts(self._program, point, margin, self._rng)),
-            lambda: self.rows(parity_cuts(self._program, point, margin)),
-            lambda: self.rows(self._ear_cuts.cuts(point.columns, point.x, margin)),
+            lambda: self.rows(parity_cuts(self._program, point, margin, self._rng)),
+            lambda: self.rows(self._ear_cuts.cuts(point, margin)),
             lambda: self._ring_rows(point, values, margin / 2),
             lambda: self.rows(self._delay_cuts.find(point, margin, _MOST_DELAY_CUTS)),
         ]
