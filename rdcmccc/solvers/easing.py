@@ -5,6 +5,7 @@ import threading
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
+from rdcmccc.model.candidates import Candidates
 from rdcmccc.model.design import Route, Shortfall
 from rdcmccc.model.problem import Problem
 from rdcmccc.solvers.core.instance import Instance
@@ -97,10 +98,12 @@ class _Trials:
         self._left_s, self._stop = time_limit, stop
         self._run: Run | None = None
 
-    def look(self, problem: Problem, sources: Collection[str]) -> tuple[Reduction, Verdicts]:
+    def look(
+        self, problem: Problem, sources: Collection[str], candidates: Candidates | None = None
+    ) -> tuple[Reduction, Verdicts]:
         if self._left_s is not None and self._run is not None:
             self._left_s = max(self._run.remaining_s, 1e-9)
-        reduction = Reduction(problem, prune=False)
+        reduction = Reduction(problem, prune=False, candidates=candidates)
         self._run = Run(Instance(problem, reduction), time_limit=self._left_s, stop=self._stop)
         sites = sorted(reduction.site_of[reduction.candidates.numbers[source]] for source in sources)
         return reduction, Verdicts(self._run, sites)
@@ -108,11 +111,12 @@ class _Trials:
     def ever_fewer_routes(self, problem: Problem) -> Iterator[tuple[Reduction, Verdicts]]:
         """Check every source, then each PMU that failed with an R that is one lower, and so on down to 0."""
         sources: Collection[str] = problem.sources
+        candidates = Candidates(problem)
         while True:
-            reduction, verdicts = self.look(problem, sources)
+            reduction, verdicts = self.look(problem, sources, candidates)
             verdicts.narrow(each=True)
             yield reduction, verdicts
-            failed = {reduction.candidates.ids[reduction.points[site]] for site in verdicts.unservable}
+            failed = {candidates.ids[reduction.points[site]] for site in verdicts.unservable}
             sources = lower = {
                 pmu: problem.faults_of(pmu) - 1 for pmu in failed.intersection(problem.pmus) if problem.faults_of(pmu)
             }

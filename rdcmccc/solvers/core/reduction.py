@@ -31,14 +31,15 @@ class DesignParts(NamedTuple):
 
 
 class Reduction:
-    """Runs the passes in turn. With `prune`, not every PMU need be a site of the instance.
+    """Runs the passes in turn. With `prune`, not every PMU need be a site of the instance. `candidates` spares
+    working them out again, for a problem that differs from theirs only in a lower R.
 
     A design costs what its solution does plus `fixed_cost`, or less. No design costs less than a bound on the
     instance plus `fixed_cost`, less the `slack`, which is 0 but for the rare cases of `FixedCosts` and `Sharing`.
     """
 
-    def __init__(self, problem: Problem, *, prune: bool = True) -> None:
-        self.problem, self.candidates = problem, (candidates := Candidates(problem))
+    def __init__(self, problem: Problem, *, prune: bool = True, candidates: Candidates | None = None) -> None:
+        self.problem, self.candidates = problem, (candidates := candidates or Candidates(problem))
         self.demands = demands = _demands(problem, candidates)
         backup = None if problem.backup_center is None else candidates.numbers[problem.backup_center]
         unused = set()

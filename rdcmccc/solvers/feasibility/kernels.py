@@ -84,3 +84,35 @@ def least_flow(net: Network, banned: Flags, guide: Floats, source: int, count: i
         for node in range(len(guide)):  # keeps every reduced delay, those of the mates too, from going negative
             guide[node] += max(0.0, extra[0] - extra[node])
     return np.array(taken), extra
+
+
+@kernel
+def split_flow(net: Network, arcs: Ints, source: int, count: int) -> tuple[Ints, Ints]:
+    """A flow's arcs route by route, and where each route stops. Links of no delay can leave loops in a flow, and links
+    used head-on; both are dropped."""
+    uses = np.zeros(len(net.part), np.int8)
+    for arc in arcs:
+        uses[net.part[arc]] += 1
+    place = np.zeros(
+        len(net.first), np.int64
+    )  # how many arcs of the routes lead up to a node, when it was last reached
+    unused = np.zeros(len(net.part), np.bool_)
+    for arc in arcs:
+        unused[arc] = uses[net.part[arc]] == 1
+    routes, stops, length = np.empty(len(arcs), np.int64), np.empty(count, np.int64), 0
+    for route in range(count):
+        node, first = source, length
+        while node != 0:
+            arc = net.first[node]
+            while not unused[arc]:
+                arc += 1
+            unused[arc], node = False, net.head[arc]
+            if node == source:
+                length = first
+            elif first < place[node] <= length and net.head[routes[place[node] - 1]] == node:
+                length = place[node]
+            else:
+                routes[length] = arc
+                length = place[node] = length + 1
+        stops[route] = length
+    return routes, stops

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
@@ -86,7 +86,7 @@ class Router:
         arcs, extra = self._kernels.least_flow(net, self._banned, self._guide, pmu + self._way_out, self._count)
         if math.isinf(extra[CENTER]):
             return self._cut(np.isfinite(extra))
-        ways = self._split_flow(pmu + self._way_out, arcs)
+        ways = np.split(*self._kernels.split_flow(net, arcs, pmu + self._way_out, self._count))[:-1]
         delays = [float(net.delay[way].sum()) for way in ways]
         routes = [self._sites_on(pmu, way) for way in ways]
         if self._instance.cycle:
@@ -160,39 +160,16 @@ class Router:
                 if users.pop(part, 0) > 1 and (tail == source or self._forks[tail % self._sites]):
                     yield part, number
 
-    def _split_flow(self, source: int, arcs: Ints) -> list[list[int]]:
-        """Cut a flow into routes. Links of no delay can leave loops in it, and links used head-on."""
-        net = self._net
-        parts = net.part[arcs].tolist()
-        uses = Counter(parts)
-        leaving = defaultdict(list)
-        for arc, part, tail, head in zip(
-            arcs.tolist(), parts, net.tail[arcs].tolist(), net.head[arcs].tolist(), strict=True
-        ):
-            if uses[part] == 1:
-                leaving[tail].append((arc, head))
-        ways = []
-        for _ in range(self._count):
-            node, came_by = source, {source: -1}
-            while node != CENTER:
-                arc, node = leaving[node].pop()
-                if node in came_by:
-                    while next(reversed(came_by)) != node:
-                        came_by.popitem()
-                else:
-                    came_by[node] = arc
-            ways.append(list(came_by.values())[1:])
-        return ways
-
-    def _sites_on(self, pmu: int, arcs: list[int]) -> list[int]:
+    def _sites_on(self, pmu: int, arcs: Ints | list[int]) -> list[int]:
         heads = self._net.head[arcs]
         return [pmu, *heads[heads < self._sites].tolist()]
 
     def _cut(self, reached: Flags) -> Routing:
         net, ends = self._net, self._links.ends
         left = reached[self._way_out :]
-        crossing = net.forward & reached[net.tail] & ~reached[net.head] & ~self._banned[net.part]
-        parts = net.part[crossing & ~left[net.head % self._sites]].tolist()
+        arcs = np.flatnonzero(np.repeat(reached, np.diff(net.first)))
+        arcs = arcs[net.forward[arcs] & ~reached[net.head[arcs]] & ~self._banned[net.part[arcs]]]
+        parts = net.part[arcs[~left[net.head[arcs] % self._sites]]].tolist()
         links = tuple((a, b) for a, b in ends[[part for part in parts if part < len(ends)]].tolist())
         sites = tuple(part - len(ends) for part in parts if part >= len(ends))
         return Routing([], math.inf, math.inf, links, sites, np.flatnonzero(left))
@@ -207,4 +184,4 @@ def warm_up() -> None:
     banned = np.zeros(3, dtype=bool)
     guide = kernels.delays_from(net, banned, 0)
     kernels.shortest(net, banned, guide, 1, 1.0)
-    kernels.least_flow(net, banned, guide, 1, 1)
+    kernels.split_flow(net, kernels.least_flow(net, banned, guide, 1, 1)[0], 1, 1)

@@ -38,7 +38,7 @@ def find_spurs(candidates: Candidates, pmus: Collection[int], backup: int | None
         for point in block:
             blocks_at[point].append(block)
 
-    spurs, seen = Spurs(), {0}
+    spurs, seen, entered = Spurs(), {0}, set[int]()
 
     def visit(point: int) -> Iterator[int]:
         """Yields each point to visit before it goes on."""
@@ -46,6 +46,9 @@ def find_spurs(candidates: Candidates, pmus: Collection[int], backup: int | None
         if point in pmus:
             spurs.pmus.append(point)
         for block in blocks_at[point]:
+            if id(block) in entered:
+                continue
+            entered.add(id(block))
             beyond, before = sorted(block - seen), len(spurs.pmus)
             seen.update(beyond)
             yield from beyond
