@@ -30,10 +30,10 @@ def main() -> None:
     print(f"| {' | '.join(columns)} |\n" + "|---" * len(columns) + "|")
     for name, title, rules in CASES:
         problem = replace(rdcmccc.load_sample(name), **{"relays": "all", "delta_km": None, **rules})
-        settled = rdcmccc.solve(problem)
-        longer = settled if settled.status == "optimal" else rdcmccc.solve(problem, time_limit=PROVING_S)
-        cells = [f"{name.title()}, {len(problem.pmus)} PMUs, {title}", f"{settled.solve_s:.1f} s"]
-        cells += [text for design in (settled, longer) for text in (f"{design.cost:,.1f} km", gap_text(design))]
+        default = rdcmccc.solve(problem)
+        longer = default if default.status == "optimal" else rdcmccc.solve(problem, time_limit=PROVING_S)
+        cells = [f"{name.title()}, {len(problem.pmus)} PMUs, {title}", f"{default.solve_s:.1f} s"]
+        cells += [text for design in (default, longer) for text in (f"{design.cost:,.1f} km", gap_text(design))]
         print(f"| {' | '.join(cells)} |", flush=True)
 
 

@@ -46,4 +46,4 @@ def _cost(instance: Instance, rings: list[list[int]]) -> float:
         return math.inf
     routes = {pmu: [ring[at::-1], ring[at:]] for ring in rings for at, pmu in enumerate(ring[1:-1], 1)}
     solution = instance.solution(routes)
-    return solution.cost if len(routes) == instance.pmu_count and solution.worst_delay <= instance.limit else math.inf
+    return solution.cost if len(routes) == instance.pmu_count and solution.on_time else math.inf

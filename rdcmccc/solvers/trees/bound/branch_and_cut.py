@@ -66,8 +66,8 @@ class BranchAndCut:
     def branch(self, most: float = math.inf) -> None:
         """Always split the branch of the lowest bound, until none can hold a better tree or `most` were tried."""
         target, numbers, none = self._target, itertools.count(1), np.empty(0, np.int64)
-        waiting, unsettled = [Branch(target.bound, 0, none, none)], math.inf
-        while waiting and target.raise_bound(min(waiting[0].bound, unsettled)) and (most := most - 1) >= 0:
+        waiting, given_up = [Branch(target.bound, 0, none, none)], math.inf
+        while waiting and target.raise_bound(min(waiting[0].bound, given_up)) and (most := most - 1) >= 0:
             branch = heapq.heappop(waiting)
             if branch.bound > target.ceiling:
                 continue
@@ -75,12 +75,12 @@ class BranchAndCut:
             bound = self._bound(branch.bound, at_root=False)
             if bound <= target.ceiling:
                 halves = self._halves()
-                unsettled = unsettled if halves else min(unsettled, bound)
+                given_up = given_up if halves else min(given_up, bound)
                 for barred, relays in halves:
                     choices = np.r_[branch.barred, barred], np.r_[branch.relays, relays]
                     heapq.heappush(waiting, Branch(bound, -next(numbers), *choices))
         if not waiting:
-            target.raise_bound(unsettled)
+            target.raise_bound(given_up)
 
     def _bound(self, bound: float, at_root: bool, hurried: bool = False) -> float:
         """Cut and price until nothing is left to add, or the LP is fractional and has stalled."""
