@@ -10,6 +10,7 @@ from rdcmccc.model.problem import Problem
 from rdcmccc.model.rights_of_way import Gap
 
 _AT_A_POINT_KM = 0.1
+_WIDEST_M = 500  # a joining distance holds for all lines, and a greater one would join many that are apart
 
 
 class Side(NamedTuple):
@@ -22,9 +23,9 @@ class Side(NamedTuple):
 
 
 def gap_sides(problem: Problem, candidates: Candidates) -> Iterator[tuple[Gap, list[Side], list[Side]]]:
-    """Each gap, with the points from which either end of its way is reached: one, or both ends of a stretch."""
+    """Each narrow gap, with the points from which either end of its way is reached: one, or both ends of a stretch."""
     along = problem.link_options.along
-    if along is None or not along.gaps:
+    if not (gaps := [gap for gap in (along.gaps if along else ()) if gap.metres <= _WIDEST_M]):
         return
     import shapely
 
@@ -51,5 +52,5 @@ def gap_sides(problem: Problem, candidates: Candidates) -> Iterator[tuple[Gap, l
         start, end = candidates.numbers[link.start], candidates.numbers[link.end]
         return [Side(a, own * link.length_km, own, b) for a, own, b in ((start, share, end), (end, 1 - share, start))]
 
-    for gap in along.gaps:
+    for gap in gaps:
         yield gap, sides(gap.path[0]), sides(gap.path[-1])

@@ -155,10 +155,10 @@ class Joining(_Search):
                     found.near.tobytes(), (source, found.near, self._reached if found.routes > faults else found.far)
                 )
         gaps = sorted(self._gaps(), key=lambda gap: gap.mend.cost) if parts else []
-        mends = self._first_that_join(
-            [(gap, pmu) for gap in gaps for pmu, near, far in parts.values() if _spans(gap.pair, near, far)], self._most
-        )
-        ranked = sorted((*found, pmu) for pmu, *sides in parts.values() for found in self._cheapest(pmu, *sides))
+        spanning = [(gap, pmu) for gap in gaps for pmu, near, far in parts.values() if _spans(gap.pair, near, far)]
+        mends = self._first_that_join(spanning, self._most)
+        left = [part for part in parts.values() if not any(part[0] in mend.joins for mend in mends)]
+        ranked = sorted((*found, pmu) for pmu, *sides in left for found in self._cheapest(pmu, *sides))
         links = _spread(((pair, pmu) for _, pair, pmu in ranked), lambda proposal: proposal[1])
         mends += self._first_that_join(((self._straight(pair), pmu) for pair, pmu in links), self._most)
         mends = sorted(mends, key=lambda mend: mend.cost / len(mend.joins))[: self._most]

@@ -84,8 +84,8 @@ def place_pmus(
     observers = {site: sorted(near & allowed) for site, near in neighbours.items()}
     chosen, fewest = _cover(observers, kept & allowed, 2 if survive_loss else 1, time_limit)
 
-    def listed(ids: Iterable[str]) -> str:
-        return wording.list_text([sites[site].label for site in ids], _MOST_NAMES)
+    def listed(ids: Iterable[str], most: int = _MOST_NAMES) -> str:
+        return wording.list_text([sites[site].label for site in ids], most)
 
     def notes() -> Iterator[str]:
         if alone := [site for site, near in neighbours.items() if len(near) == 1 and site in chosen]:
@@ -98,11 +98,11 @@ def place_pmus(
         if unseen := placement.unobserved:
             yield (
                 f"The grid is not observed at {wording.count_text(len(unseen), 'site')}, since no PMU can stand or be "
-                f"served there or one line away: {listed(unseen)}."
+                f"served there or one line away: {listed(unseen, len(unseen))}."
             )
         if survive_loss and (once := [s for s, near in observers.items() if len(near) == 1 < len(neighbours[s])]):
             yield f"Only one PMU can see {wording.count_text(len(once), 'site')}: {listed(once)}."
-        for center in chosen.intersection(rules.centers if rules else ()):
+        for center in filter(chosen.__contains__, rules.centers if rules else ()):
             yield f"One of the PMUs stands at the center {sites[center].label}, and so needs no route."
         if isinstance(corridors, RightsOfWay) and corridors.neighbours is None and corridors.splices:
             yield (

@@ -69,7 +69,9 @@ def _cures(design: Design, cause: Shortfall | None) -> list[str]:
         return [f"a delta of {problem.units.least_delta(cause.least_delta)}"]
     ways = len(cause.cut_links) + len(cause.cut_sites)
     if not ways:
-        return [f"a link of fibre or radio to the network{_nearest_text(design, cause.pmu)}"]
+        count = 1 if problem.ease_infeasible or problem.shares_spurs(cause.pmu) else problem.faults_of(cause.pmu) + 1
+        links = "a link" if count == 1 else f"{count} separate links"
+        return [f"{links} of fibre or radio to the network{_nearest_text(design, cause.pmu)}"]
     lacking = max(1, problem.faults_of(cause.pmu) + 1 - ways)
     more = "one more separate link" if lacking == 1 else f"{lacking} more separate links"
     cures = [f"{more} {'to the center' if cause.at_center else 'out of its part of the network'}"]

@@ -97,7 +97,8 @@ def trench_summary(design: Design, trenches: Sequence[SharedTrench]) -> str:
 def _not_protected(design: Design, trenches: Iterable[SharedTrench]) -> Iterator[set[str]]:
     """For each place, the PMUs there whose statement of protection counts it."""
     assert design.exposure is not None
-    statements, exposed = design.exposure.protection, defaultdict(set)
+    statements = design.exposure.protection
+    exposed: dict[tuple[frozenset[str], ...], set[str]] = defaultdict(set)
     for stretch in design.exposure.stretches:
         for pair in product([link.ends for link in stretch.links], repeat=2):
             exposed[pair].update(stretch.pmus)
