@@ -18,6 +18,7 @@ from rdcmccc.model.links import Link
 from rdcmccc.plan.options import Optics, PlanOptions
 
 _SLACK_KM = 1e-9
+_LONGEST_REAL_KM = 10_000  # a longer circuit comes from x and y in another unit
 _MOST_REGENERATORS = 1_000  # on one circuit; more can only come from a reach in the wrong unit
 
 
@@ -46,7 +47,8 @@ class Circuit:
         points: The ids of its sites and splices, from end to end.
         links: The links between them.
         regenerators: Those along it, in order.
-        optics: The kind at both ends of each span. Another medium has none.
+        optics: The kind at both ends of each span. Another medium has none. Nor, unless a reach is given, has a
+            circuit whose length is not that of real fibre: one from matrices, or of over 10,000 km.
     """
 
     points: Route
@@ -180,9 +182,10 @@ class _Lighting:
 
     def light(self, points: Route) -> Circuit:
         links, reach_km = self._design.links_on(points), self._options.span_km
-        if links[0].medium:
-            return Circuit(points, links)
         marks = [0.0, *accumulate(link.length_km for link in links)]
+        abstract = self._design.problem.link_options.matrices is not None or marks[-1] > _LONGEST_REAL_KM
+        if links[0].medium or (abstract and self._options.reach_km is None):
+            return Circuit(points, links)
         if marks[-1] > reach_km * _MOST_REGENERATORS:
             raise InputError(
                 f"A reach of {reach_km:g} km would put over {_MOST_REGENERATORS:,} regenerators on a circuit of "
@@ -212,9 +215,9 @@ class _Lighting:
     ) -> Iterator[Regenerator]:
         """Each goes into a hut that stands already, or else to a site with no building, or else halves the way."""
         reach_km = self._options.span_km
+        standing = [*self._standing(points, marks), *(site for site in bare if site.site in self._huts_at)]
         for later in range(_huts_between(end_km - start_km, reach_km), 0, -1):
             even_km = start_km + (end_km - start_km) / (later + 1)
-            standing = [*self._standing(points, marks), *(site for site in bare if site.site in self._huts_at)]
             fitting = [
                 (rank, abs(hut.at_km - even_km), hut)
                 for rank, huts in enumerate((standing, bare))

@@ -21,7 +21,7 @@ class Item:
         name: What is bought.
         quantity: How much of it.
         unit: "km" or "each".
-        unit_price: The price of one. It is None for equipment where costs are lengths and not money.
+        unit_price: The price of one. It is None for equipment where costs are not money.
         proven: Whether it is a part of `Design.cost`, which the proof covers.
         assumed: Whether its price is a default, and not the planner's.
     """
@@ -45,7 +45,7 @@ class Materials:
 
     Attributes:
         items: Its lines, first those that make up `Design.cost`.
-        priced: Whether costs are money. If they are lengths, equipment is only counted.
+        priced: Whether costs are money. If they are not, equipment is only counted.
         notes: What the proof covers and which prices are assumptions, in sentences.
     """
 
@@ -72,8 +72,16 @@ def bill_of(design: Design, options: PlanOptions, circuits: Sequence[Circuit], e
     if per_end and (ends := round(2 * sum(design.hops(link) for link in new if not link.medium)) - lit):
         items.append(Item("Other link ends, at half the price per link", ends, "each", per_end, proven=True))
     items.sort(key=lambda item: not item.proven)
-    priced = design.problem.units.currency != "km"
-    return Materials(tuple(items), priced, tuple(_notes(design, items, priced)))
+    notes = list(_notes(design, items))
+    if unlit := sum(not circuit.optics and not circuit.medium for circuit in circuits):
+        notes.append(f"The bill has no optics for {wording.count_text(unlit, 'circuit')} of no real length.")
+    return Materials(tuple(items), _in_money(design), tuple(notes))
+
+
+def _in_money(design: Design) -> bool:
+    """Costs may also be lengths or mere weights, to which no price of equipment can be added."""
+    options = design.problem.link_options
+    return options.cost_unit != "km" and (bool(options.currency) or options.price_per_km != 1)
 
 
 def _links(design: Design, new: Sequence[Link]) -> Iterator[Item]:
@@ -105,8 +113,7 @@ def equipment_items(
     design: Design, options: PlanOptions, circuits: Sequence[Circuit], equipment: Equipment
 ) -> Iterator[Item]:
     """The optics and the equipment. The price per link pays for one transceiver at each end of a new link."""
-    units, per_end = design.problem.units, design.problem.link_options.price_per_link / 2
-    priced = units.currency != "km"
+    priced, per_end = _in_money(design), design.problem.link_options.price_per_link / 2
     counts: Counter[tuple[Optics, bool]] = Counter()
     paid: set[tuple[str, str]] = set()
     for circuit in (circuit for circuit in circuits if circuit.optics):
@@ -139,9 +146,9 @@ def optics_name(optics: Optics) -> str:
     return optics.name or f"{optics.reach_km:,g} km"
 
 
-def _notes(design: Design, items: Sequence[Item], priced: bool) -> Iterator[str]:
-    if not priced:
-        yield "Equipment is counted but not priced, since costs are lengths. A price per km turns them into money."
+def _notes(design: Design, items: Sequence[Item]) -> Iterator[str]:
+    if not _in_money(design):
+        yield "Equipment is counted but not priced, since no currency or price per km says that costs are money."
         return
     covers = "The proof covers" if design.lower_bound else "The solve weighed only"
     yield (

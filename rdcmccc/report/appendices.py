@@ -57,7 +57,7 @@ def lists(plan: Plan, wanted: set[str]) -> dict[str, Any]:
     if "sections" in wanted:
         rows = [row for row in tables.section_rows(plan) if row["Kind"] == "new"]
         rows.sort(key=lambda row: row.get("Year", 0))
-        without = ["Kind", "Ring", "Exposed (km)", *[cost_title(problem)] * (not plan.materials.priced)]
+        without = ["Kind", "Ring", "Exposed (km)", *[cost_title(problem)] * (problem.units.currency == "km")]
         facts["sections"] = table(problem, list(map(_first_lines, rows)), _MOST_ROWS, without=without)
     repeated = {frozenset(one.points) for one in plan.circuits} <= {frozenset(one.points) for one in plan.sections}
     if "circuits" in wanted and (plan.equipment.regenerators or not repeated):

@@ -50,6 +50,8 @@ def figures(plan: Plan) -> list[tuple[str, str, str]]:
         assumed = " at assumed prices" if any(item.assumed for item in bill.items) else ""
         parts = f"{units.headline(design.cost)} for links, {units.headline(bill.equipment_cost)} for equipment{assumed}"
         return [("Total cost", units.headline(bill.total), parts), *found]
+    if units.currency != "km":
+        return [("Cost of the links", units.headline(design.cost), "without equipment"), *found]
     worst = break_down(design).worst
     assert worst is not None
     delay = units.delay(worst.delay_km if units.delay_unit == "km" else worst.delay_ms)

@@ -16,6 +16,7 @@ from rdcmccc.plan import tables
 from rdcmccc.plan.options import Optics, PlanOptions
 from rdcmccc.plan.plan import make_plan
 from tests.analysis.designs import along_design
+from tests.files.designs import from_matrices
 from tests.plan.designs import chain, designed, lines, whole_programme
 
 
@@ -128,6 +129,15 @@ def test_lengths_are_not_added_to_money():
     assert (bill.total, bill.priced, len(bill.items)) == (200, False, 5)
 
 
+def test_a_design_in_no_real_unit_still_has_a_plan():
+    far = chain({"Z": 9_000}, ["Z"])
+    far = replace(far, links=[replace(link, length_km=9e6) for link in far.links])
+    for design in (far, from_matrices()):
+        plan = make_plan(design)
+        assert not plan.equipment.regenerators and "no real length" in plan.materials.notes[-1]
+        assert plan.materials.total == pytest.approx(design.cost)
+
+
 def test_tables_in_miles_keep_their_sums():
     km, miles = whole_programme(), pickle.loads(pickle.dumps(whole_programme(length_unit="mi")))
     (cable, *_), (in_miles, *_) = map(tables.material_rows, (km, miles))
@@ -158,7 +168,7 @@ def test_bad_options_are_refused(options, words):
 @pytest.mark.parametrize(
     "text",
     [
-        "name,reach_km,price\nLR,16.09344,1200.5\n",
+        "name,reach_km,price\nLR,16.09344,1200.5\nTotal,16,1200.5\n",
         "Our optics\n\nModel;Reach (mi);Unit price\nLR;10;1.200,50 €\n",
         'Price (USD),Type,Range\n"$1,200.50",LR,10 miles\n',
     ],
@@ -174,6 +184,7 @@ def test_a_catalogue_is_read_as_people_write_it(text):
         ("name,price\nLR,3\n", "column for the reach"),
         ("reach,price\n10,5\n40,-3\n", "row 3: The price of optics must be at least 0"),
         ("reach,price\n10,ask\n", "row 2: the price must be a plain number"),
+        ("reach,price\n10,#DIV/0!\n", "plain number"),
         ("reach,price\n10,2k\n", "plain number"),
         ("reach,price\n10 dB,5\n", "no unit of length"),
     ],

@@ -16,6 +16,8 @@ _TITLES = {
     "price": {"price", "cost"},
     "name": {"name", "optics", "model", "type", "part", "item"},
 }
+_TOTAL = re.compile(r"(grand |sub)?total:?|sum:?", re.IGNORECASE)
+_CURRENCY = re.compile(r"([A-Z]{0,2}[^\w\s#%]|[A-Za-z]{3})?")  # such as US$ or EUR, but not the k of 2k
 
 
 def read_optics(source: Source, *, layer: str | None = None) -> tuple[Optics, ...]:
@@ -45,6 +47,8 @@ def read_optics(source: Source, *, layer: str | None = None) -> tuple[Optics, ..
     title_unit = next((word for word in _words(table.header[columns["reach"]]) if word in numerals.KM_PER_UNIT), "km")
     catalogue = []
     for index, row in enumerate(table.rows):
+        if any(_TOTAL.fullmatch(cell) for cell in row):
+            continue
         (reach, unit), (price, _) = (_quantity(table, index, columns[role], role) for role in ("reach", "price"))
         if (km_per_unit := numerals.KM_PER_UNIT.get(unit or title_unit)) is None:
             raise InputError(f"{table.place(index)}: the reach is in {unit!r}, which is no unit of length.")
@@ -73,6 +77,6 @@ def _quantity(table: Table, index: int, column: int, role: str) -> tuple[float, 
     before, digits, unit = numerals.split_quantity(cell)
     mark = numerals.shown_mark(numerals.split_quantity(other)[1] for row in table.rows for other in row)
     number = numerals.read_number(digits, mark or ("," if table.separator == ";" else "."))
-    if math.isnan(number) or (role == "reach" and before) or (role == "price" and unit.casefold() in ("k", "m")):
+    if math.isnan(number) or (before if role == "reach" else not _CURRENCY.fullmatch(before + unit)):
         raise InputError(f"{table.place(index)}: the {role} must be a plain number, not {cell!r}.")
     return number, unit.casefold()
