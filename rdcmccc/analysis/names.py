@@ -12,6 +12,8 @@ from rdcmccc.model.design import Design
 from rdcmccc.model.geometry import Floats, Position
 from rdcmccc.model.problem import Problem
 
+_AT_KM = 0.02
+
 
 class Names:
     """Index it by a point's id. A site has its name, and any other point is told by the nearest site."""
@@ -47,8 +49,8 @@ class Names:
         offsets = self._space - geometry.in_space(position, self._problem.sites.planar)
         squares = np.einsum("ij,ij->i", offsets, offsets)
         nearest = int(squares.argmin())
-        distance = self._problem.units.length(float(squares[nearest]) ** 0.5)
-        return f"{distance} from {self[self._problem.sites[nearest].id]}"
+        km, site = float(squares[nearest]) ** 0.5, self[self._problem.sites[nearest].id]
+        return f"at {site}" if km < _AT_KM else f"{self._problem.units.length(km)} from {site}"
 
     def pair(self, start: str, end: str) -> str:
         """What lies between two points, such as "Tesla to fork 3.2 km from Tracy"."""
