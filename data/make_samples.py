@@ -160,9 +160,9 @@ def make_programme() -> None:
         kv = max((kv for kv, points in ends if points.distance(shapely.Point(place)) < 0.5), default=69)
         lon, lat = INVENTED_ORIGIN.unproject([place])[0]
         sites.append((f"S{at + 1:02}", names[at], f"{lat:.5f}", f"{lon:.5f}", kv, "yes" if kind == "meshed" else "no"))
-        if at in (2, 4, 7):
+        if at in (2, 4, 7, 34):
             needs.append((names[at], "Protection", 2, "5 ms", 3))
-        elif kind == "meshed" and at > 8 and at % 4 == 2:
+        elif (kind == "meshed" and at > 8 and at % 4 == 2) or at == 45:
             needs.append((names[at], "Monitoring", 1, "10 ms", 1))
         elif kind == "none" or (kind != "meshed" and at % 4 == 1):
             needs.append((names[at], "Recording", 0, "50 ms", 1))
@@ -174,7 +174,7 @@ def make_programme() -> None:
     write_table("programme_radio.csv", ("from", "to", "medium", "cost", "delay_ms"), radio)
     areas = {
         "Pine Ridge fire zone": shapely.Point(grid.places[22]).buffer(11, quad_segs=3),
-        "Salt Creek flood": shapely.LineString([(78, 2), (88, 25), (104, 38), (112, 62)]).buffer(1.5, quad_segs=1),
+        "Salt Creek flood": shapely.LineString([(106, 12), (112, 24), (134, 34)]).buffer(1.5, quad_segs=1),
     }
     rings = {name: INVENTED_ORIGIN.unproject(area.exterior.coords).round(4).tolist() for name, area in areas.items()}
     features = [
