@@ -13,14 +13,8 @@ def show(work: Workspace) -> None:
     """The two boxes."""
     draft = work.draft
 
-    def set_center(site: Site | None) -> None:
-        if site is None:
-            draft.centers.control, work.click_sets = None, "control_center"
-        else:
-            work.set_center(site)
-
     hint = "Search by name or id. For a place that is no substation, type its position, such as 33.45,-112.07."
-    _choose(draft, "Control center", draft.center, set_center, "Type a name, an id or LAT,LON", hint)
+    _choose(draft, "Control center", draft.center, work.set_center, "Type a name, an id or LAT,LON", hint)
     hint = (
         "Each PMU then gets a route to each center, and so survives the loss of either. With R = 1, it has no spare "
         "route once a center is lost. Give a name, an id or LAT,LON."

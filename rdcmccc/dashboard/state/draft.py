@@ -155,8 +155,11 @@ class Draft:
         """The backup center, if there is one and it is in the study area."""
         return self.centers.backup if self.centers.backup in self.sites else None
 
-    def set_center(self, site: Site) -> None:
+    def set_center(self, site: Site | None) -> None:
         """Choose the control center. The backup center changes places with it; a first one brings a roomy delta."""
+        if site is None:
+            self._set_centers(None, self.centers.backup, None)
+            return
         self._set_centers(site.id, self.center if site.id == self.centers.backup else self.centers.backup, site)
         if self.delta.value is None:
             places = [(other.lon, other.lat) for other in self.sites]

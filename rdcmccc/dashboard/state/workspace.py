@@ -100,10 +100,10 @@ class Workspace:
             self.show(answer, ticks)
             self.solve_error = None
 
-    def set_center(self, site: Site) -> None:
-        """Choose the control center; clicks then go on to the PMUs."""
+    def set_center(self, site: Site | None) -> None:
+        """Choose the control center, or none. Clicks then set what is needed next."""
         self.draft.set_center(site)
-        self.click_sets = "pmu"
+        self.click_sets = "control_center" if site is None else "pmu"
 
     @property
     def last_found(self) -> Design | None:

@@ -46,6 +46,8 @@ def test_two_centers_of_the_users_own_and_a_change_of_places(own):
     assert [problem.sites[center].lat for center in problem.centers] == [33.45, 33.36]
     assert len(problem.sites) == 7
     assert len(own.set("Backup center", None).problem.sites) == 6
+    assert "Choose the control center" in own.set("Control center", None).text
+    assert len(own.work.draft.sites) == 5
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ from rdcmccc.dashboard.state.saved.store import Entry
 
 # The members of these are independent. Any other value, such as a file with its filters, changes as a whole.
 _OPEN = {"draft", "network", "values", "rules", "solver", "plan", "kept", "tasks"}
-_DERIVED = {"sites", "result", "ticks"}  # they follow from the rest, so either tab's will do
+# These follow from the rest, or only say what a page shows, so either tab's will do.
+_DERIVED = {"sites", "result", "ticks", "first", "second", "varied"}
 _ABSENT = object()
 
 
