@@ -83,6 +83,7 @@ def approve(
     """
     update = build_on(problem, design, ())
     problem, courses = update.problem, courses_of(design, links)
+    problem = _cut_at(problem, list(courses.values()))
     laid = lay(courses.values(), problem, required=True)
     if laid.lost:
         raise UnfitError(
@@ -236,10 +237,23 @@ def _laid(along: RightsOfWay, sites: Sites, courses: Sequence[Course], notes: li
     matcher = Matcher(along, sites)
     matches = matcher.match_all(courses)
     lost = [path for match in matches for path in match.lost]
-    steps = [path for match in matches for path in match.steps]
     if (km := geometry.paths_km(lost, sites.planar).sum()) >= 0.05:
         notes.append(f"{km:,.1f} km of the existing fibre follow none of the lines, and were added beside them.")
-    return redrawn(matcher, [span for match in matches for span in match.spans], [*lost, *steps])
+    return redrawn(matcher, matches, with_fibre=True)
+
+
+def _cut_at(problem: Problem, courses: Sequence[Course]) -> Problem:
+    """The problem with a splice wherever the courses leave a stretch, so that no more than their ground is required."""
+    along = problem.link_options.along
+    drawn = [course for course in courses if course.kind == "along"]
+    if along is None or {course.path for course in drawn} <= {way.path for way in (*along.stretches, *along.existing)}:
+        return problem
+    from rdcmccc.model.courses.matching import Matcher
+    from rdcmccc.model.courses.redrawing import redrawn
+
+    matcher = Matcher(along, problem.sites)
+    along = redrawn(matcher, matcher.match_all(drawn), with_fibre=False)
+    return with_options(problem, replace(problem.link_options, along=along))
 
 
 def _shortest_ways(along: RightsOfWay, sites: Sites, rows: Sequence[Corridor]) -> dict[Corridor, list[Corridor]]:

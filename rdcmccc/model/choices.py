@@ -5,9 +5,11 @@ from collections.abc import Sequence
 
 from rdcmccc.errors import InputError
 from rdcmccc.model import geometry
+from rdcmccc.model.labels import point_label
 from rdcmccc.model.link_options import LinkOptions, listed_links
 from rdcmccc.model.links import Corridor
 from rdcmccc.model.sites import Sites
+from rdcmccc.model.units import Units
 
 Pairs = Sequence[tuple[str, str]]
 
@@ -23,11 +25,18 @@ def check_choices(points: Sites, options: LinkOptions, plane: geometry.Plane, re
         and (kind == "existing" or link.medium or span_km is None or _length_km(points, options, link) <= span_km)
     }
     for a, b in require:
-        name = f"{points[a].label} – {points[b].label}"
         if frozenset((a, b)) in forbidden:
-            raise InputError(f"The link {name} is both required and forbidden; lift one of the two.")
+            raise InputError(
+                f"The link {_name(points, options, a, b)} is both required and forbidden; lift one of the two."
+            )
         if frozenset((a, b)) not in listed and (bar := _bar_to_straight(points, options, plane, Corridor(a, b))):
-            raise InputError(f"The link {name} is required, but {bar}.")
+            raise InputError(f"The link {_name(points, options, a, b)} is required, but {bar}.")
+
+
+def _name(points: Sites, options: LinkOptions, *ends: str) -> str:
+    splices = {splice.id for splice in options.along.splices} if options.along else set()
+    sites = Sites((point for point in points if point.id not in splices), planar=points.planar)
+    return " – ".join(point_label(sites, points, Units(), end) for end in ends)
 
 
 def _length_km(points: Sites, options: LinkOptions, link: Corridor) -> float:

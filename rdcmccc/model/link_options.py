@@ -168,11 +168,11 @@ class LinkOptions:
     )
 
     def __post_init__(self) -> None:
-        settled = vars(self)
+        own = vars(self)
         for name, kind in (("corridors", Corridor), ("existing", Corridor), ("no_go", Area)):
             if name != "corridors" or self.corridors is not None:
-                settled[name] = checks.all_of(kind, settled[name], name)
-        settled.update({name: option.checked(settled[name]) for name, option in LINK_OPTIONS.items()})
+                own[name] = checks.all_of(kind, own[name], name)
+        own.update({name: option.checked(own[name]) for name, option in LINK_OPTIONS.items()})
         if self.along is not None:
             self._check_along()
         self._refuse_idle_options()
@@ -246,9 +246,15 @@ LINK_OPTIONS = options_of(LinkOptions)
 
 
 def listed_links(options: LinkOptions) -> dict[LinkKind, tuple[Corridor, ...]]:
-    """All that is listed or drawn, under the kind of link that it gives: "corridor" or "existing"."""
-    along = options.along or RightsOfWay(())
+    """All that is listed or drawn, under the kind of link that it gives: "corridor" or "existing".
+
+    Where two sites have links of several media, a row that exists already is no candidate a second time.
+    """
+    along, rows = options.along or RightsOfWay(()), options.corridors or ()
+    if options.existing and not options.parallel_links and (mixed := options.media_ends):
+        built = {(link.ends, link.medium, link.path) for link in options.existing if link.ends <= mixed}
+        rows = [link for link in rows if (link.ends, link.medium, link.path) not in built]
     return {
-        "corridor": (*(options.corridors or ()), *along.stretches),
+        "corridor": (*rows, *along.stretches),
         "existing": (*options.existing, *along.existing),
     }

@@ -102,6 +102,13 @@ def test_an_approval_keeps_links_and_years_and_a_forbid_wins():
         approve(on([C, D, A, B]), first)
 
 
+def test_an_approval_requires_only_its_part_of_a_longer_stretch():
+    first = solved(on(RING, TAP, pmus="t", faults=0))
+    trunk = [link for link in first.links if "a" in link.ends]
+    kept = approve(on(RING, pmus="d", faults=0), first, trunk).problem
+    assert solved(kept).cost == pytest.approx(10 + 20)
+
+
 def test_designs_are_compared_by_their_ground():
     before, after = solved(on(RING, pmus="b", faults=0)), solved(on(RING, TAP, pmus="t", faults=0))
     removed = apart_km(before.links, before.points, after.links, after.points)

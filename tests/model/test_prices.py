@@ -100,6 +100,7 @@ def test_a_radio_link_has_its_own_price_and_delay(delta):
 def test_a_radio_link_is_a_second_route_beside_the_fibre():
     design = solved(along_with(), faults=1, delta={"delta_ms": 5}, corridors=radio("a,b"))
     assert design.cost == pytest.approx(290) and {link.medium for link in design.links} == {"", "microwave"}
+    assert solve(build_on(design.problem, design).problem, "search", work_limit=200).cost == 0
 
 
 @pytest.mark.parametrize("change", [{"cost": 200}, {"lines": ("Round",)}, {"medium": "leased"}])

@@ -159,7 +159,7 @@ class _Ground:
 
     def _on_stretches(self, courses: Sequence[Course]) -> dict[Course, tuple[Pair, ...] | None]:
         ways, matches = self._matcher.ways, self._matcher.match_all(courses)
-        chosen = self._matcher.chosen(matches, self._required)
+        chosen = map(self._matcher.chosen, matches)
         return {
             course: None if match.lost else tuple((ways[stretch].start, ways[stretch].end) for stretch in own)
             for course, match, own in zip(courses, matches, chosen, strict=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -43,7 +43,7 @@ class Match:
 
     spans: list[Span] = field(default_factory=list)
     lost: list[tuple[Position, ...]] = field(default_factory=list)
-    steps: list[tuple[Position, ...]] = field(default_factory=list)
+    steps: list[tuple[Place, Place]] = field(default_factory=list)
     joints: list[tuple[Position, Place]] = field(default_factory=list)
 
 
@@ -84,7 +84,7 @@ class Matcher:
                     if (spans := self._between(first, place)) is not None:
                         match.spans += spans
                     else:
-                        match.steps.append((self._position(first), self._position(place)))
+                        match.steps.append((first, place))
         return matches
 
     def _position(self, place: Place) -> Position:
@@ -141,31 +141,15 @@ class Matcher:
         match.lost = [track.part(0, first, last) for first, last in lost]
         return match
 
-    def chosen(self, matches: Sequence[Match], to_build: bool) -> list[list[int]]:
-        """For each match the stretches that stand for it, since a choice holds for whole stretches.
+    def chosen(self, match: Match) -> list[int]:
+        """The stretches that stand for a match, since a choice holds for whole stretches.
 
-        One that a match only just enters does not count: the splice before it has merely moved. Of those `to_build`,
-        one that the matches cover less than half of is left out too, if other chosen ones run beside that part.
+        One that the match only just enters does not count: the splice before it has merely moved.
         """
-        covered: dict[int, float] = defaultdict(float)
-        for stretch, first, last in self.joined(span for match in matches for span in match.spans):
-            covered[stretch] += last - first
-        mostly = {stretch for stretch, km in covered.items() if km >= self.tracks.km[stretch] / 2}
-
-        def counts(span: Span, longest_km: float) -> bool:
-            if span.last - span.first < min(self.slack_km, longest_km, self.tracks.km[span.stretch] / 2):
-                return False
-            if not to_build or span.stretch in mostly:
-                return True
-            samples = self.tracks.samples(*span, _STEP_KM, 200)
-            at, beside = self.tree.query(samples, "dwithin", self.near_km)
-            return len({a for a, b in zip(at, beside, strict=True) if b in mostly}) < 0.9 * len(samples)
-
-        found = []
-        for spans in (self.joined(match.spans) for match in matches):
-            longest_km = max((span.last - span.first for span in spans), default=0.0)
-            found.append(list(dict.fromkeys(span.stretch for span in spans if counts(span, longest_km))))
-        return found
+        spans = self.joined(match.spans)
+        enough_km = min(self.slack_km, max((span.last - span.first for span in spans), default=0.0))
+        kept = (span for span in spans if span.last - span.first >= enough_km or span == self.whole(span.stretch))
+        return list(dict.fromkeys(span.stretch for span in kept))
 
     def joined(self, spans: Iterable[Span]) -> list[Span]:
         """The spans with small gaps closed, between them and at the ends of their stretch."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 
 from rdcmccc.model import geometry
-from rdcmccc.model.courses.matching import Matcher, Span
+from rdcmccc.model.courses.matching import Match, Matcher
 from rdcmccc.model.courses.tracks import Tracks
 from rdcmccc.model.geometry import Position
 from rdcmccc.model.links import Corridor, Piece
@@ -15,20 +15,30 @@ from rdcmccc.model.rights_of_way import RightsOfWay, line_names, splice_at
 Path = tuple[Position, ...]
 
 
-def redrawn(matcher: Matcher, lit: Sequence[Span], added: Sequence[Path]) -> RightsOfWay:
-    """The rights of way with fibre on the `lit` spans, and along the `added` paths as further stretches."""
+def redrawn(matcher: Matcher, matches: Sequence[Match], with_fibre: bool) -> RightsOfWay:
+    """The rights of way in which the matches cover only whole stretches.
+
+    If those are to be `with_fibre`, what the matches lost is added too, since fibre in the ground needs no line.
+    """
     drawing, along = _Drawing(matcher), matcher.along
-    ends = [(drawing.attach(path[0]), drawing.attach(path[-1])) for path in added]
+    lost = [path for match in matches for path in match.lost if with_fibre]
+    added = [(drawing.attach(path[0]), drawing.attach(path[-1]), path) for path in lost]
+    steps = [(drawing.cut(*one)[1], drawing.cut(*other)[1]) for match in matches for one, other in match.steps]
     spans = defaultdict(list)
-    for span in matcher.joined(lit):
+    for span in matcher.joined(span for match in matches for span in match.spans):
         long_enough = span.last - span.first > matcher.near_km or span == matcher.whole(span.stretch)
         if span.stretch < len(along.stretches) and long_enough:
             spans[span.stretch].append([drawing.cut(span.stretch, km)[0] for km in span[1:]])
     for number in range(len(matcher.ways)):
         for middle, way in drawing.parts(number):
-            drawing.add(way, number >= len(along.stretches) or any(a <= middle <= b for a, b in spans[number]))
-    for (start, end), path in zip(ends, added, strict=True):
-        drawing.add_path(start, end, path)
+            drawing.add(
+                way, number >= len(along.stretches) or (with_fibre and any(a <= middle <= b for a, b in spans[number]))
+            )
+    for start, end, path in added:
+        drawing.add_path(start, end, path, with_fibre)
+    for start, end in steps:
+        if frozenset((start, end)) not in drawing.ways:
+            drawing.add_path(start, end, (), with_fibre)
     stretches, existing = (tuple(way for way, has in drawing.ways.values() if has == fibre) for fibre in (False, True))
     return replace(along, stretches=stretches, existing=existing, splices=tuple(drawing.splices))
 
@@ -79,20 +89,20 @@ class _Drawing:
     def add(self, way: Corridor, fibre: bool) -> None:
         self.ways[way.ends] = way, fibre
 
-    def add_path(self, start: str, end: str, path: Path) -> None:
+    def add_path(self, start: str, end: str, path: Path, fibre: bool) -> None:
         """At most one stretch joins two points, so a second one gets a splice in its middle."""
         if start == end:
             return
-        path = (self._places[start], *path[path[0] == self._places[start] :])
-        path = (*path[: len(path) - (path[-1] == self._places[end])], self._places[end])
+        ends = self._places[start], self._places[end]
+        path = (ends[0], *(position for position in path if position not in ends), ends[1])
         if frozenset((start, end)) not in self.ways:
-            self.add(Corridor(start, end, path=path), True)
+            self.add(Corridor(start, end, path=path), fibre)
             return
         track = Tracks([path], self._matcher.plane)
         first, second = track.part(0, 0, track.km[0] / 2), track.part(0, track.km[0] / 2, track.km[0])
         middle = self._splice(second[0])
-        self.add(Corridor(start, middle, path=first), True)
-        self.add(Corridor(middle, end, path=second), True)
+        self.add(Corridor(start, middle, path=first), fibre)
+        self.add(Corridor(middle, end, path=second), fibre)
 
     def _splice(self, position: Position) -> str:
         self.splices.append(splice := splice_at(*position, self._places))

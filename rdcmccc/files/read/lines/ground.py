@@ -32,21 +32,21 @@ class Ground:
 
     Attributes:
         pieces: For each strand, the spans of marks that were laid.
-        forks: Where a line passes from one piece to another: the mark on that line, and those on the two pieces.
+        transfers: Where a line passes from one piece to another: the mark on that line, and those on the two pieces.
     """
 
     def __init__(self, chains: Chains, distances: LineDistances) -> None:
         self._chains, self._corners = chains, chains.marks[chains.own]
         self._near_m, self._run_m = max(distances.merge_m, TOUCH_M), distances.run_m
         self.pieces: list[list[Span]] = []
-        self.forks: list[tuple[float, float, float]] = []
+        self.transfers: list[tuple[float, float, float]] = []
         self._mergers: list[list[_Merger]] = []
         strands = find_strands(chains, self._near_m)
         self._firsts = [first for first, _ in strands.spans]
         for strand, span in enumerate(strands.spans):
             self._lay(span, list(self._chosen(span, self._possible(span, strands.contacts.get(strand, [])))))
             if strand and strands.spans[strand - 1][1] == span[0]:  # one chain goes on
-                self.forks.append((span[0], self._locate(strand - 1, span[0]), self._locate(strand, span[0])))
+                self.transfers.append((span[0], self._locate(strand - 1, span[0]), self._locate(strand, span[0])))
 
     @property
     def merged_m(self) -> float:
@@ -100,7 +100,7 @@ class Ground:
             first, last = before.last if before else span[0], after.first if after else span[1]
             if before and after and (last - first <= TOUCH_M or self._wobbles(before, after)):
                 before.last = after.first = mark = self._handover(before, after)
-                self.forks.append((mark, before.on_host(mark), after.on_host(mark)))
+                self.transfers.append((mark, before.on_host(mark), after.on_host(mark)))
             elif after and last - first <= TOUCH_M:
                 after.first = first
             elif before and last - first <= TOUCH_M:
@@ -108,10 +108,10 @@ class Ground:
             else:
                 if before:
                     before.last = first = self._parting(first, before.first)
-                    self.forks.append((first, before.on_host(first), first))
+                    self.transfers.append((first, before.on_host(first), first))
                 if after:
                     after.first = last = self._parting(last, after.last)
-                    self.forks.append((last, last, after.on_host(last)))
+                    self.transfers.append((last, last, after.on_host(last)))
                 pieces.append((first, last))
         self.pieces.append(pieces)
         self._mergers.append(mergers)

@@ -47,12 +47,12 @@ class Joined:
 def join(chains: Chains, meetings: Meetings, sites: Sequence[Site], distances: LineDistances) -> Joined:
     """Make the graph of the lines. `sites` must be in the order of their ids."""
     ground = Ground(chains, distances)
-    calls, forks, ends, joins, far_ends = _steps(chains, ground, meetings, distances)
-    graph = _Builder(chains, ground, sites, [*calls, *forks, *ends, *joins, *far_ends])
+    calls, transfers, ends, joins, far_ends = _steps(chains, ground, meetings, distances)
+    graph = _Builder(chains, ground, sites, [*calls, *transfers, *ends, *joins, *far_ends])
     stubs = [graph.bridge(step) for step in calls]
     joined = 0
     for existing in (True, False):  # a gap in the fibre is closed with fibre
-        for steps in (forks, ends, joins, far_ends):
+        for steps in (transfers, ends, joins, far_ends):
             made = [graph.close(step, distances.run_m) for step in steps if step.existing == existing]
             joined += sum(made) if steps is joins else 0
     ways = graph.ways
@@ -77,7 +77,7 @@ def _is_loose(ways: Ways, point: int, distances: LineDistances) -> bool:
 
 
 def _steps(chains: Chains, ground: Ground, meetings: Meetings, distances: LineDistances) -> list[list[_Step]]:
-    """The calls at sites; then, in the order in which they are closed, the forks, ends, joins and far ends."""
+    """The calls at sites; then, in the order in which they are closed, the transfers, ends, joins and far ends."""
     fibre = chains.existing_until
     near_m = distances.yard_m + distances.run_m  # from farther off, two steps to a site would be a false second route
 
@@ -86,7 +86,7 @@ def _steps(chains: Chains, ground: Ground, meetings: Meetings, distances: LineDi
 
     return [
         to_sites(call for call in meetings.calls if call.metres <= near_m),
-        [_Step(one, other, mark < fibre) for mark, one, other in ground.forks],
+        [_Step(one, other, mark < fibre) for mark, one, other in ground.transfers],
         to_sites(end for end in meetings.ends if end.metres <= near_m),
         [
             _Step(ground.locate(mark), ground.locate(other), max(mark, other) < fibre)
