@@ -24,6 +24,25 @@ def save(tab: Tab, name: str, label: str) -> None:
     )
 
 
+def follow_the_programme(tab: Tab) -> None:
+    tab.choose("Sites", "A whole programme")
+    save(tab, "programme-audit.png", "PMU not reached today")
+    tab.page.get_by_role("radio", name="Class", exact=True).click()
+    tab.settle().page.get_by_text("Classes of PMUs").scroll_into_view_if_needed()
+    save(tab, "programme-classes.png", "PMU: Protection")
+    tab.solve()
+    save(tab, "programme-design.png", "Would mend it")
+
+    tab.go("Plan").drawn("PMU complete")
+    for key in ("Home", "ArrowRight", "ArrowRight"):
+        tab.page.get_by_role("slider").press(key)
+        tab.page.wait_for_timeout(1000)
+    save(tab.settle(), "programme-plan.png", "Built later")
+    tab.page.get_by_role("tab", name="Bill of materials").click()
+    save(tab.settle(), "programme-materials.png", "PMU, with equipment")
+    save(tab.go("Hazards"), "programme-hazards.png", "Would mend it")
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     compile_now()
@@ -43,6 +62,8 @@ def main() -> None:
         tab.choose("PMUs", "random share")
         tab.solve()
         save(tab, "guide-infeasible.png", "Would mend it")
+
+        follow_the_programme(tab)
 
         tab.go("Sites").upload(asset("data/synthetic_sites.csv"))
         tab.choose("Filter by columns", "kv")

@@ -4,7 +4,7 @@ import json
 from contextvars import ContextVar
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -12,11 +12,13 @@ from rdcmccc import samples
 from rdcmccc.dashboard import downloads, gate, widgets
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.projects import Projects
+from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError, RdcmcccError
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
+from rdcmccc.plan.plan import Plan
 from rdcmccc.runtime import log
 from rdcmccc.solvers.prepare import compile_in_background
 
@@ -36,7 +38,9 @@ PAGES = (
     Page("design", "Design", "Design"),
     Page("trade_offs", "Trade-offs", "Design"),
     Page("compare", "Compare", "Design"),
+    Page("plan", "Plan", "Plan"),
     Page("failures", "Failure drill", "Risks"),
+    Page("hazards", "Hazards", "Risks"),
     Page("report", "Report", "Report"),
     Page("projects", "Projects", "Projects"),
     Page("study", "Study", _APART),
@@ -72,9 +76,9 @@ def run() -> None:
     downloads.hold_files()
     st.set_page_config(page_title=f"{page.title} · {_NAME}")
     projects = session.projects()
-    projects.current.work.collect_solve()
-    projects.save()
+    projects.catch_up()
     _tell_browser(projects, page.title)
+    _show_undo(projects.current.work)
     _show_notices(projects)
     told = (len(projects.notices), projects.trouble)
     token = _routed.set(True)
@@ -131,6 +135,20 @@ def _run_on_reconnecting() -> None:
 
     Without that, the first click or download would reach a new session that knows no widget yet, and be lost.
     """
+
+
+def _show_undo(work: Workspace) -> None:
+    with st.container(key="undo", horizontal=True, gap=None, wrap=False):
+        hint = (
+            f"Take back the last change: {work.undo_text}."
+            if work.undo_text
+            else "No change of the inputs to take back."
+        )
+        look: dict[str, Any] = {"type": "tertiary", "help": plain(hint), "icon": ":material/undo:"}
+        st.button("Undo", on_click=work.undo, disabled=not work.undo_text, **look)
+        if work.redo_text:
+            look |= {"help": plain(f"Make that change again: {work.redo_text}."), "icon": ":material/redo:"}
+            st.button("Redo", on_click=work.redo, **look)
 
 
 def _show_notices(projects: Projects) -> None:
@@ -194,7 +212,22 @@ def require_design(*, or_verdict: bool = False) -> Design:
         st.stop()
     if changes := work.draft.changes_since(design):
         st.warning(f"{out_of_date_text(changes)} This page shows the design as it was solved.")
+    if cautions := [*([f"{design.served_text}."] if design.eased or design.unserved else []), *design.warnings]:
+        st.warning(plain(" ".join(cautions)))
     return design
+
+
+def require_plan(*, or_verdict: bool = False) -> Plan:
+    """The plan of the design that `require_design` gives. If its options are wrong, the page says so and ends here."""
+    design = require_design(or_verdict=or_verdict)
+    try:
+        plan = session.workspace().plan(design)
+    except InputError as error:
+        st.error(plain(error))
+        link_to("plan", "The inputs of the plan are on the Plan page")
+        st.stop()
+    assert plan is not None
+    return plan
 
 
 def out_of_date_text(changes: list[str]) -> str:

@@ -99,7 +99,7 @@ def link_layer(
     """A line along each link or corridor. `tooltip` is called with the link."""
     features = (
         Feature(
-            _drawn(tuple(course(sites, link)), sites.planar),
+            drawn(tuple(course(sites, link)), sites.planar),
             tooltip(link) if tooltip else "",
             (link.start, link.end) if clickable else (),
         )
@@ -118,9 +118,10 @@ def line_layer(lines: Iterable[tuple[Sequence[Position], str]], style: Style, la
     return Layer("line", tuple(Feature([_rounded(p) for p in path], text) for path, text in lines), style, label)
 
 
-def area_layer(areas: Iterable[Area], style: Style, label: str = "") -> Layer:
-    """Each area, shaded."""
-    features = (Feature([[_rounded(p) for p in ring] for ring in (area.outline, *area.holes)]) for area in areas)
+def area_layer(areas: Iterable[Area], style: Style, label: str = "", *, name: str = "") -> Layer:
+    """Each area, shaded. If they have a `name`, that is their tooltip, and a click picks it."""
+    rings = ([[_rounded(p) for p in ring] for ring in (area.outline, *area.holes)] for area in areas)
+    features = (Feature(places, name, (name,) if name else ()) for places in rings)
     return Layer("area", tuple(features), style, label)
 
 
@@ -139,7 +140,7 @@ def middle(sites: Sites, link: Link | Corridor) -> Position:
 
 
 @lru_cache(maxsize=_MOST_COURSES_KEPT)
-def _drawn(path: tuple[Position, ...], planar: bool) -> list[Position]:
+def drawn(path: tuple[Position, ...], planar: bool) -> list[Position]:
     """A course without the corners that no one could see. Each click draws every line again, so it is kept."""
     if len(path) > 2 and not planar:
         path = tuple(shapely.LineString(path).simplify(_UNSEEN_DEGREES, preserve_topology=False).coords) or path

@@ -1,25 +1,26 @@
 """The layers that show sites, a problem and a design."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 
-from rdcmccc.analysis.breakdown import Ring, break_down, link_name
-from rdcmccc.files.write.colors import ring_color
+from rdcmccc.analysis.names import point_names
+from rdcmccc.analysis.protection import protection
+from rdcmccc.analysis.sections import sections_of
 from rdcmccc.maps import styles
-from rdcmccc.maps.ground import choice_layers, ground_layers, ways_between
-from rdcmccc.maps.layers import Layer, line_layer, link_layer, middle, point_layer, site_layer
+from rdcmccc.maps.ground import choice_layers, ground_layers, way_name, ways_between
+from rdcmccc.maps.layers import Layer, line_layer, link_layer, point_layer, site_layer
+from rdcmccc.maps.sections import ring_layers
 from rdcmccc.maps.styles import Style
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
-from rdcmccc.model.links import Link
+from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Site, Sites
 
-_MOST_IN_LEGEND = 10
-_MOST_BADGES = 60
 _CROWDED = 400  # sites, past which markers shrink
 _CROWDED_PMUS = 100
+_CENTERS = {"Backup center": styles.BACKUP_CENTER, "Control center": styles.CONTROL_CENTER}
 
 
 def site_layers(
@@ -29,28 +30,34 @@ def site_layers(
     relays: Collection[str] = (),
     *,
     backup_center: str | None = None,
+    classes: Mapping[str, Collection[str]] | None = None,
+    notes: Mapping[str, str] | None = None,
 ) -> list[Layer]:
-    """Every site by its role. Each can be clicked."""
-    roles: dict[str | None, str] = {
-        **dict.fromkeys(relays, "Relay"),
-        **dict.fromkeys(pmus, "PMU"),
-        backup_center: "Backup center",
-        control_center: "Control center",
-    }
+    """Every site by its role, and the PMUs by their `classes` if there are several. `notes` add to the tooltips."""
+    pmu = _shrunk(styles.PMU, len(sites) / _CROWDED / 4 + len(pmus) / _CROWDED_PMUS)
+    looks = {"Site": _shrunk(styles.SITE, len(sites) / _CROWDED), "Relay": styles.RELAY, "PMU": pmu}
+    roles: dict[str | None, str] = {**dict.fromkeys(relays, "Relay"), **dict.fromkeys(pmus, "PMU")}
+    if classes is not None and len(classes) > 1:
+        for rank, (name, own) in reversed([*enumerate(classes.items())]):
+            looks[f"PMU: {name}"] = replace(
+                pmu, color=styles.class_color(rank), size=pmu.size * max(0.8, 1.3 - rank / 4)
+            )
+            roles |= {site: f"PMU: {name}" for site in own if roles.get(site) == "PMU"}
+    roles |= {backup_center: "Backup center", control_center: "Control center"}
     members: dict[str, list[Site]] = defaultdict(list)
     for site in sites:
         members[roles.get(site.id, "Site")].append(site)
 
-    def role_layer(role: str, style: Style) -> Layer:
-        return site_layer(members[role], style, role, tooltip=lambda site: f"{site.label}\n{role}")
+    def tooltip(site: Site) -> str:
+        return "\n".join(filter(None, (site.label, roles.get(site.id), notes.get(site.id) if notes else None)))
 
-    return [
-        site_layer(members["Site"], _shrunk(styles.SITE, len(sites) / _CROWDED), "Site"),
-        role_layer("Relay", styles.RELAY),
-        role_layer("PMU", _shrunk(styles.PMU, len(sites) / _CROWDED / 4 + len(pmus) / _CROWDED_PMUS)),
-        role_layer("Backup center", styles.BACKUP_CENTER),
-        role_layer("Control center", styles.CONTROL_CENTER),
-    ]
+    return [site_layer(members[role], style, role, tooltip=tooltip) for role, style in (looks | _CENTERS).items()]
+
+
+def center_layers(problem: Problem) -> list[Layer]:
+    """The centers alone."""
+    centers = Sites([problem.sites[center] for center in problem.centers], planar=problem.sites.planar)
+    return site_layers(centers, problem.control_center, backup_center=problem.backup_center)
 
 
 def _shrunk(style: Style, crowding: float) -> Style:
@@ -58,45 +65,42 @@ def _shrunk(style: Style, crowding: float) -> Style:
     return style if crowding <= 1 else replace(style, size=style.size * max(0.5, (2 * crowding) ** -0.25))
 
 
-def faint_layers(design: Design, label: str = "Link", *, clickable: bool = False) -> list[Layer]:
-    """A design's links in grey, as a backdrop."""
-    along = partial(link_layer, design.points, clickable=clickable)
-    return _by_kind(along, design.links, styles.FAINT_LINK, label, partial(_link_text, design, None))
-
-
-def ring_layers(design: Design, *, clickable: bool = False) -> list[Layer]:
-    """Each ring in its colour and with its number. Spurs share one colour and have none. Existing fibre is dotted."""
-    along = partial(link_layer, design.points, clickable=clickable)
-    width, layers = 3.5 if len(design.problem.sites) < _CROWDED else 2.5, []
-    parts = break_down(design).rings
-    rings = [ring for ring in parts if ring.kind != "spur"]
-    unnamed = {ring.number for ring in rings[_MOST_IN_LEGEND // 2 :]} if len(rings) > _MOST_IN_LEGEND else set()
-    for ring in parts:
-        color, label = ring_color(ring.number, ring.kind), "Spur" if ring.kind == "spur" else ring.name
-        if ring.number in unnamed:
-            label = f"and {len(unnamed):,} more"
-        layers += _by_kind(along, ring.links, Style(color, width), label, partial(_link_text, design, ring))
-        if ring.kind != "spur" and 1 < len(rings) <= _MOST_BADGES:
-            place = middle(design.points, max(ring.links, key=lambda link: link.length_km))  # where it hides no site
-            layers.append(point_layer([(place, str(ring.number))], Style(color, 8, "badge")))
-    return layers
-
-
 def exposure_layers(design: Design) -> list[Layer]:
-    """The stretches where one cut takes all the routes of some PMU, to lie beneath the links. With R = 0, none."""
-    if not design.found or not design.problem.faults or design.exposure is None:
+    """The stretches where one cut takes all the routes of a PMU that has several, to lie beneath the links."""
+    if design.exposure is None:
         return []
-    sites = design.problem.sites
+    problem = design.problem
     stretches = (
         (
             stretch.path,
-            f"Exposed for {wording.length_text(stretch.length_km)}: one cut here takes all the routes of\n"
-            + wording.list_text([sites[pmu].label for pmu in stretch.pmus], 3),
+            f"Exposed for {problem.units.length(stretch.length_km)}: one cut here takes all the routes of\n"
+            + wording.list_text([problem.sites[pmu].label for pmu in stretch.pmus], 3),
         )
         for stretch in design.exposure.stretches
         if len(stretch.path) > 1
     )
-    return [line_layer(stretches, styles.EXPOSED, "Exposed to one cut")]
+    return [line_layer(stretches, _shrunk(styles.EXPOSED, len(problem.sites) / _CROWDED), "Exposed to one cut")]
+
+
+def shortlist_layers(design: Design) -> list[Layer]:
+    """A mark on each PMU that was left out, and on each that has fewer routes than were asked for."""
+    problem = design.problem
+    return [
+        site_layer(
+            (problem.sites[pmu] for pmu in design.eased),
+            _shrunk(styles.EASED, len(problem.sites) / _CROWDED / 2),
+            "PMU with fewer routes than asked",
+            tooltip=None,
+            clickable=False,
+            named=False,
+        ),
+        site_layer(
+            (problem.sites[pmu] for pmu in design.unserved),
+            styles.UNSERVED,
+            "PMU not served",
+            tooltip=lambda site: f"{site.label}\nNot served: it {design.unserved[site.id]}",
+        ),
+    ]
 
 
 def shortfall_layers(design: Design) -> list[Layer]:
@@ -111,7 +115,7 @@ def shortfall_layers(design: Design) -> list[Layer]:
             ways_between(options, cuts.values()),
             styles.CUT_LINK,
             "Link that PMUs hang on",
-            tooltip=partial(link_name, sites),
+            tooltip=partial(way_name, problem.sites),
         ),
         site_layer((sites[i] for i in cut_sites), styles.CUT_SITE, "Site that PMUs hang on"),
         site_layer(
@@ -129,51 +133,38 @@ def relays_of(design: Design) -> set[str]:
 
 
 def role_layers(design: Design, sites: Sites | None = None) -> list[Layer]:
-    """A design's splices, and all its problem's sites, or only these, by their roles in it."""
-    problem = design.problem
-    splices = (((splice.lon, splice.lat), "") for splice in design.splices)
+    """A design's forks, and all its problem's sites, or only these, by their roles in it."""
+    problem, names = design.problem, point_names(design)
+    ends = {end for section in sections_of(design) for end in (section.start, section.end)}
+    forks = (((splice.lon, splice.lat), names[splice.id]) for splice in design.splices if splice.id in ends)
+    notes = (
+        {pmu: own.text[:1].upper() + own.text[1:] for pmu, own in protection(design).items()} if design.found else {}
+    )
+    for pmu, asked in design.eased.items():
+        notes[pmu] = f"{notes.get(pmu, '')}\n{problem.faults_of(pmu) + 1} of the {asked + 1} routes asked for".strip()
     return [
-        point_layer(splices, styles.SPLICE, "Splice"),
+        point_layer(forks, styles.SPLICE, "Fork"),
         *site_layers(
             sites or problem.sites,
             problem.control_center,
             problem.pmus,
             relays_of(design),
             backup_center=problem.backup_center,
+            classes=design.asked.classes,
+            notes=notes,
         ),
+        *shortlist_layers(design),
     ]
 
 
-def design_layers(design: Design, *, clickable: bool = False, faint: bool = False) -> list[Layer]:
-    """All of a design, or of an infeasible problem. Its links may be `clickable`, and `faint` under an overlay."""
+def design_layers(design: Design, *, clickable: bool = False) -> list[Layer]:
+    """All of a design, or of an infeasible problem. Its sections may be `clickable`."""
     problem = design.problem
     return [
         *ground_layers(problem.sites, problem.link_options),
         *choice_layers(problem.sites, problem.link_options, problem.require, problem.forbid),
         *exposure_layers(design),
-        *(faint_layers if faint else ring_layers)(design, clickable=clickable),
+        *ring_layers(design, clickable=clickable),
         *role_layers(design),
         *shortfall_layers(design),
     ]
-
-
-def _by_kind(
-    along: "partial[Layer]", links: Sequence[Link], style: Style, label: str, tooltip: "partial[str]"
-) -> list[Layer]:
-    new = [link for link in links if link.kind != "existing"]
-    existing = [link for link in links if link.kind == "existing"]
-    return [
-        along(new, style, label, tooltip=tooltip),
-        along(existing, replace(style, dash="dots"), label, tooltip=tooltip),
-    ]
-
-
-def _link_text(design: Design, ring: Ring | None, link: Link) -> str:
-    unit = design.problem.link_options.cost_unit
-    facts = [ring.name] if ring else []
-    facts.append(f"{link.length_km:,.2f} km")
-    if link.kind == "existing":
-        facts.append("existing fibre")
-    elif unit != "km":
-        facts.append(f"costs {wording.cost_text(link.cost, unit)}")
-    return f"{link_name(design.points, link)}\n{', '.join(facts)}"

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
-from rdcmccc.analysis.breakdown import RouteDelay, link_name, route_delay
+from rdcmccc.analysis.breakdown import RouteDelay, route_delay
+from rdcmccc.analysis.sections import join_sections, section_of
 from rdcmccc.files.write.colors import ring_color
-from rdcmccc.maps import network, styles
+from rdcmccc.maps import network, sections, styles
 from rdcmccc.maps.layers import Layer, line_layer, link_layer, point_layer, site_layer
 from rdcmccc.maps.styles import Style
 from rdcmccc.maps.view import View
@@ -29,7 +29,7 @@ _STATES: dict[State, tuple[str, Style]] = {  # shape and size differ as well, fo
     "late": ("Late", Style(styles.AMBER, 10, "halo")),
     "lost": ("Lost", Style(styles.ALERT, 8.5)),
 }
-_RELAY = Style(styles.GREY, 3)  # along corridors, bolder ones would hide the routes
+_RELAY = Style(styles.GREY, 3, minor=True)  # along corridors, bolder ones would hide the routes
 _MOST_TRENCH_BADGES = 50
 
 
@@ -37,19 +37,19 @@ def drill_layers(drill: Drill, pmu: str | None = None) -> list[Layer]:
     """The design in grey, with what has failed, each PMU by its state, and the routes of one `pmu`."""
     design, sites = drill.design, drill.design.points
     outcomes = {outcome.pmu: outcome for outcome in drill.outcomes}
-    failed = partial(link_layer, sites, drill.links, clickable=True, tooltip=partial(link_name, sites))
+    failed = join_sections(design, drill.links)
     return [
         *network.exposure_layers(design),
-        *network.faint_layers(design, clickable=True),
+        *sections.faint_layers(design, clickable=True),
         *_sites(design),
-        *([] if pmu is None else _route_layers(design, outcomes[pmu])),
-        failed(Style(styles.ALERT, 5, dash="dots"), "Failed link"),
+        *(_route_layers(design, outcomes[pmu]) if pmu in outcomes else []),
+        sections.section_layer(design, failed, styles.FAILED, "Failed link", clickable=True, note="Failed"),
         *(
             site_layer(
                 (sites[site] for site in drill.pmus(state)),
                 style,
                 label,
-                tooltip=lambda site: f"{site.label}\n{_outcome_text(outcomes[site.id])}",
+                tooltip=lambda site: f"{site.label}\n{_outcome_text(design, outcomes[site.id])}",
             )
             for state, (label, style) in _STATES.items()
         ),
@@ -64,26 +64,32 @@ def _route_layers(design: Design, outcome: Outcome) -> list[Layer]:
     if outcome.rerouted is not None and outcome.state != "untouched" and outcome.rerouted not in routes:
         drawn.append(("Rerouted", outcome.rerouted, Style(styles.VIOLET, 3)))
     return [
-        *(link_layer(sites, design.links_on(r.sites), style, f"{name}: {_delay_text(r)}") for name, r, style in drawn),
+        *(
+            link_layer(sites, design.links_on(r.sites), style, f"{name}: {_delay_text(design, r)}")
+            for name, r, style in drawn
+        ),
         site_layer([sites[outcome.pmu]], Style(styles.INK, 13, "halo"), "Chosen PMU", tooltip=None, clickable=False),
     ]
 
 
-def _delay_text(route: RouteDelay) -> str:
-    return wording.delay_text(route.delay_km, route.delay_ms)
+def _delay_text(design: Design, route: RouteDelay) -> str:
+    return f"{design.problem.units.length(route.delay_km)}, {route.delay_ms:,.2f} ms"
 
 
-def _outcome_text(outcome: Outcome) -> str:
-    route = outcome.planned or outcome.rerouted
-    return _STATES[outcome.state][0] + ("" if route is None else f": {_delay_text(route)}")
+def _outcome_text(design: Design, outcome: Outcome) -> str:
+    route, problem = outcome.planned or outcome.rerouted, design.problem
+    text = _STATES[outcome.state][0] + ("" if route is None else f": {_delay_text(design, route)}")
+    if problem.backup_center is None or not outcome.heard_by:
+        return text
+    return f"{text}\nHeard by {' and '.join(problem.sites[center].label for center in outcome.heard_by)}"
 
 
 def trench_layers(design: Design, trenches: Sequence[SharedTrench], *, numbered: bool = True) -> list[Layer]:
     """A mark at each shared trench, to lie on top of a design. The numbers are those of `trench_rows`."""
-    sites = design.points
+    section = section_of(design)
     texts = [
-        f"Shared trench {number}: {wording.count_text(len(trench.pmus), 'PMU')} at risk\n"
-        + "\n".join(link_name(sites, link) for link in dict.fromkeys(trench.links))
+        f"Shared trench {number}, on the routes of {wording.count_text(len(trench.pmus), 'PMU')}\n"
+        + "\n".join(dict.fromkeys(section[link.ends].name for link in trench.links))
         for number, trench in enumerate(trenches, 1)
     ]
     stretches = [(path, text) for trench, text in zip(trenches, texts, strict=True) for path in trench.paths]
@@ -101,7 +107,7 @@ def comparison_layers(comparison: Comparison) -> list[Layer]:
     first, second = comparison.first, comparison.second
 
     def along(design: Design, links: Iterable[Link], style: Style, label: str) -> Layer:
-        return link_layer(design.points, links, style, label, tooltip=_link_text(design, label))
+        return sections.section_layer(design, join_sections(design, list(links)), style, label, note=label)
 
     return [
         along(second, comparison.common, Style(styles.GREY, 3), "In both"),
@@ -109,10 +115,6 @@ def comparison_layers(comparison: Comparison) -> list[Layer]:
         along(second, comparison.added, Style(styles.ACCENT, 4), "Added: only in B"),
         *_sites(second),
     ]
-
-
-def _link_text(design: Design, label: str) -> Callable[[Link], str]:
-    return lambda link: f"{link_name(design.points, link)}\n{label}, {link.length_km:,.2f} km"
 
 
 def _sites(design: Design) -> list[Layer]:
@@ -125,5 +127,10 @@ def _sites(design: Design) -> list[Layer]:
 
 def used_view(*designs: Design) -> View:
     """The view that holds all that these designs use."""
-    used = [site for design in designs for site in design.points if design.role(site.id) != "unused"]
+    used = [
+        site
+        for design in designs
+        for site in design.points
+        if design.role(site.id) != "unused" or site.id in design.unserved
+    ]
     return View.around(used, designs[0].problem.sites.planar)

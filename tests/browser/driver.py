@@ -196,12 +196,24 @@ class Tab:
         return self._await_map("names", lambda names: {n["name"]: n["box"] for n in names}, until)
 
     def _await_map(self, what, shaped, until):
+        return self.until(lambda: shaped(self.page.evaluate(f"() => {_MAP}?.{what}?.() ?? []")), until)
+
+    def until(self, look, holds):
+        """What `look` gives, once `holds` is true of it."""
         deadline = time.monotonic() + PATIENCE_MS / 1000
-        while not until(found := shaped(self.page.evaluate(f"() => {_MAP}?.{what}?.() ?? []"))):
+        while not holds(found := look()):
             if time.monotonic() > deadline:
-                raise TimeoutError(f"The map never showed what was awaited. It has {len(found)} {what}: {found}"[:3000])
+                raise TimeoutError(f"The page never showed what was awaited. It has {found}"[:3000])
             self.page.wait_for_timeout(100)
         return found
+
+    def drawn(self, label):
+        """What the map shows under a legend entry that starts so, once there is any."""
+
+        def wanted(features):
+            return [feature for feature in features if feature["label"].startswith(label)]
+
+        return wanted(self.features(wanted))
 
     def await_painted(self, label, count):
         """Wait until the map has painted this many features with this label. It costs less than `features`."""

@@ -1,13 +1,11 @@
 """The first page's main paths."""
 
 import json
-import subprocess
-import sys
 
 from playwright.sync_api import expect
 
 import rdcmccc
-from tests.dashboard.app import LINKS_CSV, SITES_CSV
+from tests.dashboard.app import SITES_CSV
 
 
 def with_label(features, label):
@@ -35,7 +33,7 @@ def test_from_a_csv_to_a_verified_design_and_back(tab, new_tab, tmp_path):
     tab.see("proven optimal")
     expect(tab.page.get_by_role("table", name="Cost by ring")).to_contain_text("Total")
     (saved := tmp_path / "saved.geojson").write_bytes(tab.download("GeoJSON").read_bytes())
-    subprocess.run([sys.executable, "-m", "rdcmccc", "verify", saved], check=True)
+    assert not rdcmccc.verify(rdcmccc.read_design(saved))
     facts = json.loads(saved.read_text())["rdcmccc"]
     assert (facts["method"], facts["status"], sorted(facts["routes"])) == ("ilp", "optimal", ["b", "c", "e"])
 
@@ -49,7 +47,7 @@ def test_from_a_csv_to_a_verified_design_and_back(tab, new_tab, tmp_path):
     assert rdcmccc.read_design(later.download("GeoJSON")).problem.pmus == ("b", "c")
 
 
-def test_corridors_with_a_remedy_and_no_click_on_the_map(tab, tmp_path):
+def test_a_center_is_typed_as_a_position_or_as_part_of_a_name(tab, tmp_path):
     open_own_sites(tab, tmp_path)
     for typed, center in (("33.45, -111.95", "control-center"), ("ALD", "a")):
         box = tab.page.get_by_role("combobox", name="Control center")
@@ -58,23 +56,20 @@ def test_corridors_with_a_remedy_and_no_click_on_the_map(tab, tmp_path):
         box.press("Enter")
         tab.features(lambda features, center=center: with_label(features, "Control center") == [center])
         tab.settle()
-    (lines := tmp_path / "lines.csv").write_text(LINKS_CSV)
-    tab.go("Network").upload(lines, "Open the grid")
-    tab.see("5 corridors")
-    tab.go("Design").choose("PMUs", "Picked from")
-    tab.choose("Sites with a PMU", "Elm")
-    tab.solve("paths")
-    tab.see("Elm (e) hangs on the link")
-    tab.features(lambda features: with_label(features, "PMU that cannot be served") == ["e"])
-    tab.press("Leave out the 1 PMU")
-    design = rdcmccc.read_design(tab.download("GeoJSON"))
-    assert (design.problem.pmus, {link.kind for link in design.links}) == (("b", "c"), {"corridor"})
 
 
 def test_a_link_to_a_page_opens_it_and_the_view_narrows_the_sites(new_tab):
     tab = new_tab("sites", theme="dark")
     tab.choose("Sites", "Arizona")
     everywhere = tab.features(lambda features: len(features) == 550)
+    tab.map.content_frame.get_by_role("button", name="Zoom in").click()
+    tab.features(lambda features: features and features[0]["x"] != everywhere[0]["x"])
+    tab.map.content_frame.get_by_role("button", name="Show everything").click()
+    tab.features(lambda features: features and features[0]["x"] == everywhere[0]["x"])
+    tab.settle().press("Keep what is in view")
+    tab.see("Clear filters")
+    assert len(tab.features()) == 550
+    tab.press("Clear filters")
     tab.map.content_frame.get_by_role("button", name="Zoom in").click()
     tab.features(lambda features: features and features[0]["x"] != everywhere[0]["x"])
     tab.settle().press("Keep what is in view")
@@ -115,3 +110,5 @@ def test_a_link_is_forbidden_by_a_click_and_the_choice_is_saved(tab, new_tab, tm
     later.page.get_by_role("radio", name="Backup center").click()
     later.settle().click_map("d")
     later.features(lambda features: with_label(features, "Backup center") == ["d"])
+    later.click_map("d")
+    later.features(lambda features: features and not with_label(features, "Backup center"))

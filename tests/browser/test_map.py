@@ -1,13 +1,8 @@
-"""Finding one's way on the map: names, the search box, the box tool and backgrounds."""
+"""Finding one's way on the map: names, the search box, the box tool, and a file too large to draw whole."""
 
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from io import BytesIO
 from itertools import combinations
-from urllib.parse import parse_qs, urlsplit
 
 import pytest
-from PIL import Image
 from playwright.sync_api import expect
 
 from rdcmccc import load_sample
@@ -76,62 +71,16 @@ def test_a_box_adds_and_removes_pmus_and_quick_clicks_all_count(tab):
     tab.features(lambda now: with_label(now, "PMU") == left | {site["pick"][0] for site in outermost})
 
 
-@pytest.fixture
-def tile_server():
-    """Answers every request with a tile, but for those under /missing. `asked` lists their paths."""
-    Image.new("RGB", (256, 256), "green").save(tile := BytesIO(), "png")
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            server.asked.append(self.path)
-            self.send_response(404 if self.path.startswith("/missing") else 200)
-            self.end_headers()
-            self.wfile.write(b"" if self.path.startswith("/missing") else tile.getvalue())
-
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.asked, server.url = [], f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield server
-        server.shutdown()
-
-
-def test_backgrounds_are_fetched_only_once_chosen_and_are_remembered(tab, tile_server):
-    tab.allowed.append(tile_server.url)
-    frame = tab.features() and tab.map.content_frame
-    frame.get_by_text("Background").click()
-
-    def give(address):
-        frame.get_by_label("Address of your tile server").fill(address)
-        frame.get_by_label("Address of your tile server").press("Enter")
-
-    def await_tiles(part):
-        expect(frame.locator(f'img.leaflet-tile-loaded[src*="{part}"]').first).to_be_visible()
-
-    give(f"{tile_server.url}/tiles")
-    expect(frame.get_by_role("status")).to_contain_text("{z}, {x} and {y}")
-    assert tile_server.asked == tab.outside == []
-    give(f"{tile_server.url}/missing/{{z}}/{{x}}/{{y}}.png")
-    expect(frame.get_by_role("status")).to_contain_text("No picture came")
-
-    frame.get_by_label("Street map").check()  # these requests are aborted
-    credit = frame.get_by_role("link", name="OpenStreetMap")
-    expect(credit).to_have_attribute("href", "https://www.openstreetmap.org/copyright")
-
-    give(f"{tile_server.url}/wms?SERVICE=WMS&LAYERS=grid,roads&VERSION=1.3.0&map=west")
-    await_tiles("/wms?")
-    asked = parse_qs(urlsplit(next(path for path in tile_server.asked if path.startswith("/wms"))).query)
-    wanted = {"request": "GetMap", "layers": "grid,roads", "version": "1.3.0", "crs": "EPSG:3857", "map": "west"}
-    assert {name: asked[name] for name in wanted} == {name: [value] for name, value in wanted.items()}
-
-    give(f"{tile_server.url}/tiles/{{TileMatrix}}/{{TileRow}}/{{TileCol}}")
-    await_tiles("/tiles/")
-    zoom = int(next(path for path in tile_server.asked if path.startswith("/tiles/")).split("/")[2])
-    of_phoenix = f"/tiles/{zoom}/{int(0.40128 * 2**zoom)}/{int(0.18867 * 2**zoom)}"
-    await_tiles(of_phoenix)
-    tab.go("Sites")
-    await_tiles("/tiles/")
-    assert {urlsplit(url).hostname for url in tab.outside} == {"tile.openstreetmap.org"}
-    tab.outside.clear()
+def test_a_national_file_fills_in_when_zoomed_and_the_house_shows_it_all_again(new_tab, tmp_path):
+    rows = "".join(f"s{i},{30 + i // 160 / 10},{-110 + i % 160 / 10}\n" for i in range(16_000))
+    (path := tmp_path / "national.csv").write_text(f"id,lat,lon\n{rows}")
+    tab = new_tab("sites", theme="dark")
+    tab.upload(path)
+    frame = tab.map.content_frame
+    expect(frame.locator(".legend")).to_contain_text("8,000 of 16,000 drawn")
+    frame.get_by_role("combobox", name="Find a site or town").fill("s8081")
+    frame.get_by_role("option", name="s8081").click()
+    tab.names(lambda names: "s8081" in names)
+    expect(frame.locator(".legend")).not_to_contain_text("8,000 of")
+    frame.get_by_role("button", name="Show everything").click()
+    expect(frame.locator(".legend")).to_contain_text("8,000 of 16,000 drawn")

@@ -1,6 +1,7 @@
 import json
 import math
 import re
+from collections import Counter
 from contextlib import nullcontext
 from dataclasses import replace
 from itertools import pairwise
@@ -11,10 +12,11 @@ from hypothesis import strategies as st
 
 from rdcmccc import Corridor, InputError, LinkOptions, Problem, Site, Sites, load_sample, solve
 from rdcmccc.files.write.colors import RING_COLOR_COUNT, ring_color
-from rdcmccc.maps import backdrop, background, ground, network
+from rdcmccc.maps import backdrop, background, ground, network, sections
 from rdcmccc.maps.base import map_html, script_json
 from rdcmccc.maps.layers import MOST_MARKERS, thinned
 from rdcmccc.maps.view import View
+from rdcmccc.model.needs import Need
 from tests.analysis.designs import along_design
 
 
@@ -45,9 +47,9 @@ def test_standalone_page_refers_to_nothing_outside_and_runs_no_name():
 
 def test_every_link_is_drawn_once_in_the_colour_of_its_ring():
     design = solve(load_sample("tucson"), "sweep")
-    layers = [layer for layer in network.ring_layers(design, clickable=True) if layer.kind == "line"]
-    drawn = [feature.pick for layer in layers for feature in layer.features]
-    assert sorted(drawn) == sorted((link.start, link.end) for link in design.links)
+    layers = [layer for layer in sections.ring_layers(design, clickable=True) if layer.kind == "line"]
+    drawn = [sorted(feature.pick) for layer in layers for feature in layer.features]
+    assert sorted(drawn) == sorted(sorted(link.ends) for link in design.links)
     assert all(layer.style.color == ring_color(int(layer.label.split()[1])) for layer in layers)
     assert len({ring_color(number + 1) for number in range(RING_COLOR_COUNT)}) == RING_COLOR_COUNT
 
@@ -55,7 +57,7 @@ def test_every_link_is_drawn_once_in_the_colour_of_its_ring():
 def test_legend_stays_short_with_many_rings():
     problem = load_sample("arizona")
     design = solve(replace(problem, pmus=problem.pmus[:60], relays="none"), "paths")
-    lines = lines_by_label(network.ring_layers(design))
+    lines = lines_by_label(sections.ring_layers(design))
     assert len(lines) <= 11
     assert sum(map(len, lines.values())) == len(design.links)
 
@@ -67,7 +69,7 @@ def test_links_follow_their_corridor_and_existing_fibre_is_dotted():
     design = solve(Problem(sites, "0", ["1", "2"], delta_km=20, link_options=options), "paths")
     drawn = {
         f.pick: (f.places, layer.style.dash)
-        for layer in network.ring_layers(design, clickable=True)
+        for layer in sections.ring_layers(design, clickable=True)
         for f in layer.features
     }
     assert drawn["0", "1"] == (list(bend), "")
@@ -136,7 +138,12 @@ def test_a_design_along_lines_shows_its_splices_centers_choices_and_exposure(see
     def drawn(label):
         return [feature for layer in layers if layer.label == label for feature in layer.features]
 
-    assert len(drawn("Splice")) == len(design.splices)
+    picks = [
+        f.pick for layer in layers if layer.label.split(" ")[0] in ("Ring", "Spur", "Required") for f in layer.features
+    ]
+    assert {frozenset(pair) for pick in picks for pair in pairwise(pick)} == {link.ends for link in design.links}
+    degrees = Counter(end for link in design.links for end in link.ends)
+    assert len(drawn("Fork")) >= sum(degrees[splice.id] > 2 for splice in design.splices)
     assert len(drawn("Right of way")) == len(problem.link_options.along.stretches)
     assert [feature.pick[0] for feature in drawn("Control center") + drawn("Backup center")] == list(problem.centers)
     assert [set(feature.pick) for feature in drawn("Required")] == list(map(set, problem.require))
@@ -150,3 +157,42 @@ def test_the_reading_of_lines_shows_what_no_line_reaches():
     layers = {layer.label: layer.features for layer in ground.reading_layers(problem.sites, along)}
     assert [feature.name for feature in layers["Site that no line reaches"]] == ["Sycamore"]
     assert (len(layers["Splice"]), len(layers["Loose end"])) == (len(along.splices), len(along.loose_ends))
+
+
+def test_colours_tell_classes_prices_years_and_media():
+    sites = Sites.from_xy([(0, 0), (3, 0), (3, 4), (0, 4), (9, 9)])
+    ways = [Corridor("1", "2", cost=400), Corridor("2", "3", cost=600), Corridor("3", "0", cost=400)]
+    radio = Corridor("2", "4", cost=50, medium="microwave")
+    options = LinkOptions(corridors=[*ways, radio], existing=[Corridor("0", "1")], price_per_km=1, currency="USD")
+    needs = {"1": Need(1, name="Fast"), "4": Need(0, name="Slow")}
+    design = solve(Problem(sites, "0", needs=needs, delta_km=99, link_options=options), "ilp")
+
+    def drawn(layers):
+        return {label: sorted("".join(sorted(f.pick)) for f in own) for label, own in lines_by_label(layers).items()}
+
+    assert drawn(sections.class_layers(design, clickable=True)) == {
+        "Carries Fast": ["01", "03", "12", "23"],
+        "Microwave": ["24"],
+    }
+    assert drawn(sections.price_layers(design, clickable=True)) == {
+        "100 USD a km": ["03", "12"],
+        "200 USD a km": ["23"],
+        "Existing fibre": ["01"],
+        "Microwave": ["24"],
+    }
+    year_of = {frozenset(ends): year for ends, year in {"01": 0, "12": 1, "24": 2, "23": 2, "03": 2}.items()}
+    by_year = drawn(sections.year_layers(design, year_of, through=1, clickable=True))
+    assert by_year == {"Existing fibre": ["01"], "Year 1": ["12"], "Built later": ["03", "23", "24"]}
+    assert [f.pick for layer in network.role_layers(design) if layer.label == "PMU: Slow" for f in layer.features] == [
+        ("4",)
+    ]
+
+
+def test_no_tooltip_names_a_splice_by_its_id():
+    design = solve(load_sample("lines"), "paths")
+    layers = [
+        *network.design_layers(design),
+        *ground.ground_layers(design.problem.sites, design.problem.link_options, clickable=True),
+    ]
+    tooltips = " ".join(feature.tooltip for layer in layers for feature in layer.features)
+    assert design.splices and not any(splice.id in tooltips for splice in design.problem.link_options.along.splices)

@@ -9,6 +9,7 @@ import streamlit as st
 from rdcmccc.analysis.breakdown import Row, break_down
 from rdcmccc.analysis.changes import what_changed
 from rdcmccc.analysis.compare import Comparison, Trial
+from rdcmccc.analysis.sections import sections_of
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.map_widget import show_map
 from rdcmccc.dashboard.pages import parts
@@ -22,7 +23,6 @@ from rdcmccc.files.design_file import read_design
 from rdcmccc.maps import overlays
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
-from rdcmccc.model.links import Link
 from rdcmccc.model.problem import Problem
 
 _SIDES = {"first": "A", "second": "B"}
@@ -74,11 +74,10 @@ class Compare:
         setattr(self, side, offers[label])
         self.labels[side] = label
 
-    def keep(self, design: Design, name: str = "") -> str:
+    def keep(self, design: Design, name: str = "") -> None:
         self.kept = {other: kept for other, kept in self.kept.items() if kept is not design}
         name = _free_name((name or self.name).strip() or _describe(design), self.kept)
         self.kept[name], self.name, self.removed = design, "", None
-        return name
 
     def remove(self, name: str) -> None:
         if (design := self.kept.pop(name, None)) is not None:
@@ -89,8 +88,8 @@ class Compare:
         design = read_design(upload.open())
         if not design.found:
             raise InputError(f"{upload.name} holds no links to compare: its problem is {design.status}.")
-        name = self.keep(design, upload.name)
-        self.choose("first", self.kept, name)
+        self.keep(design, upload.name)
+        self.choose("first", self.kept, next(reversed(self.kept)))
 
 
 def show() -> None:
@@ -115,12 +114,17 @@ def show() -> None:
                     **widgets.showing(f"compare_{side}", chosen, partial(page.choose, side, offers)),
                 )
                 parts.open_button(design, f"Use {letter}", key=f"open_{side}")
-        changes = parts.remembered("Comparing", pair, partial(what_changed, first, second))
+        changes = parts.remembered(
+            "Comparing", (pair, second.problem.length_unit), partial(what_changed, first, second)
+        )
         if set(first.links) == set(second.links):
             st.info("A and B have the same links. Change an input and solve again, or add a design from its file.")
         else:
             st.markdown(f"**From A to B:** {plain(changes.summary())}")
         parts.table(_side_by_side(changes.comparison), most_height=460)
+        for letter, design in zip(_SIDES.values(), pair, strict=True):
+            for warning in design.warnings:
+                st.warning(f"**{letter}:** {plain(warning)}")
         for note in changes.notes:
             st.caption(plain(note))
     with left:
@@ -155,7 +159,7 @@ def _show_sources(page: Compare) -> None:
 
 def _describe(design: Design) -> str:
     problem = design.problem
-    rules = f"δ {wording.given_text(problem.delta, problem.delay_unit)}, R = {problem.faults}"
+    rules = _needs(design)
     if problem.backup_center is not None:
         rules += ", backup center"
     if chosen := len(problem.require) + len(problem.forbid):
@@ -163,12 +167,17 @@ def _describe(design: Design) -> str:
     return f"{design.method}, {parts.cost_text(design)}, {rules}"
 
 
+def _needs(design: Design) -> str:
+    classes = design.asked.classes
+    return next(iter(classes)) if len(classes) == 1 else f"{len(classes)} classes"
+
+
 def _free_name(name: str, taken: dict[str, Design]) -> str:
     return next(free for number in count(1) if (free := name if number == 1 else f"{name} ({number})") not in taken)
 
 
 def _side_by_side(comparison: Comparison) -> list[Row]:
-    first, second = _figures(comparison.first, comparison.removed), _figures(comparison.second, comparison.added)
+    first, second = _figures(comparison.first, comparison.removed_km), _figures(comparison.second, comparison.added_km)
     a, b = comparison.first, comparison.second
     if a.problem.link_options.cost_unit == b.problem.link_options.cost_unit and a.cost:
         second["Cost"] += f" ({b.cost / a.cost - 1:+.1%})"
@@ -176,20 +185,21 @@ def _side_by_side(comparison: Comparison) -> list[Row]:
     return [row for row in rows if row["A"] or row["B"]]
 
 
-def _figures(design: Design, own: tuple[Link, ...]) -> dict[str, str]:
-    problem, worst = design.problem, break_down(design).worst
+def _figures(design: Design, own_km: float) -> dict[str, str]:
+    problem, units, worst = design.problem, design.problem.units, break_down(design).worst
     gap = design.verdict if design.lower_bound is not None or design.status == "optimal" else "no lower bound"
     exposure, choices = design.exposure, {"required": problem.require, "forbidden": problem.forbid}
+    backup = "" if problem.backup_center is None else problem.sites[problem.backup_center].label
     return {
         "Cost": parts.cost_text(design),
-        "Worst delay": "" if worst is None else wording.delay_text(worst.delay_km, worst.delay_ms),
+        "Worst delay": "" if worst is None else f"{units.length(worst.delay_km)}, {worst.delay_ms:,.2f} ms",
         "Gap": gap,
-        "Links": f"{len(design.links):,}, {design.length_km:,.1f} km",
-        "Links only in this one": f"{len(own):,}, {sum(link.length_km for link in own):,.1f} km",
-        "Delta": f"{wording.given_text(problem.delta, problem.delay_unit)}, {problem.bound} bound",
-        "Serves": f"{wording.count_text(len(problem.pmus), 'PMU')}, R = {problem.faults}",
+        "Sections": f"{len(sections_of(design)):,}, {units.length(design.length_km)}",
+        "Only in this one": units.length(own_km),
+        "Needs": _needs(design) + (", cycle bound" if problem.bound == "cycle" else ""),
+        "Serves": design.served_text,
         "Fully protected": "" if exposure is None else wording.count_text(len(exposure.protected), "PMU"),
-        "Backup center": "" if problem.backup_center is None else problem.sites[problem.backup_center].label,
+        "Backup center": backup and f"{backup}, {'tied' if problem.tie_centers else 'not tied'}",
         "Links chosen": ", ".join(f"{len(pairs):,} {word}" for word, pairs in choices.items() if pairs),
         "Method": f"{design.method}, {design.solve_s:.2f} s",
     }

@@ -1,13 +1,14 @@
 """The first page: inputs on the left, the map in the middle, and the result beside it."""
 
 import time
+from collections.abc import Sequence
 
 import streamlit as st
 
 from rdcmccc.analysis.assumptions import backup_limit
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.inputs import problem_inputs, site_import
-from rdcmccc.dashboard.pages import design_advice, design_map, result
+from rdcmccc.dashboard.pages import design_advice, design_map, result, today
 from rdcmccc.dashboard.pages.progress_chart import show_progress_chart
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft, Unfinished
@@ -23,6 +24,7 @@ from rdcmccc.solvers import prepare
 
 _COMPILE_BEGINS_BY = time.monotonic() + 15
 _REDRAW_S = 3
+_MOST_CLASSES = 6
 _MOST_SITES_FOLLOWED = 2_000  # past this, drawing each better design would slow the page
 
 
@@ -58,8 +60,7 @@ def show() -> None:
             settled = design is not None and solve is None and not changes
             advice = design_advice.advice_on(design, work.previous) if design is not None and settled else None
     with left:
-        extra = advice.layers(design) if advice is not None and design is not None else []
-        design_map.show(work, interim or design, current=interim is not None or not changes, extra=extra)
+        design_map.show(work, interim or design, current=interim is not None or not changes, advice=advice)
     with right:
         if solve is not None:
             _watch(solve, followed, interim)
@@ -68,10 +69,12 @@ def show() -> None:
                 result.show_beside_map(work, design, advice)
         else:
             _show_brief(draft, problem)
+        if solve is None and design is not None:
+            today.show(draft)
         if solve is None:
             problem_inputs.offer_relays(draft)
     if design is not None and work.solve is None:
-        result.show_details(work, design)
+        result.show_details(work, design, advice)
         Solve.expect()  # a link chosen on the map is solved for at once
     if problem is not None:
         st.caption(f"Projection: {plain(problem.plane)}.{'' if problem.sites.planar else ' Lengths are geodesic.'}")
@@ -87,14 +90,17 @@ def _show_status(work: Workspace, obstacle: InputError | None, changes: list[str
         st.error(plain(obstacle))
         if work.draft.area.error is not None:
             shell.link_to("sites", "Correct how the file is read")
-    elif work.solve_error is not None and work.failed_inputs == work.inputs():
-        st.error(plain(work.solve_error))
+    elif work.solve_error is not None:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.error(plain(work.solve_error))
+            if work.draft.solver.method != "auto":
+                st.button("Solve with auto", on_click=design_map.solve_with_auto, help="Auto honours every rule.")
     elif changes:
         st.warning(f"{shell.out_of_date_text(changes)} Solve again to update the result.")
     elif work.design is not None:
         result.show_verdict(work.design)
     else:
-        st.info("Press **Solve** to design the network, or first change the inputs on the left.")
+        st.info("Which links serve every PMU at the least cost? Press **Solve**, or first change the inputs.")
 
 
 def _watch(solve: Solve, followed: bool, drawn: Design | None) -> None:
@@ -108,7 +114,7 @@ def _watch(solve: Solve, followed: bool, drawn: Design | None) -> None:
         if solve.compiling:
             meanwhile = "" if drawn is None else " The map shows a first, verified design meanwhile."
             st.caption(f"The solver is being compiled, which happens once.{meanwhile}")
-        show_progress_chart(solve.ticks(), solve.problem.link_options.cost_unit, live=True)
+        show_progress_chart(solve.ticks(), solve.problem.units, live=True)
         best = solve.design() if followed and time.perf_counter() >= due else None
         if best is not None and (drawn is None or best.cost != drawn.cost):
             st.rerun()
@@ -120,17 +126,11 @@ def _show_brief(draft: Draft, problem: Problem | None) -> None:
     st.subheader(plain(draft.title), anchor=False)
     if draft.sample is not None:
         st.write(SAMPLES[draft.sample].description)
+    today.show(draft)
     if problem is not None:
-        routes = wording.count_text(problem.faults + 1, "disjoint route" if problem.faults else "route")
-        within = "together within" if problem.bound == "cycle" else "each within" if problem.faults else "within"
-        st.markdown(
-            f"The task is to buy the least fibre that gives\n"
-            f"- each PMU (**{len(problem.pmus):,}** in all)\n"
-            f"- **{routes}** to {plain(_centers_text(problem))},\n"
-            f"- {within} **{draft.delta.value:,g} {draft.delta.unit}**."
-        )
+        st.markdown(_task_text(problem))
         if problem.backup_center is not None:
-            st.caption(backup_limit(problem))
+            st.caption(plain(backup_limit(problem)))
     if draft.sample is not None:
         st.caption(plain(SAMPLES[draft.sample].credit))
     elif draft.area.error is None:
@@ -141,10 +141,29 @@ def _show_brief(draft: Draft, problem: Problem | None) -> None:
         _announce_compile()
 
 
+def _task_text(problem: Problem) -> str:
+    def needs(pmus: Sequence[str]) -> str:
+        texts = []
+        for faults, delta in dict.fromkeys((problem.faults_of(pmu), problem.delta_of(pmu)) for pmu in pmus):
+            routes = wording.count_text(faults + 1, "disjoint route" if faults else "route")
+            within = "together within" if problem.bound == "cycle" else "each within" if faults else "within"
+            texts.append(f"**{routes}**, {within} **{problem.units.delta(delta)}**")
+        return wording.list_text(texts, 2)
+
+    classes = [*problem.classes.items()]
+    lines = [
+        f"- {f'{plain(name)}: ' * (len(classes) > 1)}**{wording.count_text(len(pmus), 'PMU')}** with {needs(pmus)}"
+        for name, pmus in classes[:_MOST_CLASSES]
+    ] + [f"- and {len(classes) - _MOST_CLASSES:,} more classes"] * (len(classes) > _MOST_CLASSES)
+    return "\n".join(
+        [f"The task is to buy the least fibre that joins these to {plain(_centers_text(problem))}:", *lines]
+    )
+
+
 def _centers_text(problem: Problem) -> str:
     control, *backup = (problem.sites[center].label for center in problem.centers)
     if backup:
-        return f"the centers, at least one to {control} and one to {backup[0]}"
+        return f"both centers, {control} and {backup[0]}"
     return f"the control center, {control}"
 
 

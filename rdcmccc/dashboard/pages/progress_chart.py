@@ -7,13 +7,14 @@ import streamlit as st
 from rdcmccc.dashboard.state.solving import Tick
 from rdcmccc.dashboard.text import plain
 from rdcmccc.model import wording
+from rdcmccc.model.units import Units
 
 _MOST_POINTS = 400
 _REACH = 1.5  # values further than this factor from the latest are left out, or they would flatten the rest
 _SERIES = {"Best cost": "#2b8fd0", "Lower bound": "#e69f00"}
 
 
-def show_progress_chart(ticks: Sequence[Tick], cost_unit: str, *, live: bool = False) -> None:
+def show_progress_chart(ticks: Sequence[Tick], units: Units, *, live: bool = False) -> None:
     known = [tick for tick in ticks if tick.cost is not None or tick.lower_bound is not None]
     if not known:
         st.caption("No design yet." if live else "This design was not solved here, so it has no progress to show.")
@@ -21,11 +22,11 @@ def show_progress_chart(ticks: Sequence[Tick], cost_unit: str, *, live: bool = F
     last = known[-1]
     if live:
         for column, name, value in zip(st.columns(2), _SERIES, (last.cost, last.lower_bound), strict=True):
-            column.metric(name, "none yet" if value is None else plain(wording.cost_text(value, cost_unit)))
+            column.metric(name, "none yet" if value is None else plain(units.headline(value)))
         if last.cost is not None and last.lower_bound:
             st.caption(f"So far: {wording.excess_text(last.cost, last.lower_bound)}.")
     points = [
-        {"seconds": tick.elapsed_s, "series": name, "cost": value}
+        {"seconds": tick.elapsed_s, "series": name, "cost": units.in_cost_unit(value)}
         for tick in [*known[:: 1 + len(known) // _MOST_POINTS], last]
         for name, value, now in zip(_SERIES, (tick.cost, tick.lower_bound), (last.cost, last.lower_bound), strict=True)
         if value is not None and now is not None and now / _REACH <= value <= now * _REACH
@@ -40,7 +41,7 @@ def show_progress_chart(ticks: Sequence[Tick], cost_unit: str, *, live: bool = F
             "y": {
                 "field": "cost",
                 "type": "quantitative",
-                "title": "Cost (km)" if cost_unit == "km" else "Cost",
+                "title": f"Cost ({units.cost_unit})" if units.cost_unit else "Cost",
                 "scale": {"zero": False},
             },
             "color": {"field": "series", "scale": colors, "legend": {"orient": "top", "title": None}},

@@ -1,63 +1,71 @@
 """What do I hand on? The report, to read here and to download."""
 
 from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from rdcmccc.dashboard import downloads, shell, widgets
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.state import session
-from rdcmccc.dashboard.state.analysis_job import build_report
-from rdcmccc.dashboard.state.jobs import Job
-from rdcmccc.dashboard.state.memo import unsaved
+from rdcmccc.report import APPENDICES, report_html
 from rdcmccc.report.document import TITLE
+
+WRITING = "Trying failures and writing the report"
 
 
 @dataclass
 class Report:
     title: str = ""
-    job: Job | None = unsaved()
-    inputs: object = unsaved()
+    left_out: tuple[str, ...] = ()  # of the appendices
+
+    def include(self, appendix: str, wanted: bool) -> None:
+        self.left_out = tuple(key for key in APPENDICES if (not wanted if key == appendix else key in self.left_out))
 
 
 def show() -> None:
     shell.heading("Report", "What do I hand to those who decide?")
     with st.container():
-        design = shell.require_design(or_verdict=True)
-    page = session.saved("report", Report)
-    usual_title = f"{TITLE}: {session.workspace().draft.title}"
-    options = {"title": page.title.strip() or usual_title, **asdict(parts.hazards())}
-    if page.job is None or page.inputs != (design, options):
-        page.job, page.inputs = Job(build_report, design, options), (design, options)
-    report: str | None = None if page.job.running else page.job.status.result
-    left, right = st.columns([1, 2])
+        plan = shell.require_plan(or_verdict=True)
+    page, project = session.saved("report", Report), session.workspace().draft.title
+    usual_title = f"{TITLE}: {project}"
+    title = page.title.strip() or usual_title
+    options: dict[str, Any] = asdict(parts.cut_assumptions())
+    options["appendices"] = [key for key in APPENDICES if key not in page.left_out]
+    job = parts.started(
+        WRITING,
+        (plan, plan.design.problem.length_unit, title, options),
+        partial(report_html, plan, title=title, **options),
+    )
+    report: str | None = None if job.running else job.status.result
+    left, right = st.columns([1, 3])
     with left:
-        st.text_input(
-            "Title",
-            max_chars=200,
-            placeholder=usual_title,
-            help="The heading of the report.",
-            **widgets.bound(page, "title"),
-        )
+        hint = "The heading of the report."
+        st.text_input("Title", max_chars=200, placeholder=usual_title, help=hint, **widgets.bound(page, "title"))
+
+        def content() -> bytes:
+            """A title that was typed with no Enter arrives along with the click, and still counts."""
+            now = page.title.strip() or usual_title
+            text = report if report and now == title else report_html(plan, title=now, **options)
+            return text.encode("utf-8", "replace")
+
         st.download_button(
             "Download the report",
-            (report or "").encode("utf-8", "replace"),
-            file_name=downloads.file_name(session.workspace().draft.title, "report", ".html"),
+            content,
+            file_name=downloads.file_name(project, "report", ".html"),
             mime="text/html",
             on_click="ignore",
             type="primary",
             icon=":material/download:",
-            disabled=report is None,
-            help="One HTML file, which needs no internet.",
+            help="One HTML file, which needs no internet. For a PDF, open it in a browser and print it.",
         )
-        st.write(
-            "It holds the map, the proof status, assumptions, costs, margins, exposure and failure results. For a PDF, "
-            "open the file in a browser and print it."
-        )
-        st.caption("The cut rate, the repair time and the trench distances are those of the failure drill.")
-        shell.link_to("failures", "Change them")
+        with st.container(gap="xsmall"):
+            st.markdown("**Appendices**")
+            for key, label in APPENDICES.items():
+                binding = widgets.showing(f"appendix.{key}", key not in page.left_out, partial(page.include, key))
+                st.checkbox(label, help="An appendix that does not apply is left out anyway.", **binding)
+        st.caption("The years and the bill are those of the Plan page. The cut rate is that of the failure drill.")
     with right:
-        if report is not None:
+        if parts.finished(WRITING) and report is not None:
             st.iframe(report, height=600, alt="The report")
-        elif not parts.follow(page.job, key="report"):
-            st.button("Make the report", on_click=setattr, args=(page, "job", None), help="Start on it again.")

@@ -1,11 +1,11 @@
 """What does a tighter delay cost, or one more fault survived? A curve, and beside it the design of one point."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from rdcmccc.analysis.remedies import with_delta
 from rdcmccc.analysis.trade_offs import POINT_TIME_LIMIT_S, Curve, cost_against_delta, cost_against_faults
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.map_widget import show_map
@@ -15,9 +15,9 @@ from rdcmccc.dashboard.state.analysis_job import AnalysisJob
 from rdcmccc.dashboard.state.memo import unsaved
 from rdcmccc.dashboard.text import plain
 from rdcmccc.maps import network
-from rdcmccc.model import wording
-from rdcmccc.model.design import Design
+from rdcmccc.model.needs import Need
 from rdcmccc.model.problem import Problem
+from rdcmccc.plan.tables import in_units
 
 _VARIED = {"delta": "Delta", "faults": "Faults R"}
 _BLUE, _AMBER = "#2b8fd0", "#e69f00"
@@ -29,37 +29,56 @@ class TradeOffs:
     points: int = 10
     most_faults: int = 2
     time_limit_s: float = POINT_TIME_LIMIT_S
-    tasks: dict[str, AnalysisJob[Problem, Curve | None]] = field(default_factory=dict)  # by what is varied
+    of_class: str | None = None
+    tasks: dict[str, AnalysisJob[Problem, Curve | None]] = field(default_factory=dict)  # by `key`
     picked: int | None = unsaved()
 
-    def start(self, problem: Problem) -> None:
-        design = session.current_design()
-        options: dict[str, Any] = {"time_limit": self.time_limit_s, "seed": session.workspace().draft.solver.seed}
-        options["start"] = design if design is not None and design.problem == problem else None
-        task: AnalysisJob[Problem, Curve | None]
-        if self.varied == "delta":
-            task = AnalysisJob(self.rest_of(problem), cost_against_delta, problem, points=self.points, **options)
-        else:
-            task = AnalysisJob(
-                self.rest_of(problem), cost_against_faults, problem, most_faults=self.most_faults, **options
-            )
-        self.tasks[self.varied], self.picked = task, None
+    def varied_class(self, problem: Problem) -> str:
+        return next((name for name in problem.classes if name == self.of_class), next(iter(problem.classes)))
+
+    def key(self, problem: Problem) -> str:
+        """What is varied, and for which class if there are several."""
+        return self.varied if len(problem.classes) == 1 else f"{self.varied} of {self.varied_class(problem)}"
+
+    def start(self) -> None:
+        work = session.workspace()
+        if work.refused or work.inputs() is None:
+            return  # an input changed along with the click, and the page is about to say what is wrong with it
+        problem, design = session.current_problem(), session.current_design()
+        options: dict[str, Any] = {"time_limit": self.time_limit_s, "seed": work.draft.solver.seed}
+        options["start"] = design if design is not None and design.asked == problem else None
+        options["of_class"] = self.varied_class(problem) if len(problem.classes) > 1 else None
+        options |= {"points": self.points} if self.varied == "delta" else {"most_faults": self.most_faults}
+        draw = cost_against_delta if self.varied == "delta" else cost_against_faults
+        self.tasks[self.key(problem)], self.picked = AnalysisJob(self.rest_of(problem), draw, problem, **options), None
 
     def rest_of(self, problem: Problem) -> Problem:
         """The problem but for what is varied, since opening a point must not put its own curve out of date."""
-        return with_delta(problem, 1) if self.varied == "delta" else replace(problem, faults=1, bound="path")
+        blank: dict[str, Any] = {f"delta_{problem.delay_unit}": 1} if self.varied == "delta" else {"faults": 1}
+        rules: dict[str, Any] = {"bound": "path"} if self.varied == "faults" else {}
+        if len(problem.classes) == 1 and not problem.needs:
+            return replace(problem, **blank, **rules)
+        own = {
+            pmu: replace(problem.needs.get(pmu, Need()), **blank) for pmu in problem.classes[self.varied_class(problem)]
+        }
+        return replace(problem, needs={**problem.needs, **own}, **rules)
+
+    def value_in(self, problem: Problem) -> float:
+        """The delta or R that the varied class has now."""
+        pmu = problem.classes[self.varied_class(problem)][0]
+        return problem.delta_of(pmu) if self.varied == "delta" else problem.faults_of(pmu)
 
 
 def show() -> None:
     shell.heading("Trade-offs", "What does a tighter delay cost, or one more fault survived?")
     problem = shell.require_problem()
     page = session.saved("trade_offs", TradeOffs)
-    task = page.tasks.get(page.varied)
+    task = page.tasks.get(page.key(problem))
     _show_settings(page, problem, running=task is not None and task.running)
     with st.container():
         if task is None:
-            count = page.points if page.varied == "delta" else page.most_faults + 2 - len(problem.centers)
-            st.info(f"Press **Draw the curve**. It solves {count} designs, in up to {count * page.time_limit_s:g} s.")
+            count = page.points if page.varied == "delta" else page.most_faults + 1
+            st.info(f"Press **Draw the curve**. It solves {count} designs at most, in {count * page.time_limit_s:g} s.")
             return
         if parts.follow(task, key="curve", body=lambda: _show_chart(task.status.result)):
             return
@@ -67,11 +86,7 @@ def show() -> None:
         if task.inputs != page.rest_of(problem):
             st.warning("**Out of date:** the problem has changed since this curve was drawn.")
         if task.status.stopped:
-            st.warning(
-                "Stopped before a first point."
-                if curve is None or not curve.designs
-                else "Stopped: points are missing."
-            )
+            st.warning("Stopped: points are missing." if curve and curve.designs else "Stopped before a first point.")
         if curve is not None and curve.notes:
             st.info(plain(" ".join(curve.notes)))
     if curve is not None and curve.designs:
@@ -88,29 +103,36 @@ def _show_settings(page: TradeOffs, problem: Problem, *, running: bool) -> None:
             help="What is varied. All else stays as on the Design page.",
             **widgets.bound(page, "varied", then=lambda: setattr(page, "picked", None)),
         )
+        if len(problem.classes) > 1:
+            binding = widgets.showing("curve_class", page.varied_class(problem), partial(_choose_class, page))
+            st.selectbox(
+                "Of the class", problem.classes, help="The other classes keep their needs.", width=200, **binding
+            )
         if page.varied == "delta":
             hint = "From the least delta that works to where delta stops mattering."
             st.number_input("Points", 2, 50, help=hint, width=150, **widgets.bound(page, "points"))
         else:
-            hint = f"Every R from {len(problem.centers) - 1} up to this is solved."
+            hint = "Every R up to this is solved."
             st.number_input("Up to R", 1, 9, help=hint, width=150, **widgets.bound(page, "most_faults"))
         hint = "The time limit of each solve, with the auto method. If you allow more time, the band gets narrower."
         parts.amount_input("Seconds a point", page, "time_limit_s", hint, width=150)
         hint = "Solve at each point. You can stop, or go to another page meanwhile."
-        st.button("Draw the curve", type="primary", on_click=page.start, args=(problem,), disabled=running, help=hint)
+        st.button("Draw the curve", type="primary", on_click=page.start, disabled=running, help=hint)
+
+
+def _choose_class(page: TradeOffs, name: str) -> None:
+    page.of_class, page.picked = name, None
 
 
 def _show_curve(page: TradeOffs, curve: Curve, problem: Problem) -> None:
     designs = curve.designs
     if page.picked is None or page.picked >= len(designs):
-        page.picked = min(
-            range(len(designs)), key=lambda at: abs(_value(curve, designs[at].problem) - _value(curve, problem))
-        )
+        page.picked = min(range(len(designs)), key=lambda at: abs(curve.values[at] - page.value_in(problem)))
     design = designs[page.picked]
     left, right = st.columns(2)
     with left:
-        if missing := [_point_name(curve, design) for design in designs if not design.found]:
-            st.warning(f"Not on the curve. {'; '.join(missing)}. Choose such a point to see why.")
+        if missing := [_point_name(curve, at) for at, design in enumerate(designs) if not design.found]:
+            st.warning(f"Not on the curve. {plain('; '.join(missing))}. Choose such a point to see why.")
         _show_chart(curve, page)
         proven = sum(design.status == "optimal" for design in designs)
         rest = (
@@ -119,30 +141,22 @@ def _show_curve(page: TradeOffs, curve: Curve, problem: Problem) -> None:
         st.caption(f"Click a point to open its design. Proven optimal: {proven} of {len(designs)}.{rest}")
     with right:
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            names = [_point_name(curve, design) for design in designs]
+            names = [_point_name(curve, at) for at in range(len(designs))]
             hint = "The design on the map. A click on the curve does the same."
             st.selectbox(
                 "Point", range(len(names)), format_func=names.__getitem__, help=hint, **widgets.bound(page, "picked")
             )
             parts.open_button(design, "Use this design", key="open_point")
-        if not design.found:
-            st.caption(plain(" ".join(design.summary().splitlines()[:4])))
+        lines = design.summary().splitlines()[:4] if not design.found else [f"{design.served_text}.", *design.warnings]
+        st.caption(plain(" ".join(lines)))
         show_map(design.problem.sites, network.design_layers(design), key="curve_map", height=410)
     parts.table(curve.rows())
     parts.csv_button(curve.rows, f"cost-against-{curve.varied}")
 
 
-def _value(curve: Curve, problem: Problem) -> float:
-    return problem.delta if curve.varied == "delta" else problem.faults
-
-
-def _point_name(curve: Curve, design: Design) -> str:
-    problem = design.problem
-    setting = (
-        f"Delta {wording.given_text(problem.delta, problem.delay_unit)}"
-        if curve.varied == "delta"
-        else f"R = {problem.faults}"
-    )
+def _point_name(curve: Curve, at: int) -> str:
+    design, value = curve.designs[at], curve.values[at]
+    setting = f"Delta {design.problem.units.delta(value)}" if curve.varied == "delta" else f"R = {value:g}"
     return f"{setting}: {parts.cost_text(design)}"
 
 
@@ -150,13 +164,14 @@ def _show_chart(curve: Curve | None, page: TradeOffs | None = None) -> None:
     """With a `page`, a click on a point picks it."""
     if curve is None or not any(design.found for design in curve.designs):
         return
+    units = session.workspace().draft.units
     points = [
         {
             "point": at,
-            "x": _value(curve, design.problem),
-            "cost": design.cost,
-            "bound": design.lower_bound or None,
-            "name": _point_name(curve, design),
+            "x": units.in_delta_unit(curve.values[at]) if curve.varied == "delta" else curve.values[at],
+            "cost": units.in_cost_unit(design.cost),
+            "bound": units.in_cost_unit(design.lower_bound or 0) or None,
+            "name": _point_name(curve, at),
             "proof": design.verdict,
             "picked": page is not None and at == page.picked,
         }
@@ -176,7 +191,7 @@ def _show_chart(curve: Curve | None, page: TradeOffs | None = None) -> None:
 
 
 def _chart(curve: Curve) -> dict[str, Any]:
-    x_title, cost_title, *_ = curve.rows()[0]
+    x_title, cost_title, *_ = in_units(curve.rows(), session.workspace().draft.units)[0]
     by_delta = curve.varied == "delta"
     x = {"field": "x", "title": x_title, "type": "quantitative" if by_delta else "ordinal", "axis": {"labelAngle": 0}}
     y = {"field": "cost", "type": "quantitative", "title": cost_title, "scale": {"zero": not by_delta, "padding": 12}}

@@ -6,7 +6,6 @@ from typing import Any, Generic, TypeVar
 
 from rdcmccc.analysis.steps import Step
 from rdcmccc.dashboard.state.jobs import Job, Reporter
-from rdcmccc.model.design import Design
 from rdcmccc.runtime.throttle import LatestSender
 
 Inputs = TypeVar("Inputs")
@@ -59,17 +58,7 @@ def _analyse(
         return analysis(*args, **options, on_progress=sender.put, stop=reporter.stop)
 
 
-def find_mends(reporter: Reporter, design: Design) -> object:
-    """The work of a Job that gives what `suggest_links` does."""
-    from rdcmccc.analysis.mends import suggest_links
-
-    reporter.progress("looking for links that would mend it", 0.5)
-    return suggest_links(design)
-
-
-def build_report(reporter: Reporter, design: Design, options: dict[str, Any]) -> str:
-    """The work of a Job that makes the report, with the `options` of `report_html`."""
-    from rdcmccc.report import report_html
-
-    reporter.progress("trying failures and drawing the map", 0.5)
-    return report_html(design, **options)
+def work_out(reporter: Reporter, doing: str, work: Callable[[], object]) -> object:
+    """The work of a Job that gives what `work` returns. `doing` names it for the user."""
+    reporter.progress(doing, 0.5)
+    return work()

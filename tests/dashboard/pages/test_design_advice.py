@@ -4,21 +4,17 @@ import pytest
 
 from rdcmccc.analysis.mends import suggest_links
 from tests.dashboard.app import LINKS_CSV
-
-
-def await_mends(app):
-    app.at.session_state["remembered"]["Looking at the result"][1].mending.wait(90)
-    return app.run()
+from tests.dashboard.pages.helpers import await_jobs
 
 
 @pytest.mark.slow
 def test_the_verdict_counts_exposure_and_one_click_mends_it(app):
     before = app.set("Sites", "lines").solve("paths")
     safe = len(before.exposure.protected)
-    assert f"{safe} of 21 PMUs fully protected. For {21 - safe}, one cut takes all routes" in app.text
+    assert f"21 of 21 PMUs served: {safe} fully protected" in app.text
     best = suggest_links(before)[0]
-    after = await_mends(app).press("**M1").work.design
-    assert after.problem.require == ((best.start, best.end),)
+    after = await_jobs(app).press("**M1").work.design
+    assert [set(pair) for pair in after.problem.require] == [{best.start, best.end}]
     assert sum(after.exposure.km.values()) < sum(before.exposure.km.values())
     assert "What changed:" in app.text
     assert f"by {abs(after.cost - before.cost):,.3f} km" in app.text

@@ -51,11 +51,11 @@ def test_a_browser_that_lags_behind_undoes_nothing(app, step):
 
 
 def test_inputs_and_design_survive_other_pages_and_other_sites(own):
-    design = own.set("Delay bound", "77").set("A PMU's routes share", "sites").solve()
+    design = own.set("Delay bound", "77").set("Disjoint routes", "sites").solve()
     own.go("sites").go("network").go("design").set("Sites", "tucson")
     assert own.work.design is None
     own.set("Sites", own.projects.listed()[0].id)
-    assert (own.widget("Delay bound").value, own.widget("A PMU's routes share").value) == ("77", "sites")
+    assert (own.widget("Delay bound").value, own.widget("Disjoint routes").value) == ("77", "sites")
     assert own.work.design == design
 
 
@@ -109,6 +109,22 @@ def test_a_method_that_cannot_honour_a_rule_says_so_and_the_last_design_stays(ow
     assert own.set("Faults R", 2).solve() is design
     assert "sweep" in own.at.error[0].value.lower()
     assert not own.set("Faults R", 1).at.error
+    own.set("Faults R", 2).solve()
+    assert own.press("Solve with auto").work.design.problem.faults == 2
+    assert not own.at.error
+
+
+def test_undo_takes_a_change_back_with_its_design(own):
+    design = own.solve()
+    own.set("Delay bound", "77").solve()
+    assert own.press("Undo").work.design == design
+    assert own.press("Redo").problem.delta_km == 77
+
+
+def test_a_typed_backup_center_says_what_it_changed(own):
+    own.solve("paths")
+    own.type("Backup center", "33.45, -111.95").press("Solve")
+    assert "What changed:" in own.text
 
 
 def test_a_saved_design_reopens_whole(app):

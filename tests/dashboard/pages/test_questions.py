@@ -5,22 +5,23 @@ from dataclasses import replace
 import pytest
 
 from rdcmccc import Problem, Sites, compare_methods, load_sample, rank_failures, run_drill, solve
+from rdcmccc.analysis.sections import section_of
+from rdcmccc.analysis.shared_risk import exposed_stretches
 from rdcmccc.dashboard.pages import compare, failures, report, study, trade_offs
 from rdcmccc.dashboard.state.analysis_job import AnalysisJob
-from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.files.export import export_bytes
+from rdcmccc.model.needs import Need
 from tests.analysis.designs import along_design, double_circuit, seeded_design
 from tests.dashboard.app import App
+from tests.dashboard.pages.helpers import adopt, table
 
-PAGES = ("failures", "trade_offs", "compare", "study", "methods", "report")
+PAGES = ("failures", "trade_offs", "compare", "study", "methods", "report", "plan", "hazards")
 TRIANGLE = Problem(Sites.from_xy([(0, 0), (3, 0), (0, 4)]), "0", ["1", "2"], delta_km=12)
 RING = solve(TRIANGLE, "sweep")
 
 
-def adopt(app, design):
-    app.work.draft = Draft.of_design(design, "Test")
-    app.work.open(design)
-    return app.run()
+def sections(design, *pairs):
+    return [section_of(design)[frozenset(pair)].number for pair in pairs]
 
 
 def open_tab(app, tab):
@@ -28,7 +29,7 @@ def open_tab(app, tab):
     return app.run()
 
 
-@pytest.mark.parametrize("page", ["failures", "compare", "report"])
+@pytest.mark.parametrize("page", ["failures", "compare", "report", "plan", "hazards"])
 def test_with_no_design_a_page_says_what_to_do(app, page):
     assert "There is no design yet" in app.go(page).text
 
@@ -55,7 +56,10 @@ def test_the_drill_takes_splices_and_fails_a_center(app):
 
 def test_a_double_circuit_is_cut_and_repaired_as_one(app):
     design = double_circuit()
-    assert "2 lost. The same cut takes" in adopt(app.go("failures"), design).set("Failed links", [("0", "1")]).text
+    assert (
+        "2 lost. The same cut takes"
+        in adopt(app.go("failures"), design).set("Failed sections", sections(design, "01")).text
+    )
     assert "2 on another planned route" in app.set("Cut links that run side by side", False).text
     assert "0 of 2 PMUs are fully protected" in open_tab(app, "Exposure").text
     page = failures.Failures(links=(("0", "1"),))
@@ -63,10 +67,21 @@ def test_a_double_circuit_is_cut_and_repaired_as_one(app):
     assert page.links == ()
 
 
+def test_ticking_an_exposed_stretch_cuts_that_stretch_alone(app):
+    design = along_design(27)
+    page = open_tab(adopt(app.go("failures"), design), "Exposure").projects.current.page("failures", failures.Failures)
+    stretches = exposed_stretches(design)
+    assert len(stretches) > 1
+    for stretch in stretches[:4]:
+        page.fail_only(stretch.links)
+        assert set(app.run().at.session_state["remembered"]["Rerouting"][1].links) == set(stretch.links)
+
+
 def test_failures_outlive_a_change_of_page_and_fit_a_new_design(app):
-    adopt(app.go("failures"), RING).set("Failed links", [("0", "1"), ("0", "2")])
+    adopt(app.go("failures"), RING).set("Failed sections", sections(RING, "01", "02"))
     assert "Of 2 PMUs: 2 lost." in app.go("study").go("failures").text
-    assert "Of 1 PMU: 1 lost." in adopt(app, solve(replace(TRIANGLE, pmus=["1"], faults=0), "paths")).text
+    app.work.open(solve(replace(TRIANGLE, pmus=["1"], faults=0), "paths"))
+    assert "Of 1 PMU: 1 lost." in app.run().text
     assert "Nothing has failed" in app.press("Repair all").text
 
 
@@ -88,12 +103,31 @@ def test_a_curve_stays_current_when_its_own_point_is_opened(app):
     assert "Out of date" in app.run().text
 
 
+def test_a_curve_varies_one_class_and_leaves_the_others(app):
+    problem = replace(TRIANGLE, needs={"1": Need(1, name="Fast"), "2": Need(0, name="Slow")})
+    adopt(app.go("trade_offs"), solve(problem, "ilp")).set("Cost against", "faults").set("Of the class", "Slow")
+    page = app.set("Up to R", 1).press("Draw the curve").projects.current.page("trade_offs", trade_offs.TradeOffs)
+    page.tasks["faults of Slow"].wait()
+    app.run().set("Point", 1).press("Use this design")
+    assert (app.problem.faults_of("1"), app.problem.faults_of("2")) == (1, 1)
+    assert "Out of date" not in app.go("trade_offs").text
+
+
+def test_all_methods_are_tried_and_offered_for_comparing(app):
+    adopt(app.go("methods"), RING).press("Compare all methods").projects.current.page(
+        "compare", compare.Compare
+    ).task.wait()
+    assert list(table(app.run(), "Method")["Cost (km)"]) == [12] * 7
+    assert len(app.go("compare").widget("Design A").options) == 8
+
+
 def test_kept_designs_are_set_side_by_side(app):
     adopt(app.go("compare"), RING).set("Name to keep it by", "*Ring*").press("Keep the current design")
-    assert adopt(app, solve(replace(TRIANGLE, faults=0), "paths")).widget("Design A").value == "*Ring*"
+    app.work.open(solve(replace(TRIANGLE, faults=0), "paths"))
+    assert app.run().widget("Design A").value == "*Ring*"
     figures = app.at.dataframe[0].value.set_index("Figure")
     assert list(figures.loc["Cost"]) == ["12.000 km", "7.000 km (-41.7%)"]
-    assert list(figures.loc["Links only in this one"]) == ["1, 5.0 km", "0, 0.0 km"]
+    assert list(figures.loc["Only in this one"]) == ["5.00 km", "0.00 km"]
     assert "nothing.geojson" in app.upload("Design file", "nothing.geojson", "{}").text
     app.upload("Design file", "ring.geojson", export_bytes(RING, "geojson")).lag()
     assert app.widget("Design A").value == "ring.geojson"
@@ -116,7 +150,7 @@ def test_compare_opens_on_designs_that_differ_and_keeps_the_choice_of_another_pr
 
 def test_an_infeasible_problem_has_a_report(app):
     adopt(app, solve(replace(TRIANGLE, delta_km=8), "sweep")).go("report")
-    assert "Raise delta to 9 km" in app.projects.current.page("report", report.Report).job.wait().result
+    assert "Raise delta to 9 km" in app.at.session_state["remembered"][report.WRITING][1].wait().result
 
 
 def test_the_study_names_a_bad_setting_and_resumes(app):
