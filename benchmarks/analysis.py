@@ -35,6 +35,9 @@ def time_analyses() -> None:
     timed("Rings and margins", lambda: rdcmccc.break_down(design).pmu_rows())
     timed("Shared trenches", lambda: rdcmccc.find_shared_trenches(design))
     timed("The report", lambda: report_html(design))
+    along = rdcmccc.solve(rdcmccc.load_sample("lines"))
+    timed("Exposure, along the invented lines", lambda: rdcmccc.measure_exposure(along))
+    timed("What would mend it", lambda: rdcmccc.suggest_links(along, time_limit=None))
     phoenix = rdcmccc.load_sample("phoenix")
     curve = timed("Cost against delta, ten points, Phoenix", lambda: rdcmccc.cost_against_delta(phoenix))
     gaps = [math.inf if row["Gap (%)"] is None else row["Gap (%)"] for row in curve.rows()]

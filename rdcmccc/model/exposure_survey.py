@@ -3,18 +3,20 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from rdcmccc.model.geometry import Position
+from rdcmccc.model.geometry import Ints, Position
 from rdcmccc.model.links import Link
 from rdcmccc.model.nearness import Courses, Piece, companions
 from rdcmccc.model.yards import Yards
 
 SIDE_BY_SIDE_KM = 0.05  # one digger, or one falling tower, reaches this far
 CROSSING_KM = 0.28  # routes that are side by side for no longer merely cross: 300 m, less a step of the measure
+_BLOCK = 32  # links
 
 Cut = frozenset[int]  # the links that one cut takes
 
@@ -46,7 +48,8 @@ class Survey:
         planar: bool,
     ) -> None:
         self._links, self._paths, self._undrawn = links, paths, undrawn_km.keys()
-        self._numbers = {hop: n for n, link in enumerate(links) for hop in pairwise((link.start, link.end, link.start))}
+        numbers = {hop: n for n, link in enumerate(links) for hop in pairwise((link.start, link.end, link.start))}
+        self._numbers_in = cache(lambda points: np.array([numbers[hop] for hop in pairwise(points)]))
         self._courses = Courses(paths, planar)
         self._pieces = self._courses.pieces(yards, SIDE_BY_SIDE_KM, [n not in undrawn_km for n in range(len(links))])
         for number, km in undrawn_km.items():
@@ -64,7 +67,8 @@ class Survey:
 
     def add(self, source: str, routes: Sequence[Sequence[str]]) -> tuple[float, list[set[int]]]:
         """Record where a source is exposed. Returns the km of that on its worst route, and each route's links."""
-        numbers = [list(map(self._numbers.__getitem__, pairwise(route))) for route in routes]
+        arrays = list(map(self._numbers_on, routes))
+        numbers = [own.tolist() for own in arrays]
         used = list(map(set, numbers))
         shared = set.intersection(*used)
         shared_km = math.fsum(map(self.outside_km.__getitem__, shared))
@@ -72,7 +76,7 @@ class Survey:
             return shared_km, used
         for number in shared:
             self._sharing[number].append(source)
-        suspects = self._suspect_steps(numbers)
+        suspects = self._suspect_steps(arrays)
         beside_km, marked = [0.0] * len(routes), []
         for at, (route, own) in enumerate(zip(routes, numbers, strict=True)):
             for first, stop in _spans(suspects[at]):
@@ -82,9 +86,13 @@ class Survey:
         self._mark(source, marked, used)
         return shared_km + max(beside_km), used
 
-    def _suspect_steps(self, numbers: list[list[int]]) -> list[list[int]]:
+    def _numbers_on(self, route: Sequence[str]) -> Ints:
+        """Routes come together toward a center, so they are read in blocks from that end, and each block once."""
+        blocks = [tuple(route[max(0, stop - _BLOCK - 1) : stop]) for stop in range(len(route), 1, -_BLOCK)]
+        return np.concatenate(list(map(self._numbers_in, reversed(blocks))))
+
+    def _suspect_steps(self, routes: list[Ints]) -> list[list[int]]:
         """For each route, the steps on a link that every route uses or comes near, though not every route uses it."""
-        routes = [np.array(own) for own in numbers]
         uses = np.zeros((len(routes), len(self._links)), dtype=bool)
         touches = uses.copy()
         for at, route in enumerate(routes):
