@@ -51,9 +51,7 @@ class Year:
     @property
     def note(self) -> str:
         """What is unusual about it, in a sentence; mostly empty."""
-        if self.sections or not self.number:
-            return ""
-        return f"The money of year {self.number} finishes no section, and carries over."
+        return "" if self.sections or not self.number else _idle_note([self.number])
 
 
 @dataclass(frozen=True)
@@ -126,7 +124,8 @@ def plan_stages(
         for year in range(last + 1)
     )
     late = [section for section in order if years[section.number] > promised[section.number]]
-    notes = [*_late_note(design, late), *(year.note for year in stages if year.note and new), PART_OF_THE_DESIGN]
+    idle = [year.number for year in stages if year.note and new]
+    notes = [*_late_note(design, late), *([_idle_note(idle)] if idle else []), PART_OF_THE_DESIGN]
     return Stages(stages, year_of, _curve(design, order), tuple(notes))
 
 
@@ -185,6 +184,11 @@ def _curve(design: Design, order: Sequence[Section]) -> tuple[tuple[float, int, 
     reached = _reached(design, {link.ends: step for step, section in enumerate(order, 1) for link in section.links})
     counts = (np.bincount(list(steps.values()), minlength=len(order) + 1).cumsum().tolist() for steps in reached)
     return tuple(zip(accumulate((section.cost for section in order), initial=0.0), *counts, strict=True))
+
+
+def _idle_note(years: Sequence[int]) -> str:
+    which = f"year{'s' * (len(years) > 1)} {', '.join(map(str, years))}"
+    return f"The money of {which} finishes no section, and carries over."
 
 
 def _late_note(design: Design, late: Sequence[Section]) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """A plan as the rows of tables, which the dashboard, the report, the exports and the command line all share."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from rdcmccc.analysis.breakdown import Row, break_down, cost_title
@@ -80,7 +80,8 @@ def circuit_rows(plan: Plan) -> list[Row]:
             "To": names[circuit.points[-1]],
             "Length (km)": circuit.length_km,
             "Longest span (km)": max(circuit.spans_km),
-            "Optics": circuit.medium or " + ".join(map(optics_name, circuit.optics)),
+            "Optics": circuit.medium
+            or ", ".join(f"{2 * spans} × {optics_name(optics)}" for optics, spans in Counter(circuit.optics).items()),
             "Regenerators": len(circuit.regenerators),
             "Regenerators at": "; ".join(
                 names[one.site] if one.site else f"a hut {names.place(one.position)}" for one in circuit.regenerators

@@ -70,7 +70,7 @@ def lists(plan: Plan, wanted: set[str]) -> dict[str, Any]:
 
 def _first_lines(row: Row) -> Row:
     lines = row.get("Along", "").split("; ")
-    return row | {"Along": f"{lines[0]} and {len(lines) - 1} more"} if lines[1:] else row
+    return row | {"Along": f"{lines[0]} (+{len(lines) - 1})"} if lines[1:] else row
 
 
 def _pmu_rows(plan: Plan) -> list[Row]:

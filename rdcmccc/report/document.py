@@ -14,7 +14,16 @@ from rdcmccc.analysis.availability import CUTS_PER_1000_KM_YEAR, REPAIR_HOURS, A
 from rdcmccc.analysis.breakdown import cost_title
 from rdcmccc.analysis.ranking import Ranking, rank_failures
 from rdcmccc.analysis.remedies import remedies
-from rdcmccc.analysis.trenches import END_ZONE_M, WITHIN_M, SharedTrench, find_shared_trenches, one_link, trench_rows
+from rdcmccc.analysis.sections import sections_of
+from rdcmccc.analysis.trenches import (
+    END_ZONE_M,
+    WITHIN_M,
+    SharedTrench,
+    find_shared_trenches,
+    one_link,
+    trench_rows,
+    trench_summary,
+)
 from rdcmccc.files.write.atomic import write_atomically
 from rdcmccc.model.design import Design
 from rdcmccc.model.verify import verify
@@ -27,10 +36,12 @@ from rdcmccc.report.picture import picture
 from rdcmccc.report.tables import table
 
 TITLE = "Fibre network for PMUs"
-MOST_LINKS_FOR_DOUBLES = 1000  # past this, trying every pair of links would hold up the report
+MOST_SECTIONS_FOR_DOUBLES = 600  # past this, trying every pair would hold up the report
 
 _WORST = 5  # rows in a table of the worst cases
 _MOST_REASONS = 500
+_MOST_YEARS = 15
+_MOST_PRICES = 6
 _FLAG = re.compile(r" \(--[a-z-]+\)")  # of the command line, which means nothing to the person who signs
 _FEW_SECTIONS = 20  # a report on no more runs on without page breaks, and with no tables of failures
 
@@ -61,7 +72,7 @@ def report_html(
     if problem.link_options.matrices is None:
         found = find_shared_trenches(design, within_m=within_m, end_zone_m=end_zone_m)
         trenches = [trench for trench in found if not one_link(trench)]  # those stand under exposure
-        facts |= {"within_m": within_m, "end_zone_m": end_zone_m}
+        facts |= {"within_m": within_m, "end_zone_m": end_zone_m, "trench_summary": trench_summary(design, found)}
     rankings, brief = _rankings(design), len(plan.sections) <= _FEW_SECTIONS and not plan.stages
     facts |= {"brief": brief, "largest_risks": risks.largest_risks(plan, rankings, trenches)}
     facts |= (
@@ -124,17 +135,24 @@ def _page_one(plan: Plan, brief: bool) -> dict[str, Any]:
 
 
 def _years(plan: Plan) -> dict[str, Any]:
+    """The map takes what the table leaves of one page."""
     if plan.stages is None:
         return {}
-    years = table(plan.design.problem, [row for row in tables.year_rows(plan) if row["Year"]], without=("Note",))
-    return {"years": years, "chart": progress_chart(plan), "year_map": picture(plan, "years", 700, 460)}
+    rows = [row for row in tables.year_rows(plan) if row["Year"]]
+    height = 540 - 19 * min(len(rows), _MOST_YEARS)
+    years = table(plan.design.problem, rows, _MOST_YEARS, without=("Note",))
+    return {"years": years, "chart": progress_chart(plan), "year_map": picture(plan, "years", 700, height)}
 
 
 def _bill(plan: Plan) -> dict[str, Any]:
-    problem, bill = plan.design.problem, plan.materials
+    problem, bill, rows = plan.design.problem, plan.materials, tables.material_rows(plan)
+    title, links = cost_title(problem, "Sum"), [item for item in bill.items if item.proven]
+    if len(rest := links[_MOST_PRICES - 1 :]) > 1:
+        name = f"Links at {len(rest):,} other prices, which the workbook lists"
+        rows[_MOST_PRICES - 1 : len(links)] = [{"Item": name, title: sum(item.sum for item in rest)}]
     sums = {"Links": plan.design.cost, "Equipment": bill.equipment_cost, "Total": bill.total}
-    totals = [{"Item": name, cost_title(problem, "Sum"): amount} for name, amount in sums.items() if bill.priced]
-    return {"bill": table(problem, tables.material_rows(plan), totals=totals, without=("In the proof",))}
+    totals = [{"Item": name, title: amount} for name, amount in sums.items() if bill.priced]
+    return {"bill": table(problem, rows, totals=totals, without=("In the proof",))}
 
 
 def _rankings(design: Design) -> dict[str, Ranking]:
@@ -142,7 +160,7 @@ def _rankings(design: Design) -> dict[str, Ranking]:
         "Any one link": rank_failures(design, with_sites=False, most=_WORST, by_section=True),
         "Any one link or site": rank_failures(design, most=_WORST, by_section=True),
     }
-    if 1 < len(design.links) <= MOST_LINKS_FOR_DOUBLES:
+    if 1 < len(sections_of(design)) <= MOST_SECTIONS_FOR_DOUBLES:
         rankings["Any two links"] = rank_failures(design, at_once=2, with_sites=False, most=_WORST, by_section=True)
     return rankings
 
@@ -154,7 +172,7 @@ def _failures(
     return {
         "backup_limit": problem.backup_center is not None and backup_limit(problem),
         "rankings": [(name, own, table(problem, own.rows()[: own.harmful])) for name, own in rankings.items()],
-        "too_large_for_doubles": len(design.links) > MOST_LINKS_FOR_DOUBLES,
+        "too_large_for_doubles": len(sections_of(design)) > MOST_SECTIONS_FOR_DOUBLES,
         "availability": availability,
         "least_available": table(problem, availability.rows(), _WORST),
         "trenches": table(problem, trench_rows(design, trenches), 2 * _WORST),

@@ -9,7 +9,7 @@ from rdcmccc.model import wording
 from rdcmccc.model.link_options import listed_links
 from rdcmccc.plan.plan import Plan
 
-_MOST_YEARS = 6  # and classes: the rest share a row, so that the page holds them
+_MOST_YEARS = 8  # and classes: the rest share a row, so that the page holds them
 _MOST_CLASSES = 4
 
 

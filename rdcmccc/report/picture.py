@@ -64,7 +64,9 @@ def picture(plan: Plan, theme: Theme, width: int, height: int) -> Picture:
     paper.marks(paper.places(pmu for pmu in pmus if pmu not in design.eased), "dot", INK, radius, "PMU")
     paper.marks(paper.places(design.eased), "dot", AMBER, radius + 1, "Fewer routes than asked")
     if theme != "years":
-        paper.marks(paper.places(sorted(short)), "ring", ALERT, radius + 0.8, "Not served")
+        paper.marks(
+            paper.places(sorted(short)), "ring", ALERT, radius + 0.8, "Not served" if design.found else "At fault"
+        )
     paper.marks(
         paper.places(problem.centers), "diamond", INK, 6, "Centers" if problem.centers[1:] else "Control center"
     )
@@ -87,7 +89,7 @@ class _Paper:
         self._svg, self._key = Svg(width, height, "Map of the design"), list[tuple[Shape, str, str]]()
         self._taken: list[tuple[float, float, float, float]] = []
         self._specks: list[tuple[float, float, float, float]] = []  # small marks, which only a town's name avoids
-        self._hazards: list[tuple[Position, str]] = []
+        self._hazards: list[tuple[Sequence[Position], str]] = []
         self._svg.add("rect", width=width, height=height, fill="#f8fafb", stroke=FAINT)
         borders = [
             shapely.LineString(self._pixels(np.array(ring)[:, ::-1])) for ring in backdrop.outlines_near(self._view)
@@ -122,7 +124,7 @@ class _Paper:
             closed = (self._pixels([*ring, ring[0]]) for ring in rings)
             self._svg.lines(closed, AMBER, 0.8, fill=AMBER, fill_opacity=0.3, fill_rule="evenodd")
             self._keyed("area", AMBER, "Hazard")
-            self._hazards.append((max(rings[0]), name))
+            self._hazards.append((sorted(rings[0], reverse=True), name))
 
     def marks(self, positions: Sequence[Position], shape: Shape, color: str, size: float, words: str) -> None:
         for x, y in self._pixels(positions).tolist() if positions else ():
@@ -161,8 +163,10 @@ class _Paper:
             self._svg.lines([[(8, bottom - 7), (8 + length * per_unit, bottom - 7)]], MUTED, 1.5)
             self._svg.text(8, bottom - 11, f"{length:,g} {units.length_unit}", MUTED)
             self._taken.append((0, bottom - 24, 100, bottom))
-        for position, name in self._hazards:
-            self.name(position, name, "#9a6700", font_weight=700)
+        for corners, name in self._hazards:
+            for corner in corners[:: len(corners) // 12 + 1]:
+                if self.name(corner, name, "#9a6700", font_weight=700):
+                    break
         named = 0
         self._taken[:0] = self._specks
         for name, lon, lat in backdrop.towns_near(self._view):

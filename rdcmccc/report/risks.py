@@ -41,12 +41,12 @@ def _risks(plan: Plan, rankings: Mapping[str, Ranking], trenches: Sequence[Share
         yield len(hazard.cut_off), hazard.text
     if stretches := exposed_stretches(design):
         worst = max(stretches, key=lambda stretch: len(stretch.pmus))
-        text = (
-            f"{count_text(levels['exposed'], 'PMU')} can be lost by one cut, on a stretch that all routes share. The "
-            f"worst such cut, {names.place(worst.path[len(worst.path) // 2])}, would take {len(worst.pmus):,}."
-        )
+        place = names.place(worst.path[len(worst.path) // 2])
+        text = f"{count_text(levels['exposed'], 'PMU')} can be lost by one cut, on a stretch that all routes share"
+        several = f". The worst such cut, {place}, would take {len(worst.pmus):,}."
+        text += several if len(worst.pmus) > 1 else f", such as {place}."
         yield levels["exposed"], text
-    elif pmus := {pmu for trench in trenches for pmu in trench.pmus}:
+    elif design.exposure is None and (pmus := {pmu for trench in trenches for pmu in trench.pmus}):
         places = count_text(len(trenches), "place")
         yield (
             len(pmus),

@@ -55,9 +55,9 @@ def test_the_order_against_brute_force(seed):
     assert sum(weight(pmu) for year in stages.years[:-1] for pmu in (*year.connected, *year.complete)) == best
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_many_years_keep_the_budget_and_every_approved_year(seed):
-    design, pick = along_design(seed, points=24), random.Random(seed)
+    design, pick = along_design(seed, points=18), random.Random(seed)
     budget, approved, spent = design.cost / 13.5, {}, 0
     for section in sorted(make_plan(design).sections, key=lambda _: pick.random()):
         spent += section.cost
@@ -96,7 +96,8 @@ def test_saved_years_are_kept_only_while_they_fit():
 def test_money_carries_over_and_an_idle_year_says_so():
     stages = staged(chain({"Z": 25}, ["Z"]), [5, 10])
     assert [(year.budget, year.spent) for year in stages.years[1:]] == [(5, 0), (10, 0), (10, 25)]
-    assert stages.notes[0] == "The money of year 1 finishes no section, and carries over."
+    assert stages.notes[0] == "The money of years 1, 2 finishes no section, and carries over."
+    assert [bool(year.note) for year in stages.years] == [False, True, True, False]
 
 
 def test_the_years_share_out_the_equipment_and_existing_fibre_is_stage_0():

@@ -5,13 +5,13 @@ from html.parser import HTMLParser
 
 import pytest
 
-from rdcmccc import InputError, LinkOptions, Problem, Site, Sites, solve, write_report
+from rdcmccc import Corridor, InputError, LinkOptions, Problem, Site, Sites, solve, write_report
 from rdcmccc.model.link_options import LINK_OPTIONS
 from rdcmccc.model.option import Option
 from rdcmccc.report import report_html
 from tests.analysis.designs import along_design, double_circuit, seeded_design
 from tests.browser.driver import chromium
-from tests.plan.designs import whole_programme
+from tests.plan.designs import designed, whole_programme
 
 TRIANGLE = Problem(Sites.from_xy([(0, 0), (3, 0), (0, 4)]), "0", ["1", "2"], delta_km=10)
 MARKUP = '<img src="x" onerror="alert(1)">{{1/0}}${1+1}</script>'
@@ -48,7 +48,7 @@ def test_the_figures_of_a_known_design():
         "None of the 3 single failures leaves",
         "3 of the 3 double failures leave",
         "a repair takes 6 h",
-        "Nowhere do two routes",
+        "no two routes of one PMU cross",
     ):
         assert words in page.text
 
@@ -130,6 +130,17 @@ def test_page_one_stands_alone():
         assert words in page.text
     assert (page.tags.count("li"), page.tags.count("svg")) == (3, 1) and "best possible" not in page.text
     assert "has no route to the control center" in rest and "no timely way around it" in rest
+
+
+def test_many_prices_share_a_line_of_the_bill():
+    radios = [Corridor("0", str(at), cost=100 * at, medium="leased") for at in range(1, 10)]
+    sites, options = Sites.from_xy([(at, at % 2) for at in range(10)]), LinkOptions(corridors=radios, currency="EUR")
+    problem = Problem(sites, "0", sites.ids, delta_km=99, faults=0, link_options=options)
+    page = Page(report_html(designed(problem, {pmu: [f"{pmu} 0"] for pmu in problem.pmus}), appendices=False))
+    assert ["Links at 4 other prices, which the workbook lists", "3,000"] in page.rows and [
+        "Links",
+        "4,500",
+    ] in page.rows
 
 
 def test_appendices_can_be_left_out_and_miles_stay_miles():
