@@ -27,8 +27,8 @@ def save(tab: Tab, name: str, label: str) -> None:
 def follow_the_programme(tab: Tab) -> None:
     tab.choose("Sites", "A whole programme")
     save(tab, "programme-audit.png", "PMU not reached today")
-    tab.page.get_by_role("radio", name="Class", exact=True).click()
-    tab.settle().page.get_by_text("Classes of PMUs").scroll_into_view_if_needed()
+    tab.choose("Colours show", "Class")
+    tab.page.get_by_text("Classes of PMUs").scroll_into_view_if_needed()
     save(tab, "programme-classes.png", "PMU: Protection")
     tab.solve()
     save(tab, "programme-design.png", "Would mend it")

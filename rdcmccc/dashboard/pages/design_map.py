@@ -16,7 +16,6 @@ from rdcmccc.dashboard.pages import parts, today
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.choices import Verb
 from rdcmccc.dashboard.state.workspace import Workspace
-from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
 from rdcmccc.maps import ground, network, sections, styles
 from rdcmccc.maps.layers import Layer, Pick, site_layer
@@ -52,10 +51,11 @@ class Advising(Protocol):
 
 @dataclass
 class _Looking:
-    """The first of the two clicks that require a link, and the colouring that was chosen."""
+    """The first of the two clicks that require a link, the colouring that was chosen, and the one that is shown."""
 
     start: str | None = None
     color: str | None = None
+    shown: str = ""
 
 
 def show(work: Workspace, design: Design | None, *, current: bool, advice: Advising | None = None) -> None:
@@ -68,7 +68,7 @@ def show(work: Workspace, design: Design | None, *, current: bool, advice: Advis
         advice: The changes and the mends, which lie beneath its links.
     """
     draft, looking = work.draft, session.kept("looking", _Looking)
-    clicks = {**_CLICKS, **{f"{_CLASS}{name}": plain(name) for name in draft.classes.names}}
+    clicks = {**_CLICKS, **{f"{_CLASS}{name}": name for name in draft.classes.names}}
     work.click_sets = work.click_sets if work.click_sets in clicks else "pmu"
     if work.click_sets != "require" or looking.start not in draft.sites:
         looking.start = None
@@ -80,16 +80,30 @@ def show(work: Workspace, design: Design | None, *, current: bool, advice: Advis
     show_map(
         draft.sites, layers, key=KEY, on_click=_on_click, on_action=partial(_on_action, design, advice), on_box=_on_box
     )
-    look: dict[str, Any] = {"required": True, "label_visibility": "collapsed"}
+    looking.shown = color
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.markdown(label := "A click on a site sets", help=_CLICK_HELP, width="content")
-        st.segmented_control(label, clicks, format_func=clicks.__getitem__, **look, **widgets.bound(work, "click_sets"))
-    if len(colors) > 1:
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        listed = len(colors) > 1 or clicks != _CLICKS
+        binding = widgets.bound(work, "click_sets", key=f"click_sets.{listed}")
+        _offer("A click on a site sets", _CLICK_HELP, clicks, binding, listed=listed)
+        if len(colors) > 1:
             hint = "By class, a section has the colour of the most demanding class whose routes take it."
-            st.markdown(label := "Colours show", help=hint, width="content")
             binding = widgets.showing("color_by", color, partial(setattr, looking, "color"))
-            st.segmented_control(label, colors, format_func=_COLORS.__getitem__, **look, **binding)
+            _offer("Colours show", hint, {name: _COLORS[name] for name in colors}, binding, listed=True)
+
+
+def _offer(label: str, hint: str, options: dict[str, str], binding: dict[str, Any], *, listed: bool) -> None:
+    """A choice on the one line under the map: as buttons, or `listed` where they would not fit."""
+    st.markdown(label, help=hint, width="content")
+    look: dict[str, Any] = {"format_func": options.__getitem__, "label_visibility": "collapsed", "help": hint}
+    if listed:
+        st.selectbox(label, options, width=175, **look, **binding)
+    else:
+        st.segmented_control(label, options, required=True, **look, **binding)
+
+
+def shows_rings() -> bool:
+    """Whether the map that was just drawn has the rings' colours."""
+    return session.kept("looking", _Looking).shown == "ring"
 
 
 def _colorings(work: Workspace, design: Design | None) -> list[str]:

@@ -104,7 +104,8 @@ def _show_hazards(plan: Plan, chosen: Hazard) -> tuple[HazardMend, ...]:
         "Inside": "They lie in the area, so no further fibre helps them.",
         "Outside": "They lie outside the area, but all their ways lead through it.",
     }
-    parts.table(hazard_rows(plan, most_pmus=4), most_height=215, hints=hints)
+    counts = [{title: row[title] for title in ("Hazard", "Sections cut", *hints)} for row in hazard_rows(plan, 1)]
+    parts.table(counts, most_height=215, hints=hints)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         binding: dict[str, Any] = widgets.showing("hazard", chosen.name, partial(setattr, view(), "chosen"))
         st.selectbox(
@@ -112,6 +113,9 @@ def _show_hazards(plan: Plan, chosen: Hazard) -> tuple[HazardMend, ...]:
         )
         parts.csv_button(partial(hazard_rows, plan), "hazards")
     (st.error if chosen.outside else st.warning if chosen.cut_off else st.success)(plain(chosen.text))
+    for where, pmus in (("outside", chosen.outside), ("inside", chosen.inside)):
+        if pmus:
+            st.caption(plain(f"Cut off {where} it: {wording.list_text([plan.names[pmu] for pmu in pmus], 30)}."))
     if not chosen.outside:
         return ()
     job = parts.started(_MENDING, (plan.design, chosen), partial(mend_hazard, plan.design, chosen))

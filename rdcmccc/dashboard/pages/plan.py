@@ -18,7 +18,6 @@ from rdcmccc.errors import InputError
 from rdcmccc.maps import overlays, sections, styles
 from rdcmccc.maps.layers import Layer
 from rdcmccc.maps.plan import equipment_layers, year_layers
-from rdcmccc.model import wording
 from rdcmccc.plan import tables
 from rdcmccc.plan.plan import Plan
 from rdcmccc.plan.stages import Stages
@@ -72,7 +71,7 @@ def _show_plan(plan: Plan) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         _show_figures(plan)
         parts.design_downloads(plan)
-    left, right = st.columns(2)
+    left, right = st.columns([10, 11])
     with right:
         years, bill = st.tabs([YEARS, BILL], **widgets.showing("plan_tab", tab, partial(setattr, view, "tab")))
         with years if tab == YEARS else bill:
@@ -80,7 +79,7 @@ def _show_plan(plan: Plan) -> None:
     with left:
         with st.container():
             layers = _year_on_map(plan, plan.stages, view) if tab == YEARS and plan.stages else _bill_on_map(plan)
-        show_map(plan.design.problem.sites, layers, key="plan_map", view=overlays.used_view(plan.design), height=480)
+        show_map(plan.design.problem.sites, layers, key="plan_map", view=overlays.used_view(plan.design), height=450)
     shown = dict(zip(_TABLES, st.tabs(list(_TABLES), **widgets.bound(view, "table")), strict=True))
     with shown[view.table]:
         rows = _TABLES[view.table](plan)
@@ -132,8 +131,10 @@ def _show_years(plan: Plan) -> None:
         "PMUs connected": "Those with one of their planned routes by the end of the year.",
         "PMUs complete": "Those with all their planned routes.",
     }
-    first = ("Year", "PMUs connected", "PMUs complete", cost_title(plan.design.problem, "Links"))
-    parts.table([{title: row[title] for title in first} | row for row in rows], most_height=250, hints=hints)
+    first = ("Year", *(cost_title(plan.design.problem, word) for word in ("Links", "Equipment")), *hints)
+    parts.table(
+        [{title: row[title] for title in first if title in row} | row for row in rows], most_height=250, hints=hints
+    )
     for note in (*(year.note for year in plan.stages.years), *plan.stages.notes):
         if note:
             st.caption(plain(note))
@@ -163,7 +164,7 @@ def _chart(plan: Plan, stages: Stages) -> dict[str, Any]:
         {"field": "PMUs"},
     ]
     color = {"field": "series", "scale": colors, "legend": {"orient": "top", "title": None, "labelLimit": 0}}
-    label = {"type": "text", "y": "height", "dy": -8, "dx": -4, "align": "right", "color": styles.GREY}
+    label = {"type": "text", "y": 0, "dy": -6, "dx": -4, "align": "right", "color": styles.GREY}
     return {
         "height": 270,
         "description": "PMUs against the money spent",
@@ -189,9 +190,10 @@ def _show_bill(plan: Plan) -> None:
         "Price": "An assumed price is a rough default. Give your own on the left, or in the Excel workbook.",
         "In the proof": "The solver makes the sum of these lines least. The others are added to its design.",
     }
-    parts.table(rows, most_height=420, hints=hints)
-    counts = f"{wording.count_text(len(equipment.sites), 'site')} get equipment"
-    st.caption(f"{counts}, and {len(equipment.patched):,} are only patched through.")
+    quantity = {"Quantity": st.column_config.NumberColumn(format="localized")}
+    shown = [row | {"Quantity": round(row["Quantity"], 1)} for row in rows]
+    parts.table(shown, most_height=420, hints=hints, column_config=quantity)
+    st.caption(f"Sites with equipment: {len(equipment.sites):,}. Only patched through: {len(equipment.patched):,}.")
     for note in plan.materials.notes:
         st.caption(plain(note))
     parts.csv_button(lambda: rows, "materials")

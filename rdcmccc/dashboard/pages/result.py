@@ -18,7 +18,7 @@ from rdcmccc.dashboard.pages import design_advice, design_map, parts, proving
 from rdcmccc.dashboard.pages.design_advice import Advice
 from rdcmccc.dashboard.pages.progress_chart import show_progress_chart
 from rdcmccc.dashboard.state.workspace import Workspace
-from rdcmccc.dashboard.text import plain
+from rdcmccc.dashboard.text import plain, without_flags
 from rdcmccc.errors import InputError
 from rdcmccc.files.write.colors import ring_color
 from rdcmccc.maps.styles import class_color
@@ -107,7 +107,7 @@ def show_details(work: Workspace, design: Design, advice: Advice | None) -> None
     if design.eased or design.unserved:
         st.markdown(f"**{design.served_text}.** These do not get all that was asked:")
         rows = shortlist_rows(design, advice.mends if advice else ())
-        parts.table(rows, most_height=300)
+        st.html(_text_table("PMUs that get less than was asked", rows))
         parts.csv_button(lambda: rows, "not-served")
     if design.found and design.exposure is not None:
         st.markdown(plain(design.exposure.text))
@@ -190,7 +190,9 @@ def _ring_table(breakdown: Breakdown, out_of_date: bool) -> str:
         lines.append((summed(wording.count_text(len(spurs), "spur"), spurs), ring_color(0, "spur")))
     total = summed(f"Total of {len(found):,}" if len(lines) > _RINGS_IN_VIEW else "Total", [row for _, row in found])
     *rows, total = in_units([*(row for row, _ in lines), total], problem.units)
-    return _small_table("Cost by ring", rows, [color for _, color in lines], total, out_of_date)
+    return _small_table(
+        "Cost by ring", rows, [color * design_map.shows_rings() for _, color in lines], total, out_of_date
+    )
 
 
 def _small_table(label: str, rows: Sequence[Row], colors: Sequence[str], total: Row, out_of_date: bool) -> str:
@@ -210,6 +212,15 @@ def _small_table(label: str, rows: Sequence[Row], colors: Sequence[str], total: 
         f"<tr>{head}</tr></thead><tbody>{''.join(map(line, rows, colors))}</tbody>"
         f"<tfoot>{line(total)}</tfoot></table></div>"
     )
+
+
+def _text_table(label: str, rows: Sequence[Row]) -> str:
+    """A table whose cells are sentences, which Streamlit's own would cut off."""
+    head = "".join(f"<th>{html.escape(title)}</th>" for title in rows[0])
+    cells = (("" if cell is None else html.escape(without_flags(cell)) for cell in row.values()) for row in rows)
+    body = "".join(f"<tr><td>{'</td><td>'.join(own)}</td></tr>" for own in cells)
+    table = f'<table aria-label="{label}"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+    return f'<div class="rings sentences" tabindex="0">{table}</div>'
 
 
 def _show_downloads(work: Workspace, design: Design, out_of_date: bool) -> None:

@@ -35,7 +35,7 @@ def show(draft: Draft, *, table: bool = False) -> None:
         return
     found: Audit = job.status.result
     with st.container(border=True, gap="xsmall", key="today"):
-        st.markdown(f"**Today:** {plain(found.text)} {plain(found.tie)}")
+        st.markdown(f"**Existing fibre:** {plain(found.text)} {plain(found.tie)}")
         if table:
             rows = [{_title(key): cell for key, cell in row.items()} for row in found.rows()]
             parts.table(rows, most_height=260)

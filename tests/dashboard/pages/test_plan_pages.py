@@ -1,10 +1,12 @@
 """Classes, the audit, the plan and the hazards, on a grid whose answers can be worked out by hand."""
 
+import re
 from dataclasses import replace
 
 import pytest
 
-from rdcmccc import Area, Corridor, LinkOptions, Problem, Sites, solve
+from rdcmccc import Area, Corridor, LinkOptions, Problem, Sites, load_sample, solve
+from rdcmccc.analysis.sections import sections_of
 from rdcmccc.dashboard.pages import design_map
 from rdcmccc.model.needs import Need
 from tests.dashboard.pages.helpers import adopt, await_jobs, table
@@ -37,7 +39,8 @@ def test_nobody_vanishes_from_a_headline(app, design):
     served = "3 of 4 PMUs served, 1 with fewer routes than asked"
     assert "2.60 M USD: proven optimal" in await_jobs(adopt(app, design)).text
     assert "1 of 4 PMUs is connected today" in app.text
-    assert sorted(table(app, "Reason")["PMU"]) == ["4", "5"]
+    listed = next(html.proto.body for html in app.at.get("html") if "less than was asked" in html.proto.body)
+    assert sorted(re.findall("<tr><td>(.*?)</td>", listed)) == ["4", "5"]
     for page in ("design", "plan", "failures", "hazards", "report"):
         assert served in app.go(page).text
 
@@ -86,9 +89,6 @@ def test_an_untied_backup_center_is_warned_of_everywhere_and_tied_in_one_click(a
 
 
 def test_a_whole_section_is_forbidden_as_one_choice(app, monkeypatch):
-    from rdcmccc.analysis.sections import sections_of
-    from rdcmccc.samples import load_sample
-
     design = solve(replace(load_sample("lines"), faults=0), "paths")
     section = max(sections_of(design), key=lambda section: len(section.links))
     work = adopt(app, design).work
