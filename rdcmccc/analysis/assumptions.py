@@ -1,6 +1,7 @@
 """All that a design takes as given, in words, for whoever must check or defend it."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from rdcmccc.analysis.names import point_names
 from rdcmccc.model import wording
@@ -9,6 +10,7 @@ from rdcmccc.model.link_options import LINK_OPTIONS, listed_links
 from rdcmccc.model.option import Option
 from rdcmccc.model.problem import RULES, Problem
 from rdcmccc.model.rights_of_way import LINE_DISTANCES
+from rdcmccc.model.units import Units
 
 Lines = Iterator[tuple[str, str]]
 
@@ -22,9 +24,9 @@ def assumptions(design: Design) -> dict[str, str]:
     lines = [*_rules(problem), *choices(problem)]
     if options.matrices is not None:
         return dict([*lines, ("Links", "costs and delays as given in matrices; positions are for drawing")])
-    lines += [*_links(problem), *_plain_options(options, LINK_OPTIONS)]
+    lines += [*_links(problem), *_plain_options(problem, options, LINK_OPTIONS)]
     if options.along is not None:
-        lines += _plain_options(options.along.distances, LINE_DISTANCES)
+        lines += _plain_options(problem, options.along.distances, LINE_DISTANCES)
     return dict([*lines, *_geometry(problem)])
 
 
@@ -73,7 +75,7 @@ def _rules(problem: Problem) -> Lines:
     patched = "; fibre is patched through the others" if along else ""
     yield "Relays", "any site" if problem.relays == "all" else f"only sites with a PMU{patched}"
     yield from _plain_options(
-        problem, {name: rule for name, rule in RULES.items() if name not in _TOLD and rule.topic != "display"}
+        problem, problem, {name: rule for name, rule in RULES.items() if name not in _TOLD and rule.topic != "display"}
     )
 
 
@@ -111,16 +113,31 @@ def _links(problem: Problem) -> Lines:
     if options.no_go:
         yield "No-go areas", f"{len(options.no_go):,}, which no straight new link may touch"
     own = "; a corridor's own cost where it has one" if any(c.cost is not None for c in listed["corridor"]) else ""
-    yield "Cost", "the length of new fibre, in km" if options.cost_unit == "km" else f"by the prices below{own}"
+    yield (
+        "Cost",
+        f"the length of new fibre, in {problem.length_unit}"
+        if options.cost_unit == "km"
+        else f"by the prices below{own}",
+    )
 
 
-def _plain_options(values: object, described: Mapping[str, Option]) -> Lines:
+def _plain_options(problem: Problem, values: object, described: Mapping[str, Option]) -> Lines:
     """Each option in its own words, but for a switch that is off and a value that is not set."""
     for name, option in described.items():
         value = getattr(values, name)
         if value != option.default or not (value is None or value is False or value == ""):
             origin = option.origin if value == option.default else ""
-            yield option.label, f"{option.text(value)}: {option.help}{origin and f'. {origin}'}"
+            yield option.label, f"{_value_text(problem.units, option, value)}: {option.help}{origin and f'. {origin}'}"
+
+
+def _value_text(units: Units, option: Option, value: Any) -> str:
+    """As it is stored, and for a planner who works in miles in those too."""
+    if units.length_unit != "km" and value is not None:
+        if option.kind == "length":
+            return units.length(value)
+        if option.name.endswith("price_per_km") and units.currency != "km":
+            return f"{option.text(value)}, or {units.price_per_length(value)}"
+    return option.text(value)
 
 
 def _geometry(problem: Problem) -> Lines:

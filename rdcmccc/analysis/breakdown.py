@@ -14,10 +14,9 @@ from rdcmccc.analysis.protection import protection_of
 from rdcmccc.analysis.sections import section_of
 from rdcmccc.model.design import Design, Route
 from rdcmccc.model.link_options import listed_links
-from rdcmccc.model.links import Corridor, Link
+from rdcmccc.model.links import Link
 from rdcmccc.model.parallel import wholes
 from rdcmccc.model.problem import Problem
-from rdcmccc.model.sites import Sites
 from rdcmccc.model.tolerances import ON_TIME
 
 Row = dict[str, Any]  # a line of a table, by the column titles that the user sees; numbers are not rounded
@@ -325,10 +324,6 @@ def protection_cells(design: Design, pmu: str) -> Row:
 def blank_row(like: Row) -> Row:
     """A row with the same columns, and nothing in them."""
     return {title: "" if isinstance(cell, str) else None for title, cell in like.items()}
-
-
-def link_name(sites: Sites, link: Link | Corridor) -> str:
-    return f"{sites[link.start].label} – {sites[link.end].label}"
 
 
 def route_text(design: Design, points: Iterable[str]) -> str:

@@ -111,9 +111,7 @@ def cost_against_delta(
     with suppress(InputError):  # with a backup center and only single routes left, the flags must stay
         problem = replace(problem, ease_infeasible=False, leave_out_infeasible=False)
     pmus = None if members is None else [pmu for pmu in members if pmu in problem.pmus]
-    notes = [f"At every point, the same {wording.count_text(len(reasons), 'PMU')} stay eased or unserved."] * bool(
-        reasons
-    )
+    notes = ["PMUs that your problem eases or leaves out stay so at every point."] * bool(reasons)
 
     def curve_of(designs: Sequence[Design], stopped: bool, *more: str) -> Curve:
         answers = []

@@ -100,6 +100,16 @@ def test_every_table_counts_against_the_pmus_that_were_asked_for():
     assert told["PMUs"].startswith("4 of") and "Ease R where it cannot be had" in told and "Class fast" in told
 
 
+def test_a_planner_who_works_in_miles_reads_the_assumptions_in_miles():
+    options = LinkOptions(price_per_km=20_000, currency="USD", max_span_km=80.4672)
+    problem = Problem(
+        Sites.from_xy([(0, 0), (3, 0)]), "0", ["1"], delta_km=16.09344, faults=0, link_options=options, length_unit="mi"
+    )
+    told = assumptions(design_of(problem, {"1": ["10"]}))
+    assert told["Delta"].startswith("10 mi") and told["Longest span"].startswith("50.0 mi")
+    assert "32,187 USD a mile" in told["Price per km"]
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_nothing_that_people_read_names_a_splice(seed):
     design = along_design(seed)
