@@ -58,7 +58,8 @@ def test_all_is_there_after_a_reload_and_a_kill_but_not_for_another_browser(brow
 def test_a_running_solve_is_found_again_and_its_best_design_outlives_a_kill(browser, tmp_path):
     with Server(data=tmp_path) as server:
         tab = Tab(browser, server.url).open()
-        tab.choose("Sites", "Arizona")
+        tab.press("Allow relays")
+        tab.page.get_by_role("spinbutton", name="Faults R").fill("2")
         tab.page.get_by_text("More rules").click()
         tab.fill("Time limit (s)", 600)
         tab.press("Solve")
@@ -70,7 +71,7 @@ def test_a_running_solve_is_found_again_and_its_best_design_outlives_a_kill(brow
         server.process.kill()
     with Server(port=server.port, data=tmp_path):
         tab.see("The best design found until then is kept")
-        assert rdcmccc.read_design(tab.download("GeoJSON")).problem == rdcmccc.load_sample("arizona")
+        assert rdcmccc.read_design(tab.download("GeoJSON")).problem.faults == 2
     tab.close()
 
 

@@ -2,13 +2,15 @@ import gc
 import socket
 import sys
 import time
+from dataclasses import replace
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
 import rdcmccc
 from rdcmccc.dashboard.launch import serve
-from rdcmccc.dashboard.state import jobs
+from rdcmccc.dashboard.state import jobs, session
 from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.state.rules_draft import SolverDraft
 from rdcmccc.dashboard.state.solving import Solve
@@ -78,8 +80,24 @@ def test_a_forgotten_job_ends_its_process():
     assert not alive(pid)
 
 
+def test_with_saving_off_a_job_ends_with_its_tab(monkeypatch):
+    server = SimpleNamespace(is_active_session=lambda tab: tab != "closed")
+    monkeypatch.setenv(session.NO_SAVE, "1")
+    monkeypatch.setattr(session, "_RECONNECT_S", 1)
+    monkeypatch.setattr(session, "runtime", SimpleNamespace(exists=lambda: True, get_instance=lambda: server))
+
+    def job_of(tab):
+        monkeypatch.setattr(session, "get_script_run_ctx", lambda **_: SimpleNamespace(session_id=tab))
+        return Job(deaf)
+
+    watched, left = job_of("open"), job_of("closed")
+    assert (left.wait(240).stopped, watched.running) == (True, True)
+    watched.stop()
+
+
 def test_a_crash_keeps_the_best_design_and_bound():
-    solve = Solve.of_problem(rdcmccc.load_sample("arizona"), SolverDraft(time_limit_s=600))
+    too_hard_to_prove = replace(rdcmccc.load_sample("phoenix"), relays="all", faults=2)
+    solve = Solve.of_problem(too_hard_to_prove, SolverDraft(time_limit_s=600))
     await_(lambda: solve.status.result and solve.status.items[-1].lower_bound)
     psutil.Process(solve.pid).kill()
     assert "ended unexpectedly" in solve.wait().error
