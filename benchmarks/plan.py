@@ -37,9 +37,9 @@ def copies(design: Design, count: int) -> Design:
         km = path_km([(hub.lon, hub.lat), (center.lon, center.lat)])
         links.append(Link(hub.id, center.id, km, 0.0, km, "existing"))
     routes = {
-        f"{copy}:{pmu}": [
+        f"{copy}:{pmu}": tuple(
             tuple(dict.fromkeys([*(f"{copy}:{point}" for point in route), center.id])) for route in design.routes[pmu]
-        ]
+        )
         for copy in range(count)
         for pmu in problem.pmus
     }

@@ -42,6 +42,17 @@ def sheet_rows(plan: Plan, name: str) -> list[Row]:
         "Hazards": lambda: tables.hazard_rows(plan),
         "Rings": lambda: break_down(design).folded.ring_rows(),
         "Links": lambda: break_down(design).folded.link_rows(),
-        "PMUs": lambda: break_down(design).folded.pmu_rows(),
+        "PMUs": lambda: _pmu_rows(plan),
         "Exposure": lambda: stretch_rows(design),
     }[name]()
+
+
+def _pmu_rows(plan: Plan) -> list[Row]:
+    """Programs read each route as ids, so the route by the names of its sites gets a column of its own."""
+    breakdown = break_down(plan.design).folded
+    rows, routes = breakdown.pmu_rows(), {pmu.pmu: pmu.routes for pmu in breakdown.pmus}
+    for row in rows:
+        for number, route in enumerate(routes.get(row["PMU"], ()), 1):
+            title, ids = f"Route {number}", " → ".join(route.sites)
+            row |= {title: ids, f"{title} by name": plan.names.route(route.sites)}
+    return rows

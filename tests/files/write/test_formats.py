@@ -165,6 +165,7 @@ def test_a_plan_has_more_tables_and_nobody_vanishes(tmp_path):
         ("Protection", "1", "1"),
         ("Displays", "2", "1"),
     ]
+    assert [tables["p-pmus"][0][title] for title in ("Route 1", "Route 1 by name")] == ["T → s1 → B → A", "T → B → A"]
     assert [row["PMU"] for row in tables["p-shortfalls"]] == ["I", "T"]
     assert sum(float(row["Sum (USD)"]) for row in tables["p-materials"]) == pytest.approx(plan.materials.total)
     assert sum(float(row["Cost (USD)"]) for row in tables["p-sections"]) == pytest.approx(plan.design.cost)
