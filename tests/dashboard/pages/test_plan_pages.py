@@ -50,7 +50,7 @@ def test_a_radio_link_at_the_planners_price_serves_an_island(app, design):
     number = next(
         n
         for n, mend in enumerate(app.at.session_state["remembered"]["Looking at the result"][1].mends, 1)
-        if mend.kind == "medium"
+        if (mend.kind, mend.joins) == ("medium", ("5",))
     )
     mended = app.press(f"**M{number}:").work.design
     assert (mended.unserved, mended.cost) == ({}, pytest.approx(design.cost + 75_000))
