@@ -31,7 +31,7 @@ _MOST_CUTS = 150  # of all kinds; with more, the LP slows more than the bound ri
 _PATIENCE_ROUNDS = 10
 _MARGIN = 0.02  # by which a cut must be broken, once delay cuts are in play
 _FIRST_CREEP, _LAST_CREEP = 0.1, 1e-3
-_ROW_WORK, _SITE_WORK, _WEIGHT_WORK, _COLUMN_WORK = 1e-5, 1e-9, 1e-8, 5e-8
+_ROW_WORK, _SITE_WORK, _WEIGHT_WORK, _COLUMN_WORK = 1.2e-5, 3e-10, 1e-8, 5e-8
 
 
 class Relaxation(NamedTuple):

@@ -17,13 +17,13 @@ from rdcmccc.solvers.proof.program import ORIENTED, LPPoint, Program
 from rdcmccc.solvers.proof.walks import Flags
 
 Row = tuple[Ints, Floats, float]  # variables, their weights, and the least that they add up to
-_CALL_WORK, _FLOW_WORK, _THIN_WORK, _LIFT_WORK = 4e-5, 7e-9, 2e-8, 1.2e-7
+_CALL_WORK, _FLOW_WORK, _THIN_WORK, _LIFT_WORK = 4e-5, 1.5e-7, 2e-8, 1.2e-7
 
 
 class Cut(NamedTuple):
-    """The columns that cross these levels, each times its weight, add up to `demand` or more.
+    """The columns that cross these levels add up to `demand` or more.
 
-    Levels give a weight to any link at all, so a cut found among a few links can price all the others.
+    Levels tell of any link at all whether it crosses, so a cut found among a few links can price all the others.
     A cut holds for every design that serves the PMU that it was found for. It leaves out the steps that are barred to
     that `kind` of PMU.
     """
@@ -32,10 +32,8 @@ class Cut(NamedTuple):
     levels: Floats
     demand: float
     kind: int = 0
-    top: float = math.inf
     limit: float = math.inf
     barred: int = -1
-    step: float = 0.0
 
     def row(self, columns: ColumnGraph, home: Floats) -> tuple[Ints, Floats]:
         return kernels.crossing(columns, home, self.sites, self.levels, *self[3:])
@@ -63,7 +61,7 @@ def side_cuts(program: Program, point: LPPoint, margin: float, rng: np.random.Ge
         sinks[CENTER], sinks[instance.tie] = True, not instance.tie
         support, order = point.support.of_kind(kind), rng.permutation(pmus)
         sides = np.split(*kernels.thin_sides(support, point.x, order, sinks, demand - margin))[:-1]
-        program.spend(_CALL_WORK * (5 + len(sides)) + _FLOW_WORK * len(pmus) * len(point.x) * demand)
+        program.spend(_CALL_WORK * (5 + len(sides)) + _FLOW_WORK * len(pmus) * demand * len(point.x) ** 0.5)
         for side in sides:
             if len(idle) or 2 * len(side) > len(counts):
                 inside = np.zeros(len(counts), dtype=bool)
@@ -118,10 +116,7 @@ class DelayCuts:
                     found.setdefault(key, _BrokenCut(pmu, limit, demand, open_, barred))
             if len(found) >= most or give_up():
                 break
-        cuts = [cut for thin in found.values() if (cut := self._lift(point, thin))]
-        if self._instance.cycle:
-            cuts += self._flow_cuts(point, pmus, margin, most)
-        return cuts
+        return [cut for thin in found.values() if (cut := self._lift(point, thin))]
 
     def _exposed(self, point: LPPoint) -> Ints:
         """The PMUs less those in a run of PMUs with no fork and the widest limit: its ends are about as badly off."""
@@ -151,35 +146,17 @@ class DelayCuts:
         if math.isfinite(levels[CENTER]):  # by rounding, for a route exactly at the limit
             return None
         sites = np.flatnonzero(np.isfinite(levels))
-        return Cut(sites, levels[sites], float(demand - (barred >= 0)), kind, limit=limit, barred=barred)
-
-    def _flow_cuts(self, point: LPPoint, pmus: list[int], margin: float, most: int) -> list[Cut]:
-        """For the cycle bound: cuts from PMUs whose least-delay flow takes longer than their two routes may."""
-        limits, kinds, supports = self._program.limits, self._instance.kinds, self._by_kind(point.support)
-        flows = ((pmu, *walks.flow_levels(supports[kinds[pmu]], point.x, pmu, 2.0)) for pmu in pmus)
-        late = sorted((flow for flow in flows if flow[1] > limits[flow[0]]), key=lambda flow: limits[flow[0]] - flow[1])
-        cuts, idle = [], np.diff(point.support.first) == 0
-        for pmu, total, levels in late[:most]:
-            top = float(levels[CENTER])
-            step = 2 * top - limits[pmu]
-            if total - limits[pmu] > margin * step / 4 and step > 1e-6 * limits[pmu]:
-                levels = np.minimum(walks.extended(self._graphs[kinds[pmu]], levels, idle), top)
-                sites = np.flatnonzero(levels < top)
-                cuts.append(Cut(sites, levels[sites], 1.0, kinds[pmu], top, step=step))
-        return cuts
+        return Cut(sites, levels[sites], float(demand - (barred >= 0)), kind, limit, barred)
 
 
 def warm_up() -> None:
     network, x = graph.build(2, np.array([[0, 1]]), np.ones(1), np.zeros((2, 1), np.int64)), np.ones(1)
     pmus = np.array([1])
     home = walks.least_delays(network, np.array([CENTER]), True)
-    walks.extended(network, home, np.zeros(2, dtype=bool))
     Cut(pmus, np.zeros(1), 1.0).row(network, home)
     kernels.thin_sides(network, x, pmus, np.zeros(2, dtype=bool), 1.0)
-    walks.nearest_of(network, pmus)
     kernels.thin_cut(network, x, home, 1, 1.0, 1.0, np.zeros(2, dtype=bool), 1)
     kernels.lifted_levels(network, home, np.zeros(1, dtype=bool), 1, 1.0, -1)
-    walks.flow_levels(network, x, 1, 1.0)
     rings.long_ring(rings.Parts(np.zeros((2, 2)), np.ones(2), np.ones(2)), np.ones((2, 2)), 1.0)
     rings.thin_out(np.ones((2, 2)), np.ones(2, dtype=bool), pmus, 1.0)
     PartitionCut(np.arange(2), np.ones((2, 2)), 1.0).row(network, home)

@@ -31,26 +31,18 @@ class _CutScratch(NamedTuple):
 
 @kernel
 def crossing(
-    graph: ColumnGraph,
-    home: Floats,
-    sites: Ints,
-    levels: Floats,
-    kind: int,
-    top: float,
-    limit: float,
-    barred: int,
-    step: float,
+    graph: ColumnGraph, home: Floats, sites: Ints, levels: Floats, kind: int, limit: float, barred: int
 ) -> tuple[Ints, Floats]:
-    """The columns that climb more than their delay and can lie on a timely route of this kind, with their weights.
+    """The columns that climb more than their delay and can lie on a timely route of this kind, each with weight 1.
 
-    Sites that are not listed are at the `top` level. A climb of `step` or more beyond the delay weighs 1.
+    Sites that are not listed are at an infinite level.
     """
-    level = np.full(len(home), top)
+    level = np.full(len(home), np.inf)
     most = 0
     for at in range(len(sites)):
         level[sites[at]] = levels[at]
         most += graph.first[sites[at] + 1] - graph.first[sites[at]]
-    columns, weights, count = np.empty(most, np.int64), np.empty(most), 0
+    columns, count = np.empty(most, np.int64), 0
     for site in sites:
         for arc in range(graph.first[site], graph.first[site + 1]):
             head, reached = graph.head[arc], level[site] + graph.delay[arc]
@@ -61,9 +53,8 @@ def crossing(
                 and not graph.barred[arc] & kind
             ):
                 columns[count] = graph.column[arc]
-                weights[count] = min(1.0, (level[head] - reached) / step) if step > 0 else 1.0
                 count += 1
-    return columns[:count].copy(), weights[:count].copy()
+    return columns[:count].copy(), np.full(count, 1.0)
 
 
 @kernel

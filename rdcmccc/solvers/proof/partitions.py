@@ -48,7 +48,7 @@ def served_groups(program: Program, served: Ints, point: LPPoint, rng: np.random
         left[(group[ends] == at).any(axis=1)] = 0.0
         program.spend(_CUT_WORK + _LINK_WORK * len(left))
     if program.instance.sparse:
-        group = group[known := np.flatnonzero(group >= 0)][program.nearest(known)]
+        group = group[program.nearest(group >= 0)]
     else:
         group = np.where(group < 0, group[program.nearest_served].clip(0), group)
     ties = np.zeros((len(served), len(served)))

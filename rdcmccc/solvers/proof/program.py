@@ -16,7 +16,7 @@ from rdcmccc.solvers.core.instance import CENTER, Instance, Links
 from rdcmccc.solvers.core.run import RunHandle
 from rdcmccc.solvers.proof import graph
 from rdcmccc.solvers.proof.graph import CLOSED, ColumnGraph
-from rdcmccc.solvers.proof.walks import TRACE, extended, least_delays, nearest_of
+from rdcmccc.solvers.proof.walks import TRACE, grow, least_delays
 
 ORIENTED = 1 << 62  # a kind of route that no PMU has; see `Program.oriented`
 _LINK_WORK, _RUN_WORK = 6e-7, 4e-6
@@ -98,9 +98,9 @@ class Program:
         groups = ([by_key[key] for key in own if key in by_key] for own in members)
         return [np.array(group) for group in groups if len(group) > 1]
 
-    def nearest(self, served: Ints) -> Ints:
-        """For each site, the place in `served` of the site that it reaches most cheaply; 0 if it reaches none."""
-        return nearest_of(self._by_cost, served)
+    def nearest(self, among: np.ndarray) -> Ints:
+        """For each site, which of the sites that are marked it reaches most cheaply; the center if it reaches none."""
+        return grow(self._by_cost, np.where(among, 0.0, np.inf))
 
     @cached_property
     def _by_cost(self) -> ColumnGraph:
@@ -109,7 +109,7 @@ class Program:
     @cached_property
     def nearest_served(self) -> Ints:
         """For each site, the center or PMU that it reaches most cheaply."""
-        return self.nearest(np.arange(self.instance.pmu_count + 1))
+        return self.nearest(self.sites <= self.instance.pmu_count)
 
     def unshared(self, pmu: int) -> np.ndarray:
         """For each site, whether at most one route of this PMU may pass it."""
@@ -175,7 +175,7 @@ def _timely(instance: Instance, links: Links) -> tuple[Floats, np.ndarray]:
     network = graph.build(instance.site_count, links.ends, links.delay, CLOSED * closed.astype(np.int64))
     home = least_delays(network, np.array([CENTER]), True) * (1 - 1e-13)
     widest = instance.limits.max()  # a PMU with a tighter limit sets out that much later
-    out = extended(network, np.where(instance.route_counts > 0, widest - instance.limits, np.inf), np.isfinite(home))
+    out = least_delays(network, np.array(instance.pmus), False, widest - instance.limits[instance.pmus])
     timely = (out[tails] + links.delay + home[heads] <= widest * (1 + SUMMING)) & ~closed
     return home, timely.any(axis=0)
 

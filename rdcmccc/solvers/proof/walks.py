@@ -5,7 +5,6 @@ from numpy.typing import NDArray
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import hot, kernel
-from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.kernels import heap
 from rdcmccc.solvers.proof.graph import ColumnGraph
 
@@ -45,37 +44,33 @@ def spread(
                     written = written + 1 if written + 1 < size else 0
 
 
-@kernel
-def least_delays(graph: ColumnGraph, sources: Ints, backward: bool) -> Floats:
-    """Each site's delay from the nearest source, or to it if `backward`."""
-    count = len(graph.first) - 1
-    delays, ceilings = np.full(count, np.inf), np.full(count, np.inf)
-    open_, queue, queued = np.full(len(graph.along), True), np.empty(count + 1, np.int64), np.full(count, False)
-    for source in sources:
-        delays[source] = 0.0
-    for source in sources:
-        spread(graph, open_, delays, source, backward, ceilings, queue, queued)
+def least_delays(graph: ColumnGraph, sources: Ints, backward: bool, starts: Floats | float = 0.0) -> Floats:
+    """Each site's least delay from a source, or to one if `backward`. Each source begins with its entry of `starts`."""
+    delays = np.full(len(graph.first) - 1, np.inf)
+    delays[sources] = starts
+    grow(graph._replace(delay=graph.delay[graph.mate]) if backward else graph, delays)
     return delays
 
 
 @kernel
-def nearest_of(graph: ColumnGraph, sources: Ints) -> Ints:
-    """For each site, the place in `sources` of the one that it has the least delay from; 0 if there is none."""
-    count = len(graph.first) - 1
-    done, waiting = np.full(count, False), np.zeros(len(graph.head) + count + 1, heap.ENTRY)
-    delays, found = np.full(count, np.inf), np.full(count, 0)
-    for at in range(len(sources)):
-        delays[sources[at]], found[sources[at]] = 0.0, at
-        heap.push(waiting, 0.0, sources[at])
+def grow(graph: ColumnGraph, delays: Floats) -> Ints:
+    """Dijkstra's search from every site with a finite delay. Returns the one that each site is reached from, or 0."""
+    count = len(delays)
+    done, origin = np.full(count, False), np.full(count, 0)
+    waiting = np.zeros(len(graph.head) + count + 1, heap.ENTRY)
+    for site in range(count):
+        if delays[site] < np.inf:
+            origin[site] = site
+            heap.push(waiting, delays[site], site)
     while heap.size(waiting):
         site = heap.pop(waiting)
         for arc in range(graph.first[site], 0 if done[site] else graph.first[site + 1]):
             head, further = graph.head[arc], delays[site] + graph.delay[arc]
             if further < delays[head]:
-                delays[head], found[head] = further, found[site]
+                delays[head], origin[head] = further, origin[site]
                 heap.push(waiting, further, head)
         done[site] = True
-    return found
+    return origin
 
 
 @hot
@@ -100,14 +95,14 @@ def push(graph: ColumnGraph, room: Floats, source: int, sinks: Flags, enough: fl
                         end = head
         if end < 0:
             return written
-        enough -= augment(graph, room, came_by, end, enough)
+        enough -= _augment(graph, room, came_by, end, enough)
         for site in queue[:written]:
             came_by[site] = -1
     return 0
 
 
 @hot
-def augment(graph: ColumnGraph, room: Floats, came_by: Ints, end: int, most: float) -> float:
+def _augment(graph: ColumnGraph, room: Floats, came_by: Ints, end: int, most: float) -> float:
     arc = came_by[end]
     while arc >= 0:
         most = min(most, room[arc])
@@ -118,76 +113,3 @@ def augment(graph: ColumnGraph, room: Floats, came_by: Ints, end: int, most: flo
         room[graph.mate[arc]] += most
         arc = came_by[graph.head[graph.mate[arc]]]
     return most
-
-
-@kernel
-def extended(graph: ColumnGraph, delays: Floats, idle: Flags) -> Floats:
-    """These delays, with one for each idle site by way of the others."""
-    count = len(delays)
-    delays, ceilings = delays.copy(), np.full(count, -np.inf)
-    open_, queue, queued = np.full(len(graph.along), True), np.empty(count + 1, np.int64), np.full(count, False)
-    for site in range(count):
-        if idle[site]:
-            ceilings[site] = np.inf
-    for site in range(count):
-        spread(graph, open_, delays, site, False, ceilings, queue, queued)
-    return delays
-
-
-@kernel
-def flow_levels(support: ColumnGraph, x: Floats, pmu: int, units: float) -> tuple[float, Floats]:
-    """The least total delay of this much flow from the PMU (0 if there is none), and the levels that prove it."""
-    count, arc_count = len(support.first) - 1, len(support.head)
-    flow, total = np.full(arc_count, 0.0), 0.0
-    level, came_by = np.empty(count), np.empty(count, np.int64)
-    queue, queued = np.empty(count + 1, np.int64), np.full(count, False)
-    while units > 1e-5:
-        if not _residual_delays(support, x, flow, pmu, level, came_by, queue, queued):
-            return 0.0, level
-        amount, arc = units, came_by[CENTER]
-        while arc >= 0:
-            amount = min(amount, -flow[arc] if flow[arc] < -TRACE else x[support.column[arc]] - flow[arc])
-            arc = came_by[support.head[support.mate[arc]]]
-        arc = came_by[CENTER]
-        while arc >= 0:
-            flow[arc] += amount
-            flow[support.mate[arc]] -= amount
-            arc = came_by[support.head[support.mate[arc]]]
-        units -= amount
-        total += amount * level[CENTER]
-    return total, level
-
-
-@hot
-def _residual_delays(
-    support: ColumnGraph, x: Floats, flow: Floats, pmu: int, level: Floats, came_by: Ints, queue: Ints, queued: Flags
-) -> bool:
-    """Delays from the PMU where an arc that takes flow back counts as negative, and whether they lead to the center.
-
-    Rounding can make a loop seem to save time, so neither the search nor the way back may go on for ever.
-    """
-    for site in range(len(level)):
-        level[site], came_by[site] = np.inf, -1
-    level[pmu], queue[0] = 0.0, pmu
-    read, written = 0, 1
-    for _ in range(len(queue) ** 2):
-        if read == written:
-            break
-        site = queue[read]
-        read = (read + 1) % len(queue)
-        queued[site] = False
-        for arc in range(support.first[site], support.first[site + 1]):
-            head = support.head[arc]
-            delay = -support.delay[support.mate[arc]] if flow[arc] < -TRACE else support.delay[arc]
-            further = level[site] + delay
-            gain = level[head] - further > 1e-10 * (abs(level[site]) + abs(delay))
-            if gain and head != pmu and x[support.column[arc]] - flow[arc] > TRACE:
-                level[head], came_by[head] = further, arc
-                if not queued[head]:
-                    queued[head], queue[written] = True, head
-                    written = (written + 1) % len(queue)
-    site = CENTER
-    for _ in range(len(level)):
-        if came_by[site] >= 0:
-            site = support.head[support.mate[came_by[site]]]
-    return read == written and site == pmu

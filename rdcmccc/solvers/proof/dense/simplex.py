@@ -137,7 +137,7 @@ def solve(t: Tableau, lower: Floats, upper: Floats, cutoff: float, pivots: int, 
 
     `duals` gets the dual of each row in the tableau, at its variable.
     """
-    _settle(t, lower, upper)
+    _move_to_bounds(t, lower, upper)
     status, value = UNFINISHED, _dot(t.reduced, t.nonbasic_value, t.size[1])
     i, beyond = -1, 0.0
     for _ in range(pivots):
@@ -160,7 +160,7 @@ def solve(t: Tableau, lower: Floats, upper: Floats, cutoff: float, pivots: int, 
 
 
 @hot
-def _settle(t: Tableau, lower: Floats, upper: Floats) -> None:
+def _move_to_bounds(t: Tableau, lower: Floats, upper: Floats) -> None:
     """Put each nonbasic variable at the bound that its reduced cost favours, which makes any basis dual feasible."""
     for j in range(t.size[1]):
         low, high = lower[t.nonbasic[j]], upper[t.nonbasic[j]]
