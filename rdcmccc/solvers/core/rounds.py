@@ -58,11 +58,15 @@ class Effort:
 
 
 class Outlook(NamedTuple):
-    """The number of coolings in the next round, the share of the budget that is gone, and the moves left for each."""
+    """The number of coolings in the next round, the share of the budget that is gone, and the moves left for each.
+
+    `moves_per_work` is the speed of the last rounds; infinite under a work limit, where only moves count.
+    """
 
     coolings: int
     spent: float
     moves_left: float
+    moves_per_work: float = math.inf
 
 
 class Rounds(ABC):
@@ -84,8 +88,6 @@ class Rounds(ABC):
         """Whether the budget or the work limit is spent, or more rounds would be of no use."""
         spent = self.work + _LEAST_WORK > self.budget or self._moves >= (self._run.work_limit or math.inf)
         return spent or self._exhausted
-
-    settled = finished
 
     def step(self, threads: int = 1) -> None:
         """One round. It takes up the run's best at its start, offers its own at its end, and ends if the run does."""
@@ -115,7 +117,7 @@ class Rounds(ABC):
         count = _COOLINGS if run.time_limit is None else threads
         left = min(self.budget - self.work, _TIME_SHARE * run.remaining_s * threads * self._work_per_s, 1e9)
         left = max(left, _LEAST_WORK)
-        return Outlook(count, self.work / (self.work + left), left / count * self._moves_per_work)
+        return Outlook(count, self.work / (self.work + left), left / count * self._moves_per_work, self._moves_per_work)
 
     def _allowance(self, moves: int) -> Allowance:
         """For a cooling of about this many moves. By work, all those of a round end together."""

@@ -22,4 +22,4 @@ def warm_up() -> None:
     run = Run(Instance(Problem(sites, "0", sites.ids, delta_km=100)), work_limit=8_000)
     verdicts.decide(run)
     run.offer(run.fallback or {})
-    Search(run).step()
+    Search(run).warm_up()

@@ -7,6 +7,7 @@ import numpy as np
 from rdcmccc.runtime.compiled import inline, kernel
 from rdcmccc.solvers.search.chains import ChainGraph, keep, undo
 from rdcmccc.solvers.search.check import total_lateness
+from rdcmccc.solvers.search.edits import repair
 from rdcmccc.solvers.search.moves import propose
 from rdcmccc.solvers.search.network import (
     NONE,
@@ -18,7 +19,7 @@ from rdcmccc.solvers.search.network import (
     step,
     undo_steps,
 )
-from rdcmccc.solvers.search.reconnect import Reconnector
+from rdcmccc.solvers.search.reconnect import Reconnector, ruin_and_reconnect
 from rdcmccc.solvers.search.shortest import PathFinder
 from rdcmccc.solvers.search.snapshot import Snapshot, take
 
@@ -51,9 +52,7 @@ def anneal(
     state, counters = net.state, graph.counters
     compact_at = min(2 * counters.compacted_top + _STORE_SLACK, len(graph.store) // 2)
     for tried in range(moves):
-        site = region[pick(net, len(region))]
-        while net.sites[site].degree == 0:
-            site = region[pick(net, len(region))]
+        site = _site_in_use(net, region)
         if propose(net, graph, finder, scratch, site, pick(net, 100) < path_percent):
             # The threshold is drawn first, so that most moves fail on cost before any routing is done.
             local_temperature = temperature * net.sites[site].scale
@@ -61,7 +60,7 @@ def anneal(
             link_penalty = 0.0 if path_percent > _MOSTLY_PATHS else local_temperature * state.link_change
             room = penalty * counters.late - state.cost_change - link_penalty
             if room > -_HOPELESS * local_temperature:  # else the logarithm is spared
-                room -= local_temperature * math.log((random_bits(net) + 1) / 2**32)
+                room += _threshold(net, local_temperature)
             if room >= 0 and not _changes_nothing(net):
                 late = total_lateness(net, graph, finder, min(room / penalty, _FINITE))
                 if late < np.inf:
@@ -76,6 +75,45 @@ def anneal(
                     return tried + 1
         undo_steps(net)
     return moves
+
+
+@kernel
+def anneal_blindly(
+    net: WorkingNetwork,
+    graph: ChainGraph,
+    finder: PathFinder,
+    scratch: Reconnector,
+    region: np.ndarray,
+    moves: int,
+    temperature: float,
+) -> None:
+    """Ruin and reconnect with no regard to delay, which on a large network is many times as quick.
+
+    The chains fall out of date, so only the built links are of use afterwards. No PMU may need over two routes.
+    """
+    for _ in range(moves):
+        site = _site_in_use(net, region)
+        made = ruin_and_reconnect(net, graph, finder, scratch, site) and repair(net)
+        if made and net.state.cost_change <= _threshold(net, temperature * net.sites[site].scale):
+            for index in range(net.state.step_count):
+                link = net.links[net.steps[index]]
+                link.chain = 0 if link.built else NONE
+            keep_steps(net)
+        undo_steps(net)
+
+
+@inline
+def _site_in_use(net: WorkingNetwork, region: np.ndarray) -> int:
+    while True:
+        site = region[pick(net, len(region))]
+        if net.sites[site].degree:
+            return site
+
+
+@inline
+def _threshold(net: WorkingNetwork, temperature: float) -> float:
+    """How much dearer this move may be."""
+    return -temperature * math.log((random_bits(net) + 1) / 2**32)
 
 
 @inline

@@ -12,7 +12,7 @@ from rdcmccc.solvers.core.instance import CENTER, Instance, Routes
 from rdcmccc.solvers.core.rounds import Effort
 from rdcmccc.solvers.kernels import heap
 from rdcmccc.solvers.search import snapshot
-from rdcmccc.solvers.search.anneal import anneal, flip_links
+from rdcmccc.solvers.search.anneal import anneal, anneal_blindly, flip_links
 from rdcmccc.solvers.search.chains import CHAIN, CHAIN_COUNTERS, LABEL, ChainGraph
 from rdcmccc.solvers.search.edits import MOST_STEPS
 from rdcmccc.solvers.search.expand import expand_routes
@@ -43,6 +43,7 @@ _SPARE_CHAINS, _SPARE_STORED = 200, 200_000  # room for a small network to grow 
 # Nanoseconds on an ordinary core, fitted over problems of many kinds and sizes: for each thing that the kernels count,
 _NANOSECONDS = {"flipped": 70, "walked": 10, "queued": 28, "checked": 3, "timed": 2}
 _MOVE_NS, _CALL_NS, _RESTORED_NS = 30, 30_000, 10  # and for a move, a call from Python, and a site or chain restored
+_CACHED_SITES, _MOST_SLOWING = 20_000, 3  # all of it is slower once the sites overflow the processor's cache
 
 _anneal, _flip, _take, _restore = map(compiled.unchecked, (anneal, flip_links, snapshot.take, snapshot.restore))
 
@@ -56,6 +57,7 @@ class Cooling(NamedTuple):
     penalty: tuple[float, float]
     tries: int  # routes tried for a late demand in a move
     seed: int
+    blind: bool = False  # to delay, until its end
 
 
 class Annealer:
@@ -103,13 +105,15 @@ class Annealer:
         self._best, self._scratch = (_blank(chains + sites, chains, store) for _ in range(2))
 
     def cool(self, cooling: Cooling, effort: Effort) -> Snapshot | None:
-        """The cheapest on-time network that the cooling comes across, other than its start."""
+        """The cheapest on-time network that the cooling comes across, other than its start; if blind, its last."""
         self.collect_work()
         self._restore(cooling.start)
         self._net.state["random"] = cooling.seed | 1
         self._finder.counters["tries"] = cooling.tries
         self._best.size["cost"] = math.inf
         region = np.ascontiguousarray(cooling.region, np.int64)
+        if cooling.blind:
+            return self._cool_blindly(cooling, region, effort)
         arrays, boost = (self._net, self._chains, self._finder, self._reconnector, self._best), 1.0
         for progress, moves in effort.stages(_PARAMS.pace):
             temperature, penalty = (a * (b / a) ** progress for a, b in (cooling.temperature, cooling.penalty))
@@ -125,13 +129,26 @@ class Annealer:
             effort.work += self.collect_work()
         return _trimmed(self._best) if self._best.size["cost"] < math.inf else None
 
+    def _cool_blindly(self, cooling: Cooling, region: Ints, effort: Effort) -> Snapshot:
+        """Its outcome is a list of links with no routes, which counts as late until it is merged into a network."""
+        (hot, cold), arrays = cooling.temperature, (self._net, self._chains, self._finder, self._reconnector)
+        for progress, moves in effort.stages():
+            anneal_blindly(*arrays, region, moves, float(hot * (cold / hot) ** progress))
+            self._nanoseconds += 10 * _CALL_NS + moves * _MOVE_NS
+            effort.moves += moves
+            effort.work += self.collect_work()
+        built = np.flatnonzero(self._net.links["built"])
+        found = _blank(len(built), 0, 0)
+        found.labels["link"], found.size["late"] = built, math.inf
+        return found
+
     def collect_work(self) -> float:
         """The work that was done since this was last called."""
         state, nanoseconds, self._nanoseconds = self._net.state, self._nanoseconds, 0
         for kind, each in _NANOSECONDS.items():
             nanoseconds += each * int(state[kind])
             state[kind] = 0
-        return nanoseconds * 1e-9
+        return nanoseconds * 1e-9 * min(1 + len(self._net.sites) / _CACHED_SITES, _MOST_SLOWING)
 
     def flipped(self, start: Snapshot | None, links: Ints, most_late: float = 0.0) -> Snapshot | None:
         """The network with these links flipped, if it is no later than that; with no `start`, just these links."""

@@ -37,6 +37,7 @@ class CandidateGraph:
     def __init__(self, instance: Instance, start: Solution) -> None:
         self.instance, self.shortcuts = instance, Shortcuts(instance)
         self.reconnects = instance.sparse and instance.most_routes > 1 and not instance.plain  # see `reconnect`
+        self.may_go_blind = self.reconnects and instance.most_routes == 2 and not instance.tie
         links = self.shortcuts.among(_choose_links(instance, start.ends))
         self._keys = instance.keys(*links.ends.T)
         self.links = np.zeros(len(links.ends), LINK)

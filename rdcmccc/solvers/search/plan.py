@@ -1,11 +1,13 @@
 """What to cool next: how much of the network, for how long and how hot."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
+from rdcmccc.solvers.core.rounds import Outlook
 from rdcmccc.solvers.search.annealer import Cooling
 from rdcmccc.solvers.search.graph import CandidateGraph
 from rdcmccc.solvers.search.snapshot import Snapshot
@@ -20,6 +22,8 @@ class SizeParams(NamedTuple):
     small: int = 60  # up to here a fresh cooling of everything is quick, and most often ends at the optimum
     region: Range = (25, 200)  # reheated at a time: enough for a few rings, yet quick to cool
     along_route_share: float = 0.3  # of regions reach to the center, since a late PMU is mended on its way there
+    blind: int = 500  # past this, along rights of way, regions are first cooled with no regard to delay
+    blind_region: int = 300
     sites_per_pmu: int = 5  # along corridors, so many usable sites take as many moves as one PMU
 
 
@@ -42,6 +46,11 @@ class EffortParams(NamedTuple):
     room_for_fresh: int = 10  # fresh coolings that the budget must still hold, to leave time for reheating the shape
     reheated_share: float = 0.5  # of the kept networks get turns; the dearer ones seldom catch up
     reconnect_share: float = 0.05  # of the moves, along rights of way, where each rebuilds whole paths and is slow
+    reconnect_work: float = 2.0  # for one such cooling at most; the bound is shown only between rounds
+    blind: float = 8.0  # at most
+    blind_passes: int = 3  # over the whole network, that the budget must allow
+    blind_gain: float = 0.005  # of a region's cost, that a blind round should save
+    blind_misses: int = 3  # rounds in a row that do not end the blind ones
 
 
 class TemperatureParams(NamedTuple):
@@ -63,6 +72,8 @@ class TemperatureParams(NamedTuple):
     slow_share: float = 0.5  # with R of 2 or more a large network has too few moves to mend what the full heat breaks
     slow_tries: int = 1
     reconnect_heat: float = 2.5  # along rights of way a typical link is a short piece of the paths that moves exchange
+    reconnect_hot_moves: int = 60  # for each PMU; a shorter cooling could not undo that heat, so it starts cooler
+    blind: float = 0.25
     reconnect_penalty: float = 0.2  # and a new ring is blind to delay, so it is mostly late at first
 
 
@@ -83,6 +94,7 @@ class Round(NamedTuple):
     moves: int
     temperature: float
     fresh: bool
+    blind: bool = False
 
 
 class RoundPlanner:
@@ -90,9 +102,11 @@ class RoundPlanner:
 
     def __init__(self, graph: CandidateGraph, seed: int) -> None:
         self._graph, self._random = graph, np.random.default_rng(seed)
-        self._rounds = 0
+        self._rounds = self._misses = 0
         instance = graph.instance
         self._pmus = instance.pmu_count
+        self._turns = np.zeros(self._pmus)  # how often each PMU has lain in a region
+        self._blind = graph.may_go_blind and self._pmus > _SIZE.blind
         self._tiny = self._pmus <= _SIZE.tiny
         self._slow = instance.most_routes > 2 and self._pmus > _SIZE.small and not instance.sparse
         self._reconnects = graph.reconnects and not self._tiny
@@ -111,8 +125,15 @@ class RoundPlanner:
         least, per_pair = _PATIENCE.plain if plain else _PATIENCE.other
         return max(least, per_pair * (self._pmus * self._moves_factor) ** 2)
 
-    def next_round(self, spent: float, moves_left: float) -> Round:
-        """`spent` is the share of the budget that is gone, and `moves_left` what remains of it for each cooling."""
+    def next_round(self, outlook: Outlook, gain: float) -> Round:
+        """`gain` is the share of the cost that the last round saved."""
+        spent, moves_left = outlook.spent, outlook.moves_left
+        self._misses = 0 if gain * self._pmus > _EFFORT.blind_gain * _SIZE.blind_region else self._misses + 1
+        self._blind &= self._misses < _EFFORT.blind_misses
+        if self._blind:
+            pmus = _SIZE.blind_region
+            moves = pmus * min(_EFFORT.blind, 2 * moves_left / self._pmus / _EFFORT.blind_passes)
+            return Round(pmus, math.ceil(min(max(moves, pmus), moves_left)), _TEMPERATURE.blind, False, True)
         self._rounds += 1
         pmus, rounds, small = self._pmus, self._rounds, self._pmus <= _SIZE.small
         effort_left = moves_left / pmus / self._moves_factor
@@ -134,6 +155,8 @@ class RoundPlanner:
             pmus = min(pmus, round(self._draw(_SIZE.region)))
             temperature = _TEMPERATURE.hot if pmus < min(_SIZE.small, self._pmus) else _TEMPERATURE.warm
             effort, fresh = _EFFORT.reheat, False
+        if self._reconnects:
+            moves_left = min(moves_left, _EFFORT.reconnect_work * outlook.moves_per_work)
         return Round(pmus, max(1, int(min(effort * pmus * self._moves_factor, moves_left))), temperature, fresh)
 
     def cooling(self, round_: Round, networks: Sequence[Snapshot], spent: float) -> Cooling:
@@ -152,23 +175,28 @@ class RoundPlanner:
         if self._slow:
             hot, cold, tries = hot * _TEMPERATURE.slow_share, cold * _TEMPERATURE.slow_share, _TEMPERATURE.slow_tries
         if self._reconnects:
-            hot, penalty = hot * _TEMPERATURE.reconnect_heat, penalty * _TEMPERATURE.reconnect_penalty
+            length = 1 if round_.blind else min(1, round_.moves / round_.pmus / _TEMPERATURE.reconnect_hot_moves)
+            hot, penalty = (
+                max(cold, hot * _TEMPERATURE.reconnect_heat * length**0.5),
+                penalty * _TEMPERATURE.reconnect_penalty,
+            )
         penalties = penalty, _TEMPERATURE.penalty_growth * penalty
-        return Cooling(start, region, (hot, cold), penalties, tries, seed)
+        return Cooling(start, region, (hot, cold), penalties, tries, seed, round_.blind)
 
     def _draw(self, between: Range) -> float:
         low, high = between
         return float(low * (high / low) ** self._random.random())
 
     def _region(self, pmus: int) -> Ints:
-        """The sites around a random PMU, or now and then along its way to the center, which is at the origin."""
+        """The sites around a PMU that has had few turns, or now and then along its way to the center, which is at the origin."""
         usable, xy = self._graph.usable, self._graph.instance.xy
         if pmus >= self._pmus:
             return usable
-        focus = xy[self._random.integers(1, self._pmus + 1)]
+        focus = xy[1 + np.argmin(self._turns + self._random.random(self._pmus))]
         nearest = np.ones(len(xy))
         if self._random.random() < _SIZE.along_route_share:
             nearest = (xy @ focus / (focus @ focus or 1.0)).clip(0, 1)
         distance = np.linalg.norm(xy - nearest[:, None] * focus, axis=1)
         reach = np.partition(distance[1 : self._pmus + 1], pmus - 1)[pmus - 1]
+        self._turns += distance[1 : self._pmus + 1] <= reach
         return usable[distance[usable] <= reach]

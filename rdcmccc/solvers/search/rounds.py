@@ -9,12 +9,14 @@ from rdcmccc.solvers.core.run import Run
 from rdcmccc.solvers.search.annealer import Annealer, Cooling
 from rdcmccc.solvers.search.graph import CandidateGraph
 from rdcmccc.solvers.search.merge import merge, on_time_cost
-from rdcmccc.solvers.search.plan import RoundPlanner
+from rdcmccc.solvers.search.plan import Round, RoundPlanner
 from rdcmccc.solvers.search.snapshot import Snapshot
 
 _MOST_NETWORKS = 12  # kept for reheating; with more, each would get too few turns
 _LEAST_ROUND_GAIN = 1e-10  # as a share of the cost; less is rounding
 _ROUND_WORK, _ENTRY_WORK = 1e-3, 2e-7  # to start a round's threads, and to offer each site of each route
+_OFFER_SHARE = 0.15  # of the work goes to offers at most,
+_LAST_PART = 0.9  # until this share of the budget is spent
 
 
 class Search(Rounds):
@@ -23,13 +25,19 @@ class Search(Rounds):
     def __init__(self, run: Run, budget: float = math.inf) -> None:
         super().__init__(run, budget)
         assert run.best is not None
-        self._moves_at_gain = 0
+        self._gain, self._moves_at_gain, self._unoffered, self._offer_due = 1.0, 0, False, 0.0
         self._graph, self._start_links = CandidateGraph(run.instance, run.best), len(run.best.ends)
         self._planner = RoundPlanner(self._graph, run.seed)
         self._annealers = [Annealer(self._graph, self._start_links, self._halt)]
         self._networks: list[Snapshot] = []  # the cheapest first; each descends from a fresh cooling of its own
         self._seen: Solution | None = run.best
         self._load(run.best)
+
+    def warm_up(self) -> None:
+        """Call every kernel."""
+        blind = self._planner.cooling(Round(self._run.instance.pmu_count, 1, 1.0, False, True), self._networks, 0.0)
+        self._cool([blind], 1, 1)
+        self.step()
 
     @property
     def _exhausted(self) -> bool:
@@ -43,7 +51,7 @@ class Search(Rounds):
         if not self._networks:
             return
         before, annealer = on_time_cost(self._networks[0]), self._annealers[0]
-        round_ = self._planner.next_round(outlook.spent, outlook.moves_left)
+        round_ = self._planner.next_round(outlook, self._gain)
         coolings = [self._planner.cooling(round_, self._networks, outlook.spent) for _ in range(outlook.coolings)]
         places = [[network is cooling.start for network in self._networks].index(True) for cooling in coolings]
         outcomes = self._cool(coolings, round_.moves, min(threads, len(coolings)))
@@ -52,12 +60,23 @@ class Search(Rounds):
             if found is not None:
                 self._take_in(found, place, cooling.start, round_.fresh)
         self._sort()
-        if on_time_cost(best := self._networks[0]) < before * (1 - _LEAST_ROUND_GAIN):
-            self._moves_at_gain, routes = self._moves, annealer.routes(best)
-            self.work += _ENTRY_WORK * sum(len(route) for own in routes.values() for route in own)
-            if self._run.offer(routes):
-                self._seen = self._run.best
+        after = on_time_cost(self._networks[0])
+        self._gain = 1 - after / before if after < before else 0.0
+        if self._gain > _LEAST_ROUND_GAIN:
+            self._moves_at_gain, self._unoffered = self._moves, True
         self.work += _ROUND_WORK + annealer.collect_work()
+        ending = self._run.over or self.finished or self._outlook(threads).spent > _LAST_PART
+        if self._unoffered and (self.work >= self._offer_due or ending):
+            self._offer()
+
+    def _offer(self) -> None:
+        """Writing out the routes of thousands of PMUs takes seconds, so the next offer waits for its turn."""
+        routes = self._annealers[0].routes(self._networks[0])
+        work = _ENTRY_WORK * sum(len(route) for own in routes.values() for route in own)
+        self.work += work
+        self._unoffered, self._offer_due = False, self.work + work / _OFFER_SHARE
+        if self._run.offer(routes):
+            self._seen = self._run.best
 
     def _take_in(self, found: Snapshot, place: int, start: Snapshot, fresh: bool) -> None:
         """Give the better of a cooling's outcome and the network at `place` the good parts of the other."""
