@@ -188,7 +188,7 @@ class RoundPlanner:
         return float(low * (high / low) ** self._random.random())
 
     def _region(self, pmus: int) -> Ints:
-        """The sites around a PMU that has had few turns, or now and then along its way to the center, which is at the origin."""
+        """The sites around a PMU that has had few turns, or now and then along its way to the center at the origin."""
         usable, xy = self._graph.usable, self._graph.instance.xy
         if pmus >= self._pmus:
             return usable

@@ -69,7 +69,7 @@ def make(net, chains, finder, scratch, kind, site, idle):
 def problems():
     for seed, kind in enumerate(KINDS * 2):
         yield loose_problem(random.Random(seed), 14, kind)
-    yield from map(mixed_problem, range(20))
+    yield from (mixed_problem(seed, needs=seed % 2 == 1) for seed in range(24))
 
 
 @pytest.fixture(scope="module")

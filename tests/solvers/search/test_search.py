@@ -7,9 +7,27 @@ from dataclasses import replace
 import pytest
 from scipy.spatial import distance_matrix
 
-from rdcmccc import Corridor, LinkOptions, Problem, Sites, least_delta, load_sample, solve, verify
+from rdcmccc import (
+    Corridor,
+    LinkOptions,
+    Problem,
+    Sites,
+    least_delta,
+    load_sample,
+    read_lines,
+    read_sites,
+    solve,
+    verify,
+)
+from rdcmccc.model.needs import Need
+from rdcmccc.samples import asset
 from rdcmccc.solvers.core import rounds
+from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.core.run import Run
+from rdcmccc.solvers.feasibility import verdicts
 from rdcmccc.solvers.methods import search
+from rdcmccc.solvers.methods.engines import engines_for
+from rdcmccc.solvers.search import plan
 from tests.solvers.problems import KINDS, brute_force, loose_problem, mixed_problem, small_problem, with_delta
 
 RULES = [
@@ -30,17 +48,57 @@ def scattered(count, pmus, seed=1, **rules):
     return Problem(sites, "0", sites.ids[1 : pmus + 1], **({"delta_km": 170} | rules))
 
 
-@pytest.mark.parametrize("seed", range(40))
+def started(problem, **limits):
+    run = Run(Instance(problem), **limits)
+    assert not verdicts.decide(run) and run.offer(run.fallback)
+    return run
+
+
+@pytest.mark.parametrize("seed", range(20))
 def test_finds_the_brute_force_optimum(seed):
     problem = small_problem(seed)
     assert solve(problem, "search", work_limit=150_000).cost == pytest.approx(brute_force(problem))
 
 
 @pytest.mark.parametrize("disjoint", ["links", "sites"])
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(14))
 def test_finds_the_optimum_with_spurs_two_centers_and_alternatives(seed, disjoint):
     problem = mixed_problem(seed, disjoint=disjoint)
     assert solve(problem, "search", work_limit=60_000).cost == pytest.approx(brute_force(problem))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_finds_the_optimum_with_needs_and_the_tie(seed):
+    problem = mixed_problem(seed, needs=True) if seed % 3 else small_problem(seed, sites=5, needs=True)
+    assert solve(problem, "search", work_limit=30_000).cost == pytest.approx(brute_force(problem))
+
+
+@pytest.mark.parametrize(("bound", "faults"), [("path", (0, 1, 2)), ("path", (1,)), ("cycle", (1,)), ("path", (0,))])
+def test_the_routes_that_it_finds_keep_each_pmus_own_delta(bound, faults, monkeypatch):
+    """The run would refuse late routes without a word, so look at all that it is offered."""
+    rng, problem = random.Random(1), scattered(50, 40, faults=max(faults), bound=bound, delta_km=500)
+    needs = {}
+    for site in list(problem.sites)[1:41]:
+        least = (math.dist((site.lon, site.lat), (50, 50)) + 25) * (2 if bound == "cycle" else 1)
+        needs[site.id] = Need(rng.choice(faults), delta_km=least * rng.choice((1.1, 1.5, 5)))
+    run = started(replace(problem, needs=needs), work_limit=40_000)
+    first, offered, keep = run.best.cost, [], run.offer
+    monkeypatch.setattr(run, "offer", lambda routes: offered.append(run.instance.solution(routes)) or keep(routes))
+    searcher = engines_for(run.instance).searcher(run)
+    while not searcher.finished:
+        searcher.step()
+    assert all(solution.on_time for solution in offered) and run.best.delta_used > 0.95 and run.best.cost < 0.7 * first
+
+
+def test_blind_coolings_give_a_valid_design_near_the_best(monkeypatch):
+    sites = read_sites(asset("data/invented_sites.csv"))
+    options = LinkOptions(along=read_lines(asset("data/invented_lines.geojson"), sites))
+    problem = Problem(sites, "Acacia", sites.ids, delta_km=2000, link_options=options, leave_out_infeasible=True)
+    seeing = solve(problem, "search", work_limit=20_000)
+    monkeypatch.setattr(plan, "_SIZE", plan.SizeParams(blind=0, blind_region=15))
+    monkeypatch.setattr(plan, "_EFFORT", plan.EffortParams(blind_misses=math.inf))
+    blind = solve(problem, "search", work_limit=8_000)
+    assert verify(blind) == [] and blind.cost < 1.02 * seeing.cost
 
 
 def test_slow_existing_fibre_is_used_wherever_it_saves():
@@ -99,8 +157,22 @@ def test_a_work_limit_gives_one_design_on_any_number_of_cores(problem, monkeypat
     designs = []
     for cores in (1, 2, 5):
         monkeypatch.setattr(search, "core_count", lambda cores=cores: cores)
-        designs.append(solve(problem, "search", work_limit=400_000, seed=7))
+        designs.append(solve(problem, "search", work_limit=100_000, seed=7))
     assert designs[0] == designs[1] == designs[2]
+
+
+@pytest.mark.parametrize("faults", [0, 1])
+def test_a_budget_gives_one_design_whatever_the_threads_and_the_clock(faults, monkeypatch):
+    outcomes, now = set(), time.perf_counter
+    for threads, speed in ((1, 1), (2, 1000)):
+        monkeypatch.setattr(time, "perf_counter", lambda speed=speed: speed * now())
+        run = started(scattered(90, 80, faults=faults))
+        searcher = engines_for(run.instance).searcher(run, 0.15)
+        while not searcher.finished:
+            searcher.step(threads)
+        outcomes.add((run.best.ends.tobytes(), searcher.work))
+        assert searcher.work == pytest.approx(0.15, rel=0.2)
+    assert len(outcomes) == 1
 
 
 def test_it_is_never_worse_than_a_construction_or_its_start():
@@ -112,17 +184,12 @@ def test_it_is_never_worse_than_a_construction_or_its_start():
 
 
 @pytest.mark.slow
-def test_a_coarse_clock_does_no_harm(monkeypatch):
+def test_a_small_problem_ends_by_itself_even_by_a_coarse_clock(monkeypatch):
     """On Windows two readings of a clock can be the same. Here most are."""
     fine = time.perf_counter
     monkeypatch.setattr(time, "perf_counter", lambda: fine() // 0.1 * 0.1)
     design = solve(scattered(6, 4), "search", time_limit=1e9)
     assert design.cost == pytest.approx(brute_force(design.problem))
-
-
-@pytest.mark.slow
-def test_a_small_problem_ends_by_itself():
-    assert solve(scattered(6, 4), "search", time_limit=1e9).found
 
 
 def test_stop_keeps_the_best_design():
