@@ -19,7 +19,8 @@ _Cooling, _Outcome = TypeVar("_Cooling"), TypeVar("_Outcome")
 
 _COOLINGS, _COOLINGS_BY_MOVES = 2, 8  # in a round with no time limit, and under a work limit, whatever the cores
 _STAGES = 40  # the temperature falls in at least this many steps
-_FIRST_STAGE_MOVES, _MOST_STAGE_MOVES, _MOST_STAGE_WORK = 8, 5_000, 0.02  # the last is how soon a cooling can end
+_MOST_STAGE_MOVES, _MOST_STAGE_WORK = 5_000, 0.02  # the latter is how soon a cooling can end
+_STAGE_GROWTH = 3  # stages grow from a single move, since on a large network one move may take a second
 _FIRST_MOVES_PER_WORK = 500_000.0  # a guess, until a round has measured it
 _TIME_SHARE = 0.99  # of the time that is left goes to coolings, and the rest to taking in the last of them
 _LEAST_WORK = 1e-3  # of a cooling; a budget with less left is spent
@@ -44,7 +45,7 @@ class Effort:
 
     def stages(self, pace: float = 1.0) -> Iterator[tuple[float, int]]:
         """For each stage, how far the cooling is, from 0 to 1, and its moves. A higher `pace` stays hot longer."""
-        allowed, began, moves = self._allowed, time.perf_counter(), float(_FIRST_STAGE_MOVES)
+        allowed, began, moves = self._allowed, time.perf_counter(), 1.0
         while not self._halt[0]:
             share = max(self.work / allowed.work, (time.perf_counter() - began) / allowed.seconds)
             progress, before = max(self.moves / allowed.moves, share**pace), (self.moves, self.work)
@@ -54,7 +55,8 @@ class Effort:
                 progress,
                 math.ceil(min(moves, _MOST_STAGE_MOVES, allowed.moves / _STAGES, allowed.moves - self.moves)),
             )
-            moves = (self.moves - before[0]) / (self.work - before[1]) * min(allowed.work / _STAGES, _MOST_STAGE_WORK)
+            fitting = min(allowed.work / _STAGES, _MOST_STAGE_WORK) / (self.work - before[1])
+            moves = (self.moves - before[0]) * min(fitting, _STAGE_GROWTH)
 
 
 class Outlook(NamedTuple):

@@ -30,6 +30,7 @@ class CoolingParams(NamedTuple):
     on_time_by: float = 0.75  # past this share of a cooling, the penalty doubles for as long as any PMU is late
     most_boost: float = 1e12  # where that doubling ends, so that costs are not lost in rounding
     thorough_tries: int = 200  # routes tried for a late demand in `flipped`, which is seldom called
+    thorough_sites: int = 200_000  # and at most this over the number of sites, since each try takes longer with more
     sparse_path_percent: int = 85  # along corridors a single link joins nothing, so most moves change whole paths
     detour_path_percent: int = 25  # some do wherever a path can be cheaper than the link between its ends
     reconnect_percent: int = 50  # of path moves, where they apply; the rest are needed to make late routes quicker
@@ -153,7 +154,7 @@ class Annealer:
     def flipped(self, start: Snapshot | None, links: Ints, most_late: float = 0.0) -> Snapshot | None:
         """The network with these links flipped, if it is no later than that; with no `start`, just these links."""
         self._restore(start or _blank(0, 0, 0))
-        self._finder.counters["tries"] = _PARAMS.thorough_tries
+        self._finder.counters["tries"] = min(_PARAMS.thorough_tries, 1 + _PARAMS.thorough_sites // len(self._net.sites))
         if not _flip(self._net, self._chains, self._finder, links.astype(np.int64), float(most_late)):
             return None
         return _trimmed(self._take())

@@ -50,7 +50,7 @@ class CandidateGraph:
         fill_table(self.table, self.links)
 
         self.sites = _sites(instance, links.ends[self.links["pinned"]])
-        self.sites["slot_count"] = _slot_counts(instance, start.ends)
+        self.sites["slot_count"] = _slot_counts(instance, start.ends, links.ends)
         self.sites["first_slot"] = _starts(self.sites["slot_count"])
         owners, self.neighbours = self._neighbours(links)
         self.sites["neighbour_count"] = np.bincount(owners, minlength=instance.site_count)
@@ -62,7 +62,8 @@ class CandidateGraph:
 
     def numbers(self, ends: Ints) -> Ints | None:
         """The numbers of these links and of the pinned ones, or None if one of them was thinned out."""
-        keys = self.shortcuts.in_solution(ends)
+        in_use = _without_dead_ends(self.instance.links(ends), self.instance)  # a solution has its bundles whole
+        keys = self.shortcuts.in_solution(in_use.ends)
         found = self._kept(keys)
         return np.union1d(found, np.flatnonzero(self.links["pinned"])) if len(found) == len(keys) else None
 
@@ -139,11 +140,11 @@ def _sites(instance: Instance, pinned: Ints) -> np.ndarray:
     return sites
 
 
-def _slot_counts(instance: Instance, start: Ints) -> Ints:
+def _slot_counts(instance: Instance, start: Ints, candidates: Ints) -> Ints:
     """The most links that each site may have: ample, yet few enough that the network stays in the processor's cache."""
     counts = np.bincount(start.ravel(), minlength=instance.site_count) + 2 * instance.most_routes + _PARAMS.spare_slots
     counts[[CENTER, *instance.gateways]] = instance.site_count
-    return counts
+    return np.minimum(counts, np.bincount(candidates.ravel(), minlength=instance.site_count))
 
 
 def _choose_links(instance: Instance, start: Ints) -> Links:

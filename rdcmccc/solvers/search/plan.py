@@ -22,8 +22,7 @@ class SizeParams(NamedTuple):
     small: int = 60  # up to here a fresh cooling of everything is quick, and most often ends at the optimum
     region: Range = (25, 200)  # reheated at a time: enough for a few rings, yet quick to cool
     along_route_share: float = 0.3  # of regions reach to the center, since a late PMU is mended on its way there
-    blind: int = 500  # past this, along rights of way, regions are first cooled with no regard to delay
-    blind_region: int = 300
+    blind: int = 500  # past this, along rights of way, the network is first cooled with no regard to delay
     sites_per_pmu: int = 5  # along corridors, so many usable sites take as many moves as one PMU
 
 
@@ -47,10 +46,10 @@ class EffortParams(NamedTuple):
     reheated_share: float = 0.5  # of the kept networks get turns; the dearer ones seldom catch up
     reconnect_share: float = 0.05  # of the moves, along rights of way, where each rebuilds whole paths and is slow
     reconnect_work: float = 2.0  # for one such cooling at most; the bound is shown only between rounds
-    blind: float = 8.0  # at most
-    blind_passes: int = 3  # over the whole network, that the budget must allow
-    blind_gain: float = 0.005  # of a region's cost, that a blind round should save
-    blind_misses: int = 3  # rounds in a row that do not end the blind ones
+    blind: int = 6
+    blind_share: float = 0.3  # of the budget at most; its one check may take many seconds, so there must be few
+    blind_gain: float = 0.002  # of the cost, that a blind round should save
+    blind_misses: int = 2  # rounds in a row that do not end the blind ones
 
 
 class TemperatureParams(NamedTuple):
@@ -73,7 +72,7 @@ class TemperatureParams(NamedTuple):
     slow_tries: int = 1
     reconnect_heat: float = 2.5  # along rights of way a typical link is a short piece of the paths that moves exchange
     reconnect_hot_moves: int = 60  # for each PMU; a shorter cooling could not undo that heat, so it starts cooler
-    blind: float = 0.25
+    blind: float = 0.03  # for each move that it has for each PMU
     reconnect_penalty: float = 0.2  # and a new ring is blind to delay, so it is mostly late at first
 
 
@@ -128,12 +127,12 @@ class RoundPlanner:
     def next_round(self, outlook: Outlook, gain: float) -> Round:
         """`gain` is the share of the cost that the last round saved."""
         spent, moves_left = outlook.spent, outlook.moves_left
-        self._misses = 0 if gain * self._pmus > _EFFORT.blind_gain * _SIZE.blind_region else self._misses + 1
+        self._misses = 0 if gain > _EFFORT.blind_gain else self._misses + 1
         self._blind &= self._misses < _EFFORT.blind_misses
-        if self._blind:
-            pmus = _SIZE.blind_region
-            moves = pmus * min(_EFFORT.blind, 2 * moves_left / self._pmus / _EFFORT.blind_passes)
-            return Round(pmus, math.ceil(min(max(moves, pmus), moves_left)), _TEMPERATURE.blind, False, True)
+        if self._blind:  # one cooling takes the whole round, since two could not be merged
+            share = min(1, _EFFORT.blind_share / (1 - spent))
+            moves = math.ceil(min(_EFFORT.blind * self._pmus, share * moves_left * outlook.coolings))
+            return Round(self._pmus, moves, _TEMPERATURE.blind * moves / self._pmus, False, True)
         self._rounds += 1
         pmus, rounds, small = self._pmus, self._rounds, self._pmus <= _SIZE.small
         effort_left = moves_left / pmus / self._moves_factor

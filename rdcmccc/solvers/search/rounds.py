@@ -52,7 +52,8 @@ class Search(Rounds):
             return
         before, annealer = on_time_cost(self._networks[0]), self._annealers[0]
         round_ = self._planner.next_round(outlook, self._gain)
-        coolings = [self._planner.cooling(round_, self._networks, outlook.spent) for _ in range(outlook.coolings)]
+        count = 1 if round_.blind else outlook.coolings
+        coolings = [self._planner.cooling(round_, self._networks, outlook.spent) for _ in range(count)]
         places = [[network is cooling.start for network in self._networks].index(True) for cooling in coolings]
         outcomes = self._cool(coolings, round_.moves, min(threads, len(coolings)))
         annealer.collect_work()

@@ -95,7 +95,7 @@ def test_blind_coolings_give_a_valid_design_near_the_best(monkeypatch):
     options = LinkOptions(along=read_lines(asset("data/invented_lines.geojson"), sites))
     problem = Problem(sites, "Acacia", sites.ids, delta_km=2000, link_options=options, leave_out_infeasible=True)
     seeing = solve(problem, "search", work_limit=20_000)
-    monkeypatch.setattr(plan, "_SIZE", plan.SizeParams(blind=0, blind_region=15))
+    monkeypatch.setattr(plan, "_SIZE", plan.SizeParams(blind=0))
     monkeypatch.setattr(plan, "_EFFORT", plan.EffortParams(blind_misses=math.inf))
     blind = solve(problem, "search", work_limit=8_000)
     assert verify(blind) == [] and blind.cost < 1.02 * seeing.cost
@@ -167,7 +167,8 @@ def test_a_budget_gives_one_design_whatever_the_threads_and_the_clock(faults, mo
     for threads, speed in ((1, 1), (2, 1000)):
         monkeypatch.setattr(time, "perf_counter", lambda speed=speed: speed * now())
         run = started(scattered(90, 80, faults=faults))
-        searcher = engines_for(run.instance).searcher(run, 0.15)
+        searcher = engines_for(run.instance).searcher(run)
+        searcher.budget = 0.15
         while not searcher.finished:
             searcher.step(threads)
         outcomes.add((run.best.ends.tobytes(), searcher.work))
