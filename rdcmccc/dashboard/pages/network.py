@@ -8,6 +8,7 @@ import streamlit as st
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.inputs import assumption_inputs, choice_inputs, island_inputs, network_inputs
 from rdcmccc.dashboard.map_widget import show_map
+from rdcmccc.dashboard.pages import today
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.network_files import LinesDraft
@@ -40,8 +41,10 @@ def show() -> None:
     files = [(lines, file) for lines, file in read if file is not None]
     left, right = st.columns([13, 8])
     with left:
-        show_map(draft.sites, _layers(draft, loaded, [file for _, file in files]), key="network_map")
+        layers = _layers(draft, loaded, [file for _, file in files])
+        show_map(draft.sites, today.over(draft, layers), key="network_map")
         with st.container():
+            today.show(draft, table=True)
             island_inputs.show(draft, loaded.along)
             _show_ways_report(draft, loaded.along)
             for note in notes:
@@ -87,7 +90,7 @@ def _layers(draft: Draft, loaded: LinkOptions, files: list[LinkFile]) -> list[La
     pmus = draft.pmus_or_none()
     return [
         *(replace(layer, style=bold) if layer.style == styles.CORRIDOR else layer for layer in lines),
-        *network.site_layers(sites, draft.center, pmus, backup_center=draft.backup),
+        *network.site_layers(sites, draft.center, pmus, backup_center=draft.backup, classes=draft.class_members()),
         *ground.reading_layers(sites, loaded.along),
         point_layer(ends, replace(styles.CUT_SITE, size=4), "Line end that did not snap"),
     ]

@@ -148,6 +148,7 @@ class Workspace:
         self.failed_inputs = solve.problem, replace(self.draft.solver, method=solve.method)
         if design is not None and (design.status != "unknown" or not design.stopped):
             self.show(design, solve.status.items, previous=self.last_found)
+            self.years = None  # the needs may have changed, even where the links have not
             if self.solve_error is not None:
                 self.solve_error += " The best design found until then is kept."
         elif self.solve_error is None:
@@ -181,7 +182,9 @@ class Workspace:
         if design.problem.sites != self.draft.sites:
             self.draft.study(design.problem.sites)
             self.news.append(f"The study area is now that of this design, with {len(self.draft.sites):,} sites.")
+        length_unit = self.draft.rules.length_unit
         self.draft.adopt_design(design)
+        self.draft.rules.length_unit = length_unit
         self.show(design, [])
         self.solve_error, self.click_sets = None, "pmu"
 
