@@ -162,9 +162,9 @@ def make_programme() -> None:
         sites.append((f"S{at + 1:02}", names[at], f"{lat:.5f}", f"{lon:.5f}", kv, "yes" if kind == "meshed" else "no"))
         if at in (2, 4, 7, 34):
             needs.append((names[at], "Protection", 2, "5 ms", 3))
-        elif (kind == "meshed" and at > 8 and at % 4 == 2) or at == 45:
+        elif at in (3, 10, 14, 22, 26, 30, 45):
             needs.append((names[at], "Monitoring", 1, "10 ms", 1))
-        elif kind == "none" or (kind != "meshed" and at % 4 == 1):
+        elif kind == "none" or at in (1, 37, 41, 49):
             needs.append((names[at], "Recording", 0, "50 ms", 1))
     write_table("programme_sites.csv", ("id", "name", "lat", "lon", "kV", "building"), sites)
     write_table("programme_needs.csv", ("site", "class", "faults", "delta", "weight"), needs)

@@ -39,6 +39,7 @@ from .files.design_file import read_plan as read_plan
 from .files.export import write_design as write_design
 from .files.read.area_file import read_areas as read_areas
 from .files.read.area_file import read_hazards as read_hazards
+from .files.read.lines import price_lines as price_lines
 from .files.read.lines import read_lines as read_lines
 from .files.read.link_file import LinkFile as LinkFile
 from .files.read.link_file import read_links as read_links
@@ -49,6 +50,8 @@ from .files.read.site_file import read_sites as read_sites
 from .model.built import Update as Update
 from .model.built import approve as approve
 from .model.built import build_on as build_on
+from .model.courses import choices_of as choices_of
+from .model.courses import steer as steer
 from .model.design import Design as Design
 from .model.design import Shortfall as Shortfall
 from .model.exposure import Exposure as Exposure

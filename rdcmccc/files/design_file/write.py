@@ -95,7 +95,7 @@ def _drawn(link: Link, design: Design) -> tuple[Lines, bool]:
 
 def _link_features(plan: Plan, drawn: Sequence[Lines]) -> Iterator[Json]:
     design, problem = plan.design, plan.design.problem
-    rings = {link.ends: ring.number for ring in break_down(design).rings for link in ring.links}
+    rings = {link.ends: ring.number for ring in break_down(design).folded.rings for link in ring.links}
     years = plan.stages.year_of if plan.stages else {}
     for link, lines in zip(design.links, drawn, strict=True):
         properties = {
