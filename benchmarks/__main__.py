@@ -16,6 +16,7 @@ BENCHMARKS = {
     "lines": [],
     "refusing": [],
     "dashboard": [],
+    "plan": [],
     "analysis": ["--study"],
 }
 
