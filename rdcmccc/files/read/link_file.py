@@ -134,6 +134,10 @@ def read_links(
     if media:
         listed = ", ".join(count_text(count, f"{medium} link") for medium, count in media.items())
         reading.notes.append(f"Read {listed}, which {'is' if media.total() == 1 else 'are'} no fibre.")
+    if count := sum(bool(link.medium) and link.delay_ms is None for link in reading.corridors):
+        reading.notes.append(
+            f"There is no delay_ms for {count_text(count, 'link')} of another medium, so that of as much fibre counts."
+        )
     left_out = sorted(reading.left_out, key=lambda item: item.row)
     notes = (*table.left_out_notes(left_out), *reading.notes)
     if not reading.corridors:

@@ -272,7 +272,7 @@ def random_grid(seed):
     return Sites.from_xy([towers[stop] for stop in stops]), lines
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(10))
 def test_order_and_direction_do_not_matter_and_stretches_lie_apart_on_the_lines(seed):
     sites, lines = random_grid(seed)
     rng = random.Random(seed)

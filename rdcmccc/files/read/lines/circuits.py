@@ -13,7 +13,7 @@ from rdcmccc.files.read.lines.drawn import DrawnLines
 from rdcmccc.files.read.lines.meetings import SiteShapes
 from rdcmccc.files.read.lines.plane import ConformalPlane
 from rdcmccc.model.geometry import Floats
-from rdcmccc.model.rights_of_way import LineDistances
+from rdcmccc.model.rights_of_way import Line, LineDistances
 
 _SHARPEST = 0.5  # the cosine between two pieces that still continue one another: 60 degrees between them
 _ALIKE = 0.01  # two cosines this near leave it open which piece goes on
@@ -33,13 +33,15 @@ def neighbours(
     A tap makes no neighbours, since a PMU at one end of it cannot tell the voltage beyond the tee. `ended_at` holds the
     sites at which whole lines end: at any other, two pieces that meet are only a cut in a line that passes.
     """
-    names, paths = zip(*_whole_rows(files), strict=True)
+    pass_m, end_m = max(distances.pass_m, TOUCH_M), max(distances.end_m, TOUCH_M)
+    drawn = [pair for file in files for pair in zip(file.rows, file.lines, strict=True)]
+    outside = dropped.nearest(plane.project(np.array([line[at] for _, line in drawn for at in (0, -1)])), pass_m)
+    names, paths = zip(*_whole_rows(drawn, {tip // 2 for tip, *_ in outside}), strict=True)
     lines = plane.lines(paths)
     tips, inward = (
         shapely.get_coordinates(shapely.get_point(lines.repeat(2), np.tile(at, len(lines))))
         for at in ((0, -1), (1, -2))
     )  # line i has the tips 2i and 2i + 1
-    pass_m, end_m = max(distances.pass_m, TOUCH_M), max(distances.end_m, TOUCH_M)
     site_at = {tip: site for tip, site, _ in kept.nearest(tips, end_m) if site in ended_at}
     site_at |= {tip: site for tip, site, _ in kept.nearest(tips, pass_m)}
     closed = {tip for tip, *_ in dropped.nearest(tips, pass_m)} | site_at.keys()
@@ -64,11 +66,14 @@ def neighbours(
     return tuple(sorted(pairs))
 
 
-def _whole_rows(files: Sequence[DrawnLines]) -> Iterator[tuple[str, Floats]]:
-    """Each line with its name. Pieces with the same cells are joined where they meet alone, and count once."""
+def _whole_rows(drawn: Sequence[tuple[Line, Floats]], apart: Container[int]) -> Iterator[tuple[str, Floats]]:
+    """Each line with its name. Pieces with the same cells are joined where they meet alone, and count once.
+
+    Those with their numbers in `apart` end at a station outside the study area, and so stay as they are.
+    """
     alike: dict[object, dict[bytes, tuple[str, Floats]]] = defaultdict(dict)
-    for row, line in (pair for file in files for pair in zip(file.rows, file.lines, strict=True)):
-        alike[row.cells][min(line.tobytes(), line[::-1].tobytes())] = row.name, line
+    for number, (row, line) in enumerate(drawn):
+        alike[number if number in apart else row.cells][min(line.tobytes(), line[::-1].tobytes())] = row.name, line
     for found in alike.values():
         pieces = [found[key] for key in sorted(found)]
         if len(pieces) > 1:
