@@ -11,7 +11,7 @@ from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.source import is_file
 
 if TYPE_CHECKING:
-    from rdcmccc.cli.link_flags import LinkFlags
+    from rdcmccc.cli.link_files import LinkFiles
     from rdcmccc.model.built import Update
     from rdcmccc.model.courses import Course
     from rdcmccc.model.problem import Problem
@@ -36,7 +36,7 @@ def add(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def applied(problem: Problem, saved: Problem | None, links: LinkFlags) -> Problem:
+def applied(problem: Problem, saved: Problem | None, links: LinkFiles) -> Problem:
     """The problem with the saved choices that are not lifted, and with the new ones. All are laid by their ground."""
     from rdcmccc.model.courses import UnfitError, choices_of, steer
 
@@ -56,17 +56,18 @@ def applied(problem: Problem, saved: Problem | None, links: LinkFlags) -> Proble
     return steer(problem, *given)
 
 
-def approved(problem: Problem, links: LinkFlags) -> Update:
+def approved(problem: Problem, links: LinkFiles) -> Update:
     """The problem that keeps the links of --approved, with their years."""
+    from rdcmccc.files.design_file import read_plan
     from rdcmccc.model.built import approve
 
-    earlier = links.earlier(links.args.approved)
+    earlier = read_plan(links.args.approved)
     update = approve(problem, earlier.design, years=earlier.stages.year_of if earlier.stages else None)
     terminal.say_all(update.notes)
     return update
 
 
-def _lifted(saved: Problem, links: LinkFlags) -> Problem:
+def _lifted(saved: Problem, links: LinkFiles) -> Problem:
     from rdcmccc.model.courses import lay
 
     made = {frozenset(pair) for verb in _VERBS for pair in getattr(saved, verb)}
@@ -80,7 +81,7 @@ def _lifted(saved: Problem, links: LinkFlags) -> Problem:
     return replace(saved, require=require, forbid=forbid) if lifted else saved
 
 
-def _named(text: str, flag: str, problem: Problem, links: LinkFlags) -> list[Course]:
+def _named(text: str, flag: str, problem: Problem, links: LinkFiles) -> list[Course]:
     from rdcmccc.files.read.typed import parse_pair
     from rdcmccc.model.courses import course_of
 

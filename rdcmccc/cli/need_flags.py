@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rdcmccc.cli import option_flags, terminal
-from rdcmccc.cli.link_flags import named, path_and_layer
+from rdcmccc.cli.file_names import named, path_and_layer
 from rdcmccc.cli.site_flags import condition_of, naming_flags
 from rdcmccc.errors import InputError
 from rdcmccc.model import wording

@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from rdcmccc.cli import option_flags, site_flags, terminal
-from rdcmccc.cli.link_flags import named, path_and_layer, read_area_files
+from rdcmccc.cli.file_names import named, path_and_layer
+from rdcmccc.cli.link_files import read_area_files
 from rdcmccc.cli.option_flags import NONE
 from rdcmccc.errors import InputError
 from rdcmccc.plan.options import DEFAULT_OPTICS, PLAN_OPTIONS, PlanOptions

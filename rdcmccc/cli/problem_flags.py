@@ -8,6 +8,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from rdcmccc.cli import choice_flags, link_flags, need_flags, option_flags, site_flags, terminal
+from rdcmccc.cli.file_names import is_design_file
+from rdcmccc.cli.link_files import LinkFiles
 from rdcmccc.cli.option_flags import NONE
 from rdcmccc.errors import InputError
 from rdcmccc.model import wording
@@ -52,16 +54,18 @@ def files(args: argparse.Namespace) -> list[str]:
     """What these flags read, and so must not be written over. A design may give way to its own update."""
     texts = [args.file, *link_flags.files(args), *need_flags.files(args), (args.pmus or "").removeprefix("@")]
     texts += [*args.require, *args.forbid, args.approved or ""]
-    return texts[1:] if link_flags.is_design_file(args.file) else texts
+    return texts[1:] if is_design_file(args.file) else texts
 
 
 def saved_plan(args: argparse.Namespace) -> Plan | None:
     """The design in FILE with its plan, if it holds one rather than only sites."""
-    if not link_flags.is_design_file(args.file):
+    from rdcmccc.files.design_file import read_plan
+
+    if not is_design_file(args.file):
         return None
     if flags := site_flags.corrections(args):
         raise InputError(f"{args.file} is a design file, whose sites are read as saved; leave out {flags[0]}.")
-    return link_flags.LinkFlags.earlier(args.file)
+    return read_plan(args.file)
 
 
 def read(args: argparse.Namespace, saved: Design | None) -> Update:
@@ -104,7 +108,7 @@ def read(args: argparse.Namespace, saved: Design | None) -> Update:
     return choice_flags.approved(problem, links) if args.approved else Update(problem)
 
 
-def _sites(args: argparse.Namespace, saved: Problem | None, rules: dict[str, Any]) -> link_flags.LinkFlags:
+def _sites(args: argparse.Namespace, saved: Problem | None, rules: dict[str, Any]) -> LinkFiles:
     """The study area, ready to read links for. The ids of its centers go into `rules`."""
     from rdcmccc.files.read.typed import choose_control_center
 
@@ -117,7 +121,7 @@ def _sites(args: argparse.Namespace, saved: Problem | None, rules: dict[str, Any
     for site in (rules["control_center"], rules.get("backup_center")):
         if site is not None and site not in sites:  # it may be no substation, or lie outside the study area
             sites = sites.with_site(all_sites[site])
-    return link_flags.LinkFlags(args, sites, all_sites)
+    return LinkFiles(args, sites, all_sites)
 
 
 def _pmus(args: argparse.Namespace, sites: Sites, saved: Problem | None, center: str) -> Sequence[str]:
@@ -154,7 +158,7 @@ def _rules(args: argparse.Namespace, saved: Problem | None) -> dict[str, Any]:
     return rules | option_flags.given(args, RULES)
 
 
-def _placed(links: link_flags.LinkFlags, problem: Problem, installed: Sequence[str]) -> Sequence[str]:
+def _placed(links: LinkFiles, problem: Problem, installed: Sequence[str]) -> Sequence[str]:
     from rdcmccc.analysis.placement import place_pmus
 
     args, options = links.args, problem.link_options

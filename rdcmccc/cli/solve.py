@@ -7,7 +7,7 @@ import threading
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from rdcmccc.cli import link_flags, outputs, plan_flags, problem_flags, terminal
+from rdcmccc.cli import outputs, plan_flags, problem_flags, terminal
 from rdcmccc.cli.terminal import Exit
 from rdcmccc.errors import InputError
 from rdcmccc.model import checks
@@ -56,6 +56,7 @@ def solving_flags(args: argparse.Namespace) -> list[str]:
 
 def run(args: argparse.Namespace) -> int:
     from rdcmccc.cli import summary
+    from rdcmccc.files.design_file import read_design
     from rdcmccc.files.read.typed import parse_number
     from rdcmccc.plan.plan import make_plan
 
@@ -85,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
             error.add_note(f"{wrote} That holds the design with no years; `rdcmccc export` takes another budget.")
             raise
         wrote = outputs.write(plan, args, rescue=True)
-    before = link_flags.LinkFlags.earlier(args.approved).design if args.approved else saved
+    before = read_design(args.approved) if args.approved else saved
     changed = before is not None and before.found and before.problem != design.problem
     terminal.show(f"{summary.plan_text(plan, before if changed else None, medium)}\n{wrote}", done=wrote)
     return Exit.DONE
