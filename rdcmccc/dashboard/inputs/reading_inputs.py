@@ -68,4 +68,4 @@ def show(draft: Draft) -> None:
     if found.encoding or "encoding" in draft.area.reading or getattr(found.error, "choice", None) == "encoding":
         typed("Text encoding", "encoding", found.encoding, "If names look garbled, try utf-8, cp1252 or cp1250.")
     if draft.area.reading:
-        st.button("Undo my corrections", on_click=draft.read, args=({},), help="Read the file as it was at first.")
+        st.button("Drop my corrections", on_click=draft.read, args=({},), help="Read the file as it was at first.")

@@ -18,8 +18,11 @@ from rdcmccc.model.rights_of_way import LineDistances, RightsOfWay, splice_at
 from rdcmccc.model.sites import Sites
 
 if TYPE_CHECKING:
-    from rdcmccc.files.parsing.filters import FilterColumn
+    from rdcmccc.files.parsing.filters import FilterColumn, Where
+    from rdcmccc.files.parsing.source import Source
     from rdcmccc.files.read.link_file import LinkFile
+
+_HOW = ("crs", "layer", "encoding")
 
 
 @dataclass
@@ -122,7 +125,7 @@ class LinesDraft(_FromFile):
             all_sites=all_sites,
             where=self._filter(),
             length_unit=self.length_unit,
-            **self._corrections("crs", "layer", "encoding"),
+            **self._corrections(*_HOW),
         )
 
     def links(self, ends: Sites, sites: Sites, all_sites: Sites) -> tuple[Corridor, ...]:
@@ -146,34 +149,17 @@ class LinesDraft(_FromFile):
             ways = self._memo("given", (given, sites), lambda: passing_others(given, sites, all_sites))
             if fibre is None:
                 return ways
-            lit = fibre._courses(sites)
+            lit = fibre._read(_as_drawn, fibre.upload, fibre._filter(), sites.planar, **fibre._corrections(*_HOW))
             options = self._memo("lit", (ways, lit), lambda: with_rows(LinkOptions(along=ways), sites, lit)[0])
             return options.along or ways
         from rdcmccc.files.read.lines import read_lines
 
-        how: dict[str, object] = {"where": self._filter(), **self._corrections("crs", "layer", "encoding")}
+        how: dict[str, object] = {"where": self._filter(), **self._corrections(*_HOW)}
         if fibre is not None:
             how |= {name: how[name] or value for name, value in fibre._corrections("crs", "encoding").items()}
             layer = fibre.layer.strip() or None
             how |= {"existing": fibre.upload, "existing_where": fibre._filter(), "existing_layer": layer}
         return self._read(read_lines, self.upload, sites, distances=self.distances, all_sites=all_sites, **how)
-
-    def _courses(self, sites: Sites) -> tuple[Corridor, ...]:
-        """The drawn lines as they are, joined to no site."""
-        from rdcmccc.files.read.lines.drawn import read_drawn
-
-        drawn = self._read(
-            read_drawn,
-            self.upload,
-            self._filter(),
-            sites.planar,
-            *self._corrections("crs", "layer", "encoding").values(),
-        )
-        return self._memo(
-            "courses",
-            (self.upload, self._filter(), self.crs, self.layer, self.encoding, sites.planar),
-            lambda: tuple(Corridor("start", "end", path=line) for line in drawn.lines),
-        )
 
     def keep_reading(self, ways: RightsOfWay, sites: Sites, fibre: LinesDraft | None) -> None:
         """Give these rights of way in place of a new reading, for as long as nothing that it depends on changes."""
@@ -202,6 +188,14 @@ class LinesDraft(_FromFile):
         """Take the fibre that a design's rights of way carried as not built."""
         if (ways := self.given_ways) is not None and ways.existing:
             self.given_ways = replace(ways, stretches=(*ways.stretches, *ways.existing), existing=())
+
+
+def _as_drawn(source: Source, where: Where | None, planar: bool, **how: str | None) -> tuple[Corridor, ...]:
+    """A file's lines as courses that are joined to no site."""
+    from rdcmccc.files.read.lines.drawn import read_drawn, table_of
+
+    drawn = read_drawn(table_of(source, layer=how["layer"], encoding=how["encoding"]), where, planar, how["crs"])
+    return tuple(Corridor("start", "end", path=tuple(map(tuple, line.tolist()))) for line in drawn.lines)
 
 
 def passing_others(ways: RightsOfWay, sites: Sites, all_sites: Sites) -> RightsOfWay:

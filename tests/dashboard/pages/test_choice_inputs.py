@@ -105,7 +105,7 @@ def test_solving_again_keeps_the_design_before_and_proving_keeps_the_bound():
     second = finish(work.solve)
     assert work.previous is first
     assert first.links[0].ends not in {link.ends for link in second.links}
-    work.keep_proving(2)
+    work.keep_proving(0.5)
     assert (work.design, work.solve) == (second, None)
     third = finish(work.proving)
     assert second.lower_bound <= third.lower_bound <= third.cost <= second.cost

@@ -35,7 +35,8 @@ def test_a_pmu_on_a_spur_is_served_by_new_builds(with_corridors):
 
 
 def test_placement_observes_every_site_with_the_fewest_pmus(with_corridors):
-    app = with_corridors.go("design").set("PMUs", "placement").set("Keep those installed", False)
+    with_corridors.work.draft.pmu.keep_installed = False
+    app = with_corridors.go("design").set("PMUs", "placement")
     placed = set(app.work.draft.placement()[0])
     lines = [set(line.split(",")) for line in LINKS_CSV.split()[1:]]
     assert len(placed) == 2
@@ -53,6 +54,16 @@ def test_networks_are_counted_and_joined_and_lines_get_their_own_price(own):
     assert len(own.press("Join lines within").problem.link_options.along.networks) == 1
     own.press("Add a price").set("On lines where", "kV").set("is", ["230"]).set("a km costs", "45k")
     assert [price.text for price in own.problem.link_options.along.prices] == ["kV=230:45000"]
+
+
+def test_other_links_come_from_a_table_and_one_by_one(with_corridors):
+    app = with_corridors.upload("Open a table of other", "radio.csv", "from,to,cost,medium\ne,c,9,microwave\n")
+    assert "keeps radio.csv" in app.upload("Open a table of other", "free.csv", "from,to,medium\ne,b,leased\n").text
+    for step, *entry in ((app.run,), (app.set, "From the", "e"), (app.set, "To the", "a"), (app.set, "Cost", "1k")):
+        app.at.session_state["link_panel"] = True
+        step(*entry)
+    further = app.press("Add the link").problem.link_options.corridors[5:]
+    assert [(link.end, link.cost, link.medium) for link in further] == [("c", 9, "microwave"), ("a", 1000, "microwave")]
 
 
 def test_a_longer_snap_distance_takes_a_line_that_missed(own):
@@ -86,7 +97,7 @@ def test_no_go_areas_bar_straight_links_and_rest_while_there_are_none(own):
     wall = geojson(
         "Polygon", [[[-112.01, 33.44], [-111.99, 33.44], [-111.99, 33.46], [-112.01, 33.46], [-112.01, 33.44]]]
     )
-    design = own.go("network").upload("Open no-go areas", "lake.geojson", wall).go("design").solve("paths")
+    design = rdcmccc.solve(own.go("network").upload("Open no-go areas", "lake.geojson", wall).problem, "paths")
     assert design.found
     assert frozenset("ab") not in {link.ends for link in design.links}
     assert own.go("network").upload("Open the grid", "lines.csv", LINKS_CSV).problem.link_options.no_go == ()
@@ -97,7 +108,7 @@ def test_a_design_taken_as_built_is_existing_fibre(own):
     first = own.solve()
     existing = own.go("network").press("Take the current design").problem.link_options.existing
     assert {frozenset((way.start, way.end)) for way in existing} == {link.ends for link in first.links}
-    assert own.go("design").solve("paths").cost == 0
+    assert rdcmccc.solve(own.problem, "paths").cost == 0
 
 
 def test_drawn_lines_are_rights_of_way_as_the_library_reads_them(app):

@@ -1,5 +1,6 @@
 import pytest
 
+import rdcmccc
 from tests.dashboard.app import SITES_CSV
 
 
@@ -19,7 +20,7 @@ def test_columns_and_their_order_can_be_corrected(app):
     assert app.widget("Name").value == "name"
     site = app.set("Name", "other").set("Swap", True).work.draft.sites["a"]
     assert (site.name, site.lat, site.lon) == ("First", 20.1, 10.1)
-    assert app.press("Undo").work.draft.sites["a"].name == "Alder"
+    assert app.press("Drop my corrections").work.draft.sites["a"].name == "Alder"
 
 
 def test_rows_left_out_are_listed_with_their_numbers(app):
@@ -30,7 +31,7 @@ def test_rows_left_out_are_listed_with_their_numbers(app):
 
 
 def test_a_corrected_copy_of_the_file_keeps_the_choices(own):
-    own.solve()
+    own.work.show(rdcmccc.Design(own.problem, "unknown", "auto"), ())
     own.open_sites(SITES_CSV + "f,Fir,33.6,-112.1,South,yes\n")
     assert (own.problem.control_center, own.problem.pmus) == ("a", ("b", "c", "f"))
     assert "changed the sites" in own.text
