@@ -117,15 +117,11 @@ def keep_proving(
         raise InputError(f"There is no design to go on from: its status is {design.status}.")
     limit_s = checks.number(time_limit, "The time limit", above=True)
     lasting = [note for note in design.notes if note != design.ending and design.bound_holds]
-    lasting += (
-        [] if design.method in ("auto", "exact") else [f"The exact method went on from {design.method}'s design."]
-    )
-    blank = replace(
-        design, status="unknown", links=(), routes={}, splices=(), lower_bound=None, notes=tuple(lasting), ending=""
-    )
-    solving = _Solving(
-        replace(blank, time_limit_s=limit_s, work_limit=None, bound_holds=True), "exact", on_progress, stop
-    )
+    if design.method not in ("auto", "exact"):
+        lasting.append(f"The exact method went on from {design.method}'s design.")
+    blank = replace(design, status="unknown", links=(), routes={}, splices=(), lower_bound=None, bound_holds=True)
+    blank = replace(blank, notes=tuple(lasting), ending="", time_limit_s=limit_s, work_limit=None)
+    solving = _Solving(blank, "exact", on_progress, stop)
     found = solving.finish(design, repair=True)
     if found.cost > design.cost:  # it was stopped before it had the start in hand
         status = design.status if design.bound_holds else "feasible"
@@ -167,7 +163,7 @@ def _bound_kept(start: Design, problem: Problem) -> float | None:
             return None
     if problem.spurs_shared and len(forbidden) > len(old.forbid):  # a link may become a spur, which can be shared
         return None
-    same = replace(problem, require=old.require, forbid=old.forbid) == old
+    same = replace(problem, require=(), forbid=()) == replace(old, require=(), forbid=())
     return start.lower_bound if same and start.found and start.bound_holds else None
 
 
@@ -269,7 +265,7 @@ class _Solving:
             stopped=run.stopped,
             ending=ending,
             hindrance=run.hindrance,
-            repeatable=not (run.stopped or run.remaining_s <= 0 or (paced_by_clock and run.best and not run.proven)),
+            repeatable=not (run.stopped or run.remaining_s <= 0 or (paced_by_clock and run.best)),
         )
         return partial(outcome.design_of, facts, self._reduction, run.best, run.lower_bound, self._known_bound)
 

@@ -25,7 +25,7 @@ from rdcmccc.solvers.proof.worker import Worker
 # How long a solve with no time limit takes, in work on each of two cores. These four set the wall times.
 CITY_WORK = 6.5  # up to some 40 PMUs
 STATE_WORK = 23.0  # from some 150 PMUs, and the least for `exact` and for a gap that was asked for
-MOST_WORK = 100.0  # for thousands of PMUs
+MOST_WORK = 80.0  # for thousands of PMUs
 _WORK_PER_PMU = 0.16, 0.04  # on the way to a state's, and beyond
 
 _SITES_PER_PMU = 10  # so many sites make as much work as one PMU
@@ -35,6 +35,7 @@ _WAIT_WORK = 0.1  # the clock's step once the search has finished
 _AT_ONCE_STEPS = 1_000  # for a first bound, before anything is compiled or loaded
 _BOUND_SHARE = 0.4  # of the solve, the prover keeps its core even where a proof is out of reach
 _FAR_GAP = 0.04
+_CLOSE_GAP = 0.002  # once it has done a city's work, auto ends at this gap, which is far less than any price is off
 _FEW_PMUS = 60  # one core is ample for their search, so the prover keeps the other and goes on narrowing the gap
 
 
@@ -72,7 +73,7 @@ def search_and_prove(run: Run, *, insist: bool) -> None:
         run.note("This problem is too large for branch and cut; the design is the search's, with a lower bound.")
     if not run.over:
         why = "it had done the work that a problem of this size gets"
-        why = why if run.done >= 1 else "the search and the bound had both gone as far as they can"
+        why = why if run.done >= 1 else "more work was unlikely to gain much"
         run.ending = f"{STOPPED} by itself: {why}. Keep proving, or give a time limit, to go on."
 
 
@@ -82,8 +83,10 @@ def _take_turns(run: Run, searcher: Rounds | None, prover: Worker, insist: bool)
     while not run.over and run.done < 1:
         lead = _LEAD_SHARE * end if planned_work(run.instance) > CITY_WORK else min(_LEAD_WORK, _WAIT_WORK + run.work)
         prover.allow(min(run.work + lead, end) if in_step else math.inf)
+        if in_step and not insist and run.gap is None and run.work > CITY_WORK and _gap_under(run, _CLOSE_GAP):
+            return
         if searcher is not None and not searcher.finished:
-            if may_leave and prover.busy and run.done > _BOUND_SHARE and _far_from_proof(run):
+            if may_leave and prover.busy and run.done > _BOUND_SHARE and not _gap_under(run, _FAR_GAP):
                 prover.close()
             if not prover.busy and run.stage != "searching":
                 run.enter("searching")
@@ -101,9 +104,9 @@ def _take_turns(run: Run, searcher: Rounds | None, prover: Worker, insist: bool)
             return
 
 
-def _far_from_proof(run: Run) -> bool:
+def _gap_under(run: Run, share: float) -> bool:
     assert run.best is not None and run.lower_bound is not None
-    return run.lower_bound < run.best.cost * (1 - _FAR_GAP)
+    return run.best.cost - run.lower_bound < share * (run.best.cost + run.instance.fixed_cost)
 
 
 def _prover(run: Run, engines: Engines, *, needs_tree: bool, able: bool) -> Worker:

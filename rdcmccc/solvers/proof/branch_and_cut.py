@@ -101,8 +101,8 @@ class _BranchAndCut(Conshdlr):
             if cost < self._first_cost / 10 or len(promising(self._root, cost)) < 0.6 * self._width:
                 self._outdated = True
                 self._halt()
-        if not self._halted:
-            self._handle.raise_bound(min(self.model.getDualbound() / self._scale, cutoff(self._cost)))
+        if not self._halted and (bound := scip.getDualbound()) > _SCALED_COST / 100:  # less is too near the tolerances
+            self._handle.raise_bound(min(bound / self._scale, cutoff(self._cost)))
 
     def _lp_values(self) -> Floats:
         return np.array([variable.getLPSol() for variable in self._live])

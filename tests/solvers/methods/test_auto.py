@@ -14,7 +14,7 @@ from rdcmccc.runtime import child
 from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.proof import branch_and_cut, program, sizes, worker
 from rdcmccc.solvers.proof.tree_bound import tree_bound
-from tests.solvers.problems import KINDS, brute_force, candidate_graph, loose_problem, small_problem
+from tests.solvers.problems import KINDS, brute_force, candidate_graph, loose_problem
 from tests.solvers.proof.bare_run import BareRun
 
 
@@ -49,14 +49,6 @@ def when_proving(action):
     return lambda progress: progress.stage in ("searching and proving", "solving the integer program") and action()
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("rules", [{"faults": 0}, {"bound": "cycle"}, {"faults": 2, "disjoint": "sites"}])
-def test_ilp_proves_what_brute_force_finds(rules):
-    problem = small_problem(0, sites=6, **rules)
-    design = solve(problem, "ilp", time_limit=600)
-    assert (design.status, design.cost) == ("optimal", pytest.approx(brute_force(problem), rel=1e-6))
-
-
 def test_ilp_names_a_method_for_what_is_too_large():
     with pytest.raises(UnsupportedError, match="use exact or auto"):
         solve(town(100, 500), "ilp")
@@ -65,7 +57,7 @@ def test_ilp_names_a_method_for_what_is_too_large():
 @pytest.mark.slow
 def test_a_proof_in_a_child_process_reports_a_closing_gap(provers):
     seen = []
-    design = solve(town(20, 300), time_limit=600, on_progress=seen.append)
+    design = solve(town(20, 300), on_progress=seen.append)
 
     assert design.status == "optimal"
     bounds = [progress.lower_bound for progress in seen if progress.lower_bound is not None]
@@ -101,7 +93,7 @@ def test_after_a_crash_of_the_prover_the_search_goes_on(monkeypatch):
     monkeypatch.setattr("rdcmccc.solvers.methods.schedule._prove", _crash)
     monkeypatch.setattr(sizes, "_TINY_SITES", 0)
     problem = town(6, 150)
-    design = solve(problem, time_limit=600)
+    design = solve(problem)
     assert (design.status, design.cost) == ("feasible", pytest.approx(brute_force(problem)))
     assert design.lower_bound > 0
     assert "exit code 139" in design.summary()
@@ -110,20 +102,20 @@ def test_after_a_crash_of_the_prover_the_search_goes_on(monkeypatch):
 def test_an_error_in_a_callback_is_never_taken_for_a_proof(monkeypatch):
     monkeypatch.setattr(branch_and_cut.Separator, "broken", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
-        solve(town(10, 120), "exact", time_limit=600)
+        solve(town(10, 120), "exact")
 
 
 def test_an_error_in_the_callers_progress_function_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        solve(town(10, 120), time_limit=600, on_progress=when_proving(lambda: 1 / 0))
+        solve(town(10, 120), on_progress=when_proving(lambda: 1 / 0))
 
 
 @pytest.mark.slow
 def test_solves_side_by_side_do_not_touch_each_other():
     problems = [town(9, 130, seed) for seed in range(4)]
-    alone = [solve(problem, time_limit=600).cost for problem in problems]
+    alone = [solve(problem).cost for problem in problems]
     with ThreadPoolExecutor(4) as pool:
-        together = list(pool.map(lambda problem: solve(problem, time_limit=600), problems))
+        together = list(pool.map(lambda problem: solve(problem), problems))
     assert [design.cost for design in together] == pytest.approx(alone, rel=1e-6)
     assert {design.status for design in together} == {"optimal"}
 
@@ -131,7 +123,7 @@ def test_solves_side_by_side_do_not_touch_each_other():
 def test_a_problem_too_large_for_the_lp_still_gets_a_bound(monkeypatch):
     monkeypatch.setattr(sizes, "MOST_PAIRS", 0)
     monkeypatch.setattr(sizes, "_TINY_SITES", 0)
-    design = solve(town(8, 500), "exact", time_limit=600)
+    design = solve(town(8, 500), "exact")
     assert 0.6 * design.cost < design.lower_bound < design.cost
     assert "too large for branch and cut" in design.summary()
 

@@ -57,7 +57,7 @@ def by_cuts(problem, best_cost=math.inf):
 
 def by_flows(problem):
     handle = BareRun(problem)
-    FlowModel(handle.instance, handle.start).solve(handle, seed=1)
+    FlowModel(handle.instance, handle.instance.all_links, handle.start, math.inf).solve(handle, 1, True)
     return handle.proven_cost()
 
 

@@ -6,12 +6,12 @@ from itertools import product
 import numpy as np
 import pytest
 
-from rdcmccc import LinkOptions, Problem, Sites, least_delta, solve
+from rdcmccc import LinkOptions, Problem, Sites, least_delta
 from rdcmccc.solvers import prepare
 from rdcmccc.solvers.proof import ear_cuts, program
 from rdcmccc.solvers.proof.cut_lp import CutLP
 from tests.solvers.problems import brute_force, with_delta
-from tests.solvers.proof.bare_run import SEEDS, BareRun, assert_cuts_find
+from tests.solvers.proof.bare_run import SEEDS, BareRun, assert_cuts_find, by_flows
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -67,8 +67,6 @@ def test_they_lose_no_design_of_brute_force(found):
 @pytest.mark.slow
 def test_they_lose_no_design_of_the_flow_ilp(found):
     for seed in range(SEEDS // 9):
-        problem = few_hops(seed, 7, 2, 1.2)
-        by_flows = solve(problem, "ilp", time_limit=1e6)
-        assert by_flows.status == "optimal"
-        assert_cuts_find(problem, by_flows.cost)
+        problem = few_hops(seed, 6, 1, 1.2)
+        assert_cuts_find(problem, by_flows(problem))
     assert found

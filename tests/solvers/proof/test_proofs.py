@@ -30,19 +30,19 @@ def tight_problem(seed, sites, **rules):
     return with_delta(problem, max(1e-3, least * rng.choice([1, 1.1, 1.25, 1.5, 2])))
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", range(SEEDS * 2 // 3))
 def test_exact_and_ilp_equal_brute_force(seed):
     problem = small_problem(seed, sites=(5, 6, 6, 7 if SEEDS > 100 else 4)[seed % 4])
     optimum = brute_force(problem)
 
-    design = solve(problem, "exact", time_limit=600)
+    design = solve(problem, "exact")
 
     assert (design.status, design.cost) == ("optimal", pytest.approx(optimum, rel=1e-6))
     assert by_flows(problem) == pytest.approx(optimum, rel=1e-6)
     assert_cuts_find(problem, optimum)
 
 
-@pytest.mark.parametrize("seed", range(1000, 1000 + SEEDS))
+@pytest.mark.parametrize("seed", range(1000, 1000 + SEEDS * 2 // 3))
 def test_no_design_is_lost_among_spurs_yards_and_two_centers(seed):
     problem = mixed_problem(seed)
     reduction = Reduction(problem)

@@ -62,7 +62,7 @@ def proved(problem, best_cost=math.inf):
 
 def by_flows(problem):
     run = LoneRun(problem)
-    FlowModel(run.instance, run.start).solve(run, seed=1)
+    FlowModel(run.instance, run.instance.all_links, run.start, math.inf).solve(run, 1, True)
     assert run.bound == pytest.approx(run.best_cost, rel=1e-6)
     return run.best_cost
 
@@ -115,7 +115,7 @@ def test_the_prover_equals_brute_force_where_each_pmu_has_its_own_delta(seed):
 @pytest.mark.parametrize("seed", range(SEEDS // 2))
 def test_exact_equals_brute_force_with_splices_alternatives_and_required_links(seed):
     problem = mixed_problem(seed, faults=0)
-    design = solve(problem, "exact", time_limit=600)
+    design = solve(problem, "exact")
     assert (design.status, design.cost) == ("optimal", pytest.approx(brute_force(problem), rel=1e-6))
 
 
