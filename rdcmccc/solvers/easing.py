@@ -49,7 +49,7 @@ def ease(
 
 def _find_causes(problem: Problem, trials: "_Trials") -> tuple[dict[str, int], dict[str, str], set[str]]:
     """The R to which PMUs are eased, the words for each that cannot have its own, and those that stay unserved."""
-    lowered, causes, unserved = {}, {}, set()
+    lowered, causes, unserved = {}, dict[str, str](), set()
     for reduction, verdicts in trials.ever_fewer_routes(problem):
         tried, diagnosis = reduction.problem, Diagnosis(reduction)
         for pmu in map(diagnosis.ids.__getitem__, verdicts.served):

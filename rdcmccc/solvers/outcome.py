@@ -74,7 +74,7 @@ class Diagnosis:
 
     def _center(self, obstacle: Obstacle) -> str | None:
         """The center of the slowest route, or the one that is out of reach."""
-        gateways = self._reduction.centers.gateways
+        gateways = self._reduction.gateways
         if len(self._reduction.problem.centers_of(self.ids[obstacle.pmu])) == 1:
             return None
         at_fault = [gateway for gateway in gateways if gateway in obstacle.slowest_route]
@@ -97,7 +97,7 @@ class Diagnosis:
         left[obstacle.side] = left[list(obstacle.cut_sites)] = False
         if not sparse:
             return np.flatnonzero(left)
-        key = obstacle.cut_links, obstacle.cut_sites, *left[list(self._reduction.centers.gateways)]
+        key = obstacle.cut_links, obstacle.cut_sites, *left[list(self._reduction.gateways)]
         if key not in self._beyond_cut:
             ends = ends[left[ends].all(axis=1)]
             graph = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(count, count))

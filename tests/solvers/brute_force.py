@@ -57,9 +57,10 @@ def _between(problem, a, b, points, required):
     straight_km, hops = line.length * options.detour, len({a, b} & _sites_with_equipment(problem)) / 2
     span_km = options.max_span_km or math.inf
 
-    def cable(km, fibre, course):
+    def cable(km, fibre, course, row=None):
+        km = km if row is None or row.delay_ms is None else row.delay_ms * 1000 / options.us_per_km
         delay = km if problem.delta_ms is None else km * options.us_per_km / 1000 + hops * options.hop_ms
-        cost = 0.0 if fibre is None else fibre + hops * options.price_per_link
+        cost = 0.0 if fibre is None else fibre + (0 if row and row.medium else hops * options.price_per_link)
         return Cable(a, b, cost, delay, bool(along and course and _in_yards(problem, course)))
 
     def listed(links, new):
@@ -68,9 +69,9 @@ def _between(problem, a, b, points, required):
                 course = shapely.LineString(link.path) if link.path else None
                 km = link.length_km if link.length_km is not None else course.length if course else straight_km
                 if not new:
-                    yield cable(km, None, course)
-                elif km <= span_km:
-                    yield cable(km, km * options.price_per_km if link.cost is None else link.cost, course)
+                    yield cable(km, None, course, link)
+                elif km <= span_km or link.medium:
+                    yield cable(km, km * options.price_per_km if link.cost is None else link.cost, course, link)
 
     rows = [*listed(options.existing, False), *listed(options.corridors, True)]
     found = [*rows, *listed(along and along.existing, False), *listed(along and along.stretches, True)]

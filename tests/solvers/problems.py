@@ -132,18 +132,18 @@ def _stretch(rng, a, b):
 def mixed_problem(seed, *, feasible=True, needs=False, **rules):
     """A small problem with splices, spurs, yards, alternatives, parallel links, a backup center or choices, mixed.
 
-    With `needs`, the PMUs differ in R and in delta, and two centers are often tied.
+    With `needs`, the PMUs differ in R and in delta, two centers are often tied, and some links are no fibre.
     """
     rng = random.Random(seed)
     while True:
         with contextlib.suppress(InputError):  # choices may contradict each other, or the options
-            problem = _mixed(rng, MIXED_KINDS[seed % len(MIXED_KINDS)], rules, 0.6 if needs else 0.35)
+            problem = _mixed(rng, MIXED_KINDS[seed % len(MIXED_KINDS)], rules, needs)
             slacks = [1, 1, 1.05, 1.2, 1.5, 3] if feasible else _TOO_TIGHT
             if problem := (_with_needs if needs else _with_one_delta)(rng, problem, slacks, feasible):
                 return problem
 
 
-def _mixed(rng, kind, rules, backup_share):
+def _mixed(rng, kind, rules, needs):
     count = rng.randint(5, 7) if kind in ("lines", "rows") else rng.randint(4, 5)
     problem = loose_problem(rng, count, kind if kind in KINDS else "straight", **rules)
     points = [(site.lon, site.lat) for site in problem.sites]
@@ -155,9 +155,15 @@ def _mixed(rng, kind, rules, backup_share):
         problem = replace(problem, link_options=LinkOptions(along=_lines(rng, points), **prices))
     elif kind in ("rows", "fibre"):
         problem = replace(problem, link_options=_rows(rng, points, kind, prices))
+    if needs and kind in ("lines", "rows") and rng.random() < 0.4:
+        radio = Corridor(
+            *rng.sample(problem.sites.ids, 2), cost=rng.uniform(0, 99), medium="radio", delay_ms=rng.random()
+        )
+        rows = [*(problem.link_options.corridors or ()), radio]
+        problem = replace(problem, link_options=replace(problem.link_options, corridors=rows))
     ids, choices = problem.points.ids, {}
     near = list(candidate_graph(problem).edges) or [ids[:2]]
-    if problem.faults and rng.random() < backup_share:
+    if problem.faults and rng.random() < (0.6 if needs else 0.35):
         choices["backup_center"] = rng.choice(problem.sites.ids[1:])
     if rng.random() < 0.35:
         choices["require"] = [rng.choice([rng.choice(near), rng.sample(ids, 2)]) for _ in range(rng.randint(1, 2))]

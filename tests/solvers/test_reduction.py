@@ -19,7 +19,7 @@ def assert_optimal(problem, method):
     with mock.patch.object(ilp, "work_alone", lambda run, task: task(run, run.instance)):  # spares starting a process
         design, best = solve(problem, method, time_limit=600), brute_force(problem)
     if Reduction(problem).slack:
-        assert design.lower_bound <= best * (1 + 1e-6) and best <= design.cost * (1 + 1e-6)
+        assert (design.lower_bound or 0) <= best * (1 + 1e-6) and best <= design.cost * (1 + 1e-6)
     else:
         assert (design.status, design.cost) == ("optimal", pytest.approx(best, rel=1e-6, abs=1e-9))
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -53,11 +52,10 @@ class Instance:
     sites. These go beyond the plain problem, and are empty in it:
 
     - `gateways`: the real centers, where there are two. Site 0 is then a dummy behind them, and a route that enters a
-      gateway goes on only to site 0, by one of its free `ways_home`: directly, or through one of the `exits`.
-      At most `arrivals[pmu, g]` routes of a PMU may end at gateway g, by the first so many ways.
+      gateway goes on only to site 0, by a free way: directly, or through one of the dummies called `exits`.
     - `tie`: the backup center, if it counts as a PMU, or else 0. Only its own routes may leave it.
-    - `barred`: a PMU's routes may not enter site v if `barred[v] & kinds[pmu]`. That enforces the arrivals, and keeps
-      PMUs with three routes from sharing a spur. `closed` answers for all of the above.
+    - `barred`: a PMU's routes may not enter site v if `barred[v] & kinds[pmu]`. That limits the routes that end at
+      each gateway, and keeps PMUs with three routes from sharing a spur. `closed` answers for all of the above.
     - `sharers`: a row (first, stop) for each site. Where routes must not share a site, those of the PMUs numbered
       first <= pmu < stop may share this one all the same, and those of the tie may if `tie_shares[site]`.
     - `bundles`: each holds the rows (a, b) of links that are built together or not at all, and split one price.
@@ -67,11 +65,12 @@ class Instance:
 
     def __init__(self, problem: Problem, reduction: Reduction | None = None) -> None:
         reduction = reduction or Reduction(problem)
-        candidates, table, centers = reduction.candidates, reduction.table, reduction.centers
+        candidates, table = reduction.candidates, reduction.table
         self.site_count, self.pmu_count = len(reduction.points), len(reduction.sources)
         counts, deltas, kinds = zip(*(reduction.demands[source] for source in reduction.sources), strict=True)
-        self.route_counts, self.kinds = self._by_site(counts), self._by_site(kinds)
-        self.limits = self._by_site(deltas) * (1 + ON_TIME)
+        others = 1, self.site_count - self.pmu_count - 1
+        self.route_counts, self.kinds = np.pad(np.array([counts, kinds], dtype=np.int64), ((0, 0), others))
+        self.limits = np.pad(deltas, others) * (1 + ON_TIME)
         self.most_routes = max(counts)
         self.tie = self.pmu_count if problem.tie_centers else 0
         self.same_needs = len({*zip(counts, deltas, strict=True)}) == 1 and not self.tie
@@ -84,18 +83,10 @@ class Instance:
         self.sparse, self.geometric = candidates.sparse, candidates.geometric
         self.metric = candidates.metric and self.plain
         self.measure, self.floor, self.has_straight = table.measure, table.floor, table.has_straight
-        self.gateways, self.ways_home = centers.gateways, centers.ways_home
-        self.exits = tuple(site for own in self.ways_home for way in own for site in way[:-1])
-        self.arrivals = self._by_site([centers.arrivals[source] for source in reduction.sources])
+        self.gateways, self.exits = reduction.gateways, reduction.exits
         self.barred = np.zeros(self.site_count, np.int64)
         self.barred[list(reduction.layout.barred)] = list(reduction.layout.barred.values())
         self.sharers, self.tie_shares = reduction.sharing.sites(reduction.layout, reduction.sources, self.gateways)
-
-    def _by_site(self, of_pmus: Sequence[Any]) -> np.ndarray:
-        values = np.array(of_pmus)
-        spread = np.zeros((self.site_count, *values.shape[1:]), values.dtype)
-        spread[1 : self.pmu_count + 1] = values
-        return spread
 
     @property
     def pmus(self) -> range:

@@ -17,7 +17,7 @@ from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Site
 from rdcmccc.solvers.core.link_table import LinkTable
 from rdcmccc.solvers.core.passes.cables import Cables, Uses
-from rdcmccc.solvers.core.passes.centers import Centers
+from rdcmccc.solvers.core.passes.centers import join_centers
 from rdcmccc.solvers.core.passes.fixed_costs import FixedCosts
 from rdcmccc.solvers.core.passes.layout import Demand, Layout, Routes
 from rdcmccc.solvers.core.passes.pruning import Pruning
@@ -55,7 +55,7 @@ class Reduction:
         self.sources = [source for source in sharing.in_order() if source not in dropped]
         others = [point for point in range(len(demands) + 1, candidates.usable_count) if point not in dropped]
         self.layout = layout = Layout([0, *self.sources, *([] if backup is None else [0]), *others])
-        self.centers = Centers(layout, demands, backup)
+        self.gateways, self.exits = ((), ()) if backup is None else join_centers(layout, demands, backup)
         self.cables = Cables(layout, sharing, demands)
         laid = layout.site_of.keys() - pruning.hanging.keys()
         for pair in sharing.by_pair:

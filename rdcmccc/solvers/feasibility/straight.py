@@ -22,7 +22,7 @@ class StraightSurvey:
 
     def first_look(self, pmus: Sequence[int]) -> dict[int, Routing] | None:
         """Good routes for each PMU, by the sites that lie nearest to its line to the center."""
-        counts, found = self._instance.route_counts[pmus], {}
+        counts, found = self._instance.route_counts[pmus], dict[int, Routing]()
         for count in set(counts.tolist()):
             found |= self._by_stops(np.array(pmus)[counts == count], count - 1)
         return {pmu: found[pmu] for pmu in pmus}

@@ -151,9 +151,9 @@ class ThinSurvey(Survey):
             waiting = waiting[waiting != site]
             floor = delay[site] + instance.floor(np.full_like(waiting, site), waiting)[1]
             hopeful = waiting[(floor < delay[waiting]) & (floor + guide[waiting] <= reach)]
-            offer = delay[site] + instance.measure(np.full_like(hopeful, site), hopeful)[1]
-            better = offer < delay[hopeful]
-            delay[hopeful[better]], before[hopeful[better]] = offer[better], site
+            via = delay[site] + instance.measure(np.full_like(hopeful, site), hopeful)[1]
+            better = via < delay[hopeful]
+            delay[hopeful[better]], before[hopeful[better]] = via[better], site
         return delay, before
 
     def _links_within(self, pmu: int, home: Floats, reach: float, give_up: Callable[[], bool]) -> Links | None:

@@ -4,7 +4,7 @@ The *terminals* are the centers and the PMUs. Double each link of a design. Ever
 links can be paired off into walks between terminals with no loss of connectivity (Mader's splitting off). Half of that
 is a solution of a small LP on the terminals alone, which has for each pair the direct link, at most once, and the
 cheapest walk through relays, any number of times. Its duals give each pair a price, and a design costs at least the
-LP's value plus what its walks cost above their prices.
+LP's value plus what its walks cost above their prices. The bound for a link holds in designs with no needless link.
 """
 
 from itertools import combinations
@@ -49,7 +49,8 @@ def _cut_lp(instance: Instance, count: int, pairs: Ints, direct: Floats, walks: 
     highs.setOptionValue("threads", 1)  # as the integer program has it: one process cannot mix two settings
     highs.addVars(len(costs), np.zeros(len(costs)), most)
     highs.changeColsCost(len(costs), np.arange(len(costs)), np.nan_to_num(costs, posinf=0.0))
-    crossings, demands, bought = [], [], np.zeros(len(pairs))
+    demands: list[int] = []
+    crossings, bought = [], np.zeros(len(pairs))
     while True:
         support, known = nx.empty_graph(count), len(demands)
         support.add_weighted_edges_from(

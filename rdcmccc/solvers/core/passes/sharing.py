@@ -33,7 +33,7 @@ class Sharing:
         self.spurs, self._tie_spurs = Spurs(list(pmus)), Spurs()
         if problem.spurs_shared or (most > 1 and candidates.sparse and problem.link_options.along is not None):
             self.spurs = find_spurs(candidates, pmus, backup)
-            if backup in demands:
+            if backup is not None and backup in demands:
                 self._tie_spurs = find_spurs(candidates, [backup], None)
                 self.spurs.useless &= self._tie_spurs.useless
         self._tie_shares = problem.tie_centers and problem.shares_spurs(problem.sources[-1])
