@@ -12,14 +12,12 @@ from rdcmccc.maps import styles
 from rdcmccc.maps.ground import choice_layers, ground_layers, way_name, ways_between
 from rdcmccc.maps.layers import Layer, line_layer, link_layer, point_layer, site_layer
 from rdcmccc.maps.sections import ring_layers
-from rdcmccc.maps.styles import Style
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
 from rdcmccc.model.sites import Site, Sites
 
-_CROWDED = 400  # sites, past which markers shrink
-_CROWDED_PMUS = 100
+_MANY_SITES = 400  # with more, those that a design does not use appear only on a closer look
 _CENTERS = {"Backup center": styles.BACKUP_CENTER, "Control center": styles.CONTROL_CENTER}
 
 
@@ -34,8 +32,8 @@ def site_layers(
     notes: Mapping[str, str] | None = None,
 ) -> list[Layer]:
     """Every site by its role, and the PMUs by their `classes` if there are several. `notes` add to the tooltips."""
-    pmu = _shrunk(styles.PMU, len(sites) / _CROWDED / 4 + len(pmus) / _CROWDED_PMUS)
-    looks = {"Site": _shrunk(styles.SITE, len(sites) / _CROWDED), "Relay": styles.RELAY, "PMU": pmu}
+    pmu = styles.PMU
+    looks = {"Site": styles.SITE, "Relay": styles.RELAY, "PMU": pmu}
     roles: dict[str | None, str] = {**dict.fromkeys(relays, "Relay"), **dict.fromkeys(pmus, "PMU")}
     if classes is not None and len(classes) > 1:
         for rank, (name, own) in reversed([*enumerate(classes.items())]):
@@ -60,11 +58,6 @@ def center_layers(problem: Problem) -> list[Layer]:
     return site_layers(centers, problem.control_center, backup_center=problem.backup_center)
 
 
-def _shrunk(style: Style, crowding: float) -> Style:
-    """Smaller markers, down to half, once the `crowding` is above 1."""
-    return style if crowding <= 1 else replace(style, size=style.size * max(0.5, (2 * crowding) ** -0.25))
-
-
 def exposure_layers(design: Design) -> list[Layer]:
     """The stretches where one cut takes all the routes of a PMU that has several, to lie beneath the links."""
     if design.exposure is None:
@@ -79,7 +72,7 @@ def exposure_layers(design: Design) -> list[Layer]:
         for stretch in design.exposure.stretches
         if len(stretch.path) > 1
     )
-    return [line_layer(stretches, _shrunk(styles.EXPOSED, len(problem.sites) / _CROWDED), "Exposed to one cut")]
+    return [line_layer(stretches, styles.EXPOSED, "Exposed to one cut")]
 
 
 def shortlist_layers(design: Design) -> list[Layer]:
@@ -88,7 +81,7 @@ def shortlist_layers(design: Design) -> list[Layer]:
     return [
         site_layer(
             (problem.sites[pmu] for pmu in design.eased),
-            _shrunk(styles.EASED, len(problem.sites) / _CROWDED / 2),
+            styles.EASED,
             "PMU with fewer routes than asked",
             tooltip=None,
             clickable=False,
@@ -132,7 +125,7 @@ def relays_of(design: Design) -> set[str]:
     return {end for link in design.links for end in link.ends if design.role(end) == "relay"}
 
 
-def role_layers(design: Design, sites: Sites | None = None) -> list[Layer]:
+def role_layers(design: Design, sites: Sites | None = None, *, by_class: bool = False) -> list[Layer]:
     """A design's forks, and all its problem's sites, or only these, by their roles in it."""
     problem, names = design.problem, point_names(design)
     ends = {end for section in sections_of(design) for end in (section.start, section.end)}
@@ -142,19 +135,21 @@ def role_layers(design: Design, sites: Sites | None = None) -> list[Layer]:
     )
     for pmu, asked in design.eased.items():
         notes[pmu] = f"{notes.get(pmu, '')}\n{problem.faults_of(pmu) + 1} of the {asked + 1} routes asked for".strip()
-    return [
-        point_layer(forks, styles.SPLICE, "Fork"),
-        *site_layers(
-            sites or problem.sites,
-            problem.control_center,
-            problem.pmus,
-            relays_of(design),
-            backup_center=problem.backup_center,
-            classes=design.asked.classes,
-            notes=notes,
-        ),
-        *shortlist_layers(design),
-    ]
+    if len(design.asked.classes) > 1 and not by_class:
+        notes |= {
+            pmu: f"{name}\n{notes.get(pmu, '')}".strip() for name, own in design.asked.classes.items() for pmu in own
+        }
+    plain, *roles = site_layers(
+        sites or problem.sites,
+        problem.control_center,
+        problem.pmus,
+        relays_of(design),
+        backup_center=problem.backup_center,
+        classes=design.asked.classes if by_class else None,
+        notes=notes,
+    )
+    plain = replace(plain, style=replace(plain.style, minor=design.found and len(plain.features) > _MANY_SITES))
+    return [point_layer(forks, styles.SPLICE, "Fork"), plain, *roles, *shortlist_layers(design)]
 
 
 def design_layers(design: Design, *, clickable: bool = False) -> list[Layer]:

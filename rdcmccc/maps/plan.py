@@ -12,9 +12,9 @@ from rdcmccc.plan.audit import Audit
 from rdcmccc.plan.hazards import Hazard
 from rdcmccc.plan.plan import Plan
 
-_COMPLETE = Style(styles.GREEN, 6, names="pmu")  # size and shape differ too, for readers who cannot tell the colours
+_COMPLETE = Style(styles.GREEN, 5.5, names="pmu")  # size and shape differ too, for readers who cannot tell the colours
 _CONNECTED = Style(styles.ACCENT, 4.5, names="pmu")
-_WAITING = Style(styles.INK, 4.5, "halo", names="pmu")
+_WAITING = Style(styles.INK, 4, "halo", names="pmu")
 _TODAY = {
     "unreached": ("PMU not reached today", _WAITING),
     "late": ("PMU reached too late", Style(styles.AMBER, 4.5, names="pmu")),

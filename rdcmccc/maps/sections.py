@@ -13,6 +13,7 @@ from rdcmccc.maps import styles
 from rdcmccc.maps.layers import Feature, Layer, drawn, middle, point_layer
 from rdcmccc.maps.styles import Style
 from rdcmccc.model.design import Design
+from rdcmccc.model.pricing import km_by_price
 
 _MOST_IN_LEGEND = 10
 _MOST_BADGES = 60
@@ -89,9 +90,9 @@ def class_layers(design: Design, *, clickable: bool = False) -> list[Layer]:
 
 
 def price_layers(design: Design, *, clickable: bool = False) -> list[Layer]:
-    """New fibre by the mean price of a km in each section, in up to five bands from light to dark."""
+    """New fibre by the price of a km on most of each section, in up to five bands from light to dark."""
     prices = {
-        section.number: float(f"{section.cost / section.length_km:.3g}")
+        section.number: _price(design, section)
         for section in sections_of(design)
         if section.new and not section.medium and section.length_km
     }
@@ -105,6 +106,15 @@ def price_layers(design: Design, *, clickable: bool = False) -> list[Layer]:
     band_of = {price: number for number, band in enumerate(bands) for price in band}
     looks.append(("Existing fibre", styles.GREY))
     return _colored(design, looks, lambda section: band_of.get(prices.get(section.number), -1), clickable)
+
+
+def _price(design: Design, section: Section) -> float:
+    """Links with a cost of their own have no price, so theirs is the mean."""
+    km: dict[float, float] = defaultdict(float)
+    for link in section.links:
+        for price, length_km in km_by_price(design.problem, link).items():
+            km[price] += length_km
+    return max(km, key=km.__getitem__, default=float(f"{section.cost / section.length_km:.3g}"))
 
 
 def year_layers(

@@ -13,7 +13,7 @@ class Style:
     """`size` is a line's width or a marker's radius, in pixels. A "badge" shows its tooltip as its face.
 
     `names` says how the markers' names are written, and so which come first when there is no room for all.
-    `minor` markers are detail: they are left out while many of them are in view.
+    Markers shrink in a crowded view, and `minor` ones are then left out.
     """
 
     color: str = INK

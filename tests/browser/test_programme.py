@@ -75,7 +75,7 @@ def test_from_the_sample_to_the_report_and_an_update(tab, tmp_path):
     assert tab.drawn("Regenerator")
     assert_readable(tab.settle())
 
-    pmu = tab.go("Failure drill").clearest("PMU: ")[0]
+    pmu = tab.go("Failure drill").clearest("PMU")[0]
     tab.map.content_frame.get_by_role("button", name="Draw a hazard area").click()
     for across, down in ((-14, 12), (14, 12), (0, -16), (-14, 12)):
         tab.map.click(position={"x": pmu["x"] + across, "y": pmu["y"] + down})

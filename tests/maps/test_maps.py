@@ -183,9 +183,12 @@ def test_colours_tell_classes_prices_years_and_media():
     year_of = {frozenset(ends): year for ends, year in {"01": 0, "12": 1, "24": 2, "23": 2, "03": 2}.items()}
     by_year = drawn(sections.year_layers(design, year_of, through=1, clickable=True))
     assert by_year == {"Existing fibre": ["01"], "Year 1": ["12"], "Built later": ["03", "23", "24"]}
-    assert [f.pick for layer in network.role_layers(design) if layer.label == "PMU: Slow" for f in layer.features] == [
-        ("4",)
-    ]
+    assert [
+        f.pick
+        for layer in network.role_layers(design, by_class=True)
+        if layer.label == "PMU: Slow"
+        for f in layer.features
+    ] == [("4",)]
 
 
 def test_no_tooltip_names_a_splice_by_its_id():

@@ -84,7 +84,9 @@ def advice_on(design: Design, previous: Design | None) -> Advice:
         offer = session.saved("radio_offer", RadioOffer)
         terms: dict[str, Any] = {"medium": offer.medium, "medium_price": offer.price, "medium_delay_ms": offer.delay_ms}
         terms = terms if offer.price is not None and _has_islands(design) else {}
-        advice.mending = parts.started(MENDING, (design, terms), partial(suggest_links, design, **terms))
+        advice.mending = parts.started(
+            MENDING, (design, terms), partial(suggest_links, design, time_limit=None, **terms)
+        )
     return advice
 
 

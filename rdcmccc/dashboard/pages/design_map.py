@@ -134,7 +134,7 @@ def _layers(work: Workspace, design: Design | None, current: bool, extra: Sequen
     choices = ground.choice_layers(sites, options, draft.choice_pairs("require"), draft.choice_pairs("forbid"))
     if design is not None and current and color != "today":
         links = [*network.exposure_layers(design), *_link_layers(work, design, color)]
-        markers = [*network.role_layers(design), *network.shortfall_layers(design)]
+        markers = [*network.role_layers(design, by_class=color == "class"), *network.shortfall_layers(design)]
     else:
         earlier = design is not None and not current and design.problem.sites.planar == sites.planar
         links = sections.faint_layers(design, "Earlier design", clickable=True) if design and earlier else []

@@ -79,7 +79,7 @@ def _show_plan(plan: Plan) -> None:
     with left:
         with st.container():
             layers = _year_on_map(plan, plan.stages, view) if tab == YEARS and plan.stages else _bill_on_map(plan)
-        show_map(plan.design.problem.sites, layers, key="plan_map", view=overlays.used_view(plan.design), height=450)
+        show_map(plan.design.problem.sites, layers, key="plan_map", view=overlays.used_view(plan.design), height=500)
     shown = dict(zip(_TABLES, st.tabs(list(_TABLES), **widgets.bound(view, "table")), strict=True))
     with shown[view.table]:
         rows = _TABLES[view.table](plan)
@@ -149,7 +149,10 @@ def _chart(plan: Plan, stages: Stages) -> dict[str, Any]:
         for name, count in zip(_SERIES, counts, strict=True)
     ]
     ends = [
-        {"spent": units.in_cost_unit(sum(year.spent for year in stages.years[: n + 1])), "year": f"Year {n}"}
+        {
+            "spent": units.in_cost_unit(sum(year.spent for year in stages.years[: n + 1])),
+            "year": str(n) if n > 1 else "Year 1",
+        }
         for n in range(1, len(stages.years))
         if stages.years[n].sections and len(stages.years) <= 13
     ]

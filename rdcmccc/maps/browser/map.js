@@ -5,6 +5,7 @@ window.rdcmccc = (() => {
   const EVENTS_KEPT = 30; // each message repeats the latest events, since a busy server sees only the last message
   const BORDER_ZOOM = 8; // closer than this, the coarse borders could be taken for lines, so they fade
   const MOST_MINOR = 120; // minor markers of one layer in view, past which they wait for a closer look
+  const ROOM = { pmu: 6000, any: 900 }; // square pixels that a marker needs, to be drawn at its full size
   const BADGES_APART = [24, 56]; // pixels: between a few badges, and between many
   const frame = Math.random().toString(36).slice(2);
   const events = [];
@@ -65,7 +66,7 @@ window.rdcmccc = (() => {
     const fit = () => {
       map.invalidateSize();
       if (moved) return;
-      const room = { paddingTopLeft: [56, 52], paddingBottomRight: [44, 72] }; // for the controls and the legend
+      const room = { paddingTopLeft: [56, 52], paddingBottomRight: [44, 88] }; // for the controls and the legend
       map.fitBounds([[view.south, view.west], [view.north, view.east]], { ...room, maxZoom: 15, animate: false });
     };
     fit();
@@ -143,7 +144,7 @@ window.rdcmccc = (() => {
     const badge = layer.shape === "badge";
     const html = symbol(layer, layer.shape, badge ? tooltip : "");
     const icon = L.divIcon({ html, className: "pin", iconSize: [2 * layer.size, 2 * layer.size] });
-    return L.marker(places, { icon, keyboard: false, interactive: interactive && !badge, zIndexOffset: badge ? -999 : 0 });
+    return L.marker(places, { icon, keyboard: false, interactive: interactive && !badge, zIndexOffset: badge ? -999 : layer.names === "center" ? 999 : 0 });
   }
 
   function draw(group, layers) {
@@ -151,7 +152,7 @@ window.rdcmccc = (() => {
     const marks = []; // what names must keep clear of, and what has a name
     shown = { group, layers, marks };
     for (const layer of layers) {
-      layer.hidden = false;
+      Object.assign(layer, { scale: 1, hidden: false });
       for (const [places, tooltip, pick, name] of layer.features) {
         if (layer.kind === "name") {
           marks.push({ layer, name, tooltip, at: L.latLng(place(places)) });
@@ -170,17 +171,25 @@ window.rdcmccc = (() => {
     listen(group);
   }
 
-  // Keep a crowded view readable: minor markers are left out, and a badge gives way to the centers and to earlier badges.
+  // Keep a crowded view readable: markers shrink, minor ones are left out, and a badge gives way to the centers and
+  // to earlier badges.
   function thinOut() {
     if (!shown) return;
     const bounds = map.getBounds(), inView = shown.marks.filter((mark) => mark.drawn && bounds.contains(mark.at));
-    for (const layer of shown.layers.filter((each) => each.minor)) {
-      const crowded = inView.filter((mark) => mark.layer === layer).length > MOST_MINOR;
-      if (crowded === Boolean(layer.hidden)) continue;
-      layer.hidden = crowded;
+    const pixels = map.getSize().x * map.getSize().y;
+    const scaleFor = (count, room) => Math.min(1, Math.max(0.45, Math.round(10 * Math.sqrt(pixels / room / count)) / 10 || 1));
+    const amongPmus = scaleFor(inView.filter((mark) => mark.layer.names === "pmu").length, ROOM.pmu);
+    for (const layer of shown.layers) {
+      if (layer.kind !== "marker" || layer.names === "center" || layer.shape === "badge") continue;
+      const count = inView.filter((mark) => mark.layer === layer).length;
+      const scale = Math.min(amongPmus, scaleFor(count, ROOM.any));
+      const hidden = layer.minor && (count > MOST_MINOR || amongPmus < 0.8);
+      if (scale === layer.scale && hidden === layer.hidden) continue;
+      Object.assign(layer, { scale, hidden });
+      const opacity = hidden ? 0 : layer.opacity;
       for (const { drawn } of shown.marks.filter((mark) => mark.layer === layer)) {
-        if (drawn.setStyle) drawn.setStyle({ opacity: crowded ? 0 : layer.opacity, fillOpacity: crowded ? 0 : layer.opacity });
-        else drawn.setOpacity(crowded ? 0 : 1);
+        if (drawn.setRadius) drawn.setStyle({ radius: scale * layer.size, opacity, fillOpacity: opacity });
+        else Object.assign(drawn.getIcon().options.html.style, { scale: Math.max(0.7, scale), opacity });
       }
     }
     drawLegend(shown.layers);
@@ -246,8 +255,7 @@ window.rdcmccc = (() => {
     });
   }
 
-  const hidden = () => shown?.layers.filter((layer) => layer.hidden).map((layer) => layer.label) ?? [];
   const count = (label) => shown?.layers.find((layer) => layer.label === label)?.features.length ?? 0;
 
-  return { setUp, draw, features, count, hidden, names: () => names?.painted() ?? [], element, addControl, toolButton, send };
+  return { setUp, draw, features, count, names: () => names?.painted() ?? [], element, addControl, toolButton, send };
 })();

@@ -118,8 +118,8 @@ rdcmccc.paintNames = (map, towns, currentTheme) => {
     const bounds = map.getBounds(), order = Object.keys(KINDS), named = new Map();
     for (const { layer, name, at, course, hidden } of marks) {
       if (course && layer.size > 2) fillCourse(course);
-      if (layer.kind !== "marker" || layer.minor || hidden || !bounds.contains(at)) continue;
-      const point = map.latLngToContainerPoint(at), radius = layer.size * (layer.shape.endsWith("diamond") ? 1.3 : 1);
+      if (layer.kind !== "marker" || layer.hidden || (layer.minor && !name) || hidden || !bounds.contains(at)) continue;
+      const point = map.latLngToContainerPoint(at), radius = layer.size * layer.scale * (layer.shape.endsWith("diamond") ? 1.3 : 1);
       const half = 0.8 * radius;
       fill(grid, point.x - half, point.y - half, point.x + half, point.y + half, layer.size > 4 || layer.names !== "site" ? TAKEN : FAINT);
       if (!name) continue;
