@@ -237,10 +237,10 @@ class RightsOfWay:
         parts = _parts((way.start, way.end) for way in (*self.stretches, *self.existing))
         return tuple(sorted(parts, key=lambda part: (-len(part - splices), min(part))))
 
-    @property
+    @cached_property
     def joining(self) -> tuple[float, int] | None:
         """The least joining distance that closes every known gap between networks, and how many would be left."""
-        first = {point: min(network) for network in self.networks for point in network}
+        first = {point: str(number) for number, network in enumerate(self.networks) for point in network}
         pairs, best = [(point, point) for point in set(first.values())], None
         for gap in self.gaps:
             if gap.sites and all(site in first for site in gap.sites):

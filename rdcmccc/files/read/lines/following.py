@@ -18,6 +18,7 @@ from rdcmccc.model.rights_of_way import Line, RightsOfWay, line_names
 
 Run = tuple[float, float, int]  # from and to so many metres along a stretch, and the number of a line
 
+_SEGMENTS_AT_ONCE = 4096
 _APART_M = 1e5  # between the stretches on one axis
 
 
@@ -89,9 +90,13 @@ def _beside(
     before_m = step_m.cumsum() - step_m - (metres.cumsum() - metres)[stretch]
     tree = shapely.STRtree(shapely.linestrings(np.stack([line_starts, line_ends], axis=1)))
     low, high = np.minimum(starts, ends) - reach[:, None], np.maximum(starts, ends) + reach[:, None]
-    own, other = tree.query(shapely.box(*low.T, *high.T))
-    near, shares, _, aside = clip(starts[own], ends[own], line_starts[other], line_ends[other], reach[own])
-    own, other = own[near], other[near]
+    found = []
+    for first in range(0, len(low), _SEGMENTS_AT_ONCE):
+        some = slice(first, first + _SEGMENTS_AT_ONCE)
+        own, other = tree.query(shapely.box(*low[some].T, *high[some].T)) + np.array([[first], [0]])
+        near, shares, _, aside = clip(starts[own], ends[own], line_starts[other], line_ends[other], reach[own])
+        found.append((own[near], other[near], shares, aside))
+    own, other, shares, aside = (np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True))
     marks = (before_m[own] + shares * step_m[own]).T
     return stretch[own], line[other], marks, aside <= TOUCH_M * scale[own], metres
 

@@ -16,6 +16,7 @@ from rdcmccc.model.sites import Site
 
 _WIDEST_M = 1_000
 _WIDEST_BETWEEN_NETWORKS_M = 4_900  # a little under the longest joining distance
+_SEARCHED_KM = 6.0  # that, in a plane that stretches far places
 _LEAST_DETOUR = 3  # times its width, and a km more: a gap that is no further round opens no new way
 
 
@@ -23,21 +24,26 @@ def find_gaps(joined: Joined, chains: Chains, known: Sequence[Site], sites: Cont
     """For each end of a line, the narrowest gap to its own network and that to another; the narrowest first."""
     ways, fixed = joined.ways, {point for point, site in enumerate(known) if site.id in sites}
     network = {point: min(own) for part in ways.parts() if (own := fixed.intersection(part)) for point in part}
-    is_network = np.bincount([network[point] for point in fixed if point in network], minlength=len(known)) > 1
     if not network:
         return ()
-    largest = np.bincount([network[point] for point in fixed if point in network]).argmax()
-    tips = [(ways.positions[point], point) for point in ways.dead_ends() if point in network]
-    tips += [(position, point) for position, point in joined.site_ends if network.get(point, largest) != largest]
-    if not tips:
+    size = np.bincount([network[point] for point in fixed if point in network], minlength=len(known))
+    largest = int(size.argmax())
+    every, plane = list(ways), Plane(*ways.positions[largest], chains.planar)
+    tracks = Tracks([way.path for way in every], plane)
+    tree, dead_ends = shapely.STRtree(tracks.lines), [point for point in ways.dead_ends() if point in network]
+    tips = [*((ways.positions[point], point) for point in dead_ends), *joined.site_ends]
+    # Only where another network is near is it worth searching far, or at an end that a site has taken.
+    own, xy = np.array([network.get(point, largest) for _, point in tips]), plane.project([tip for tip, _ in tips])
+    tip_near, way_near = tree.query(shapely.box(*(xy - _SEARCHED_KM).T, *(xy + _SEARCHED_KM).T))
+    other = np.array([network.get(way.start, -1) for way in every])[way_near]
+    far = tip_near[(own[tip_near] != largest) & (own[tip_near] != other) & (other >= 0)]
+    reach = dict.fromkeys(range(len(dead_ends)), _WIDEST_M) | dict.fromkeys(far.tolist(), _WIDEST_BETWEEN_NETWORKS_M)
+    if not (tips := [tips[at] for at in reach]):
         return ()
-    reach = [_WIDEST_M if network[point] == largest else _WIDEST_BETWEEN_NETWORKS_M for _, point in tips]
-    near, marks, metres = chains.near(np.array([position for position, _ in tips]), np.array(reach))
+    near, marks, metres = chains.near(np.array([tip for tip, _ in tips]), np.array([*reach.values()]))
     feet = chains.positions_at(marks)
-
-    every, plane = list(ways), Plane(*tips[0][0], chains.planar)
-    tracks, points = Tracks([way.path for way in every], plane), shapely.points(plane.project(feet))
-    under = shapely.STRtree(tracks.lines).query_nearest(points, all_matches=False)[1]
+    points = shapely.points(plane.project(feet))
+    under = tree.query_nearest(points, all_matches=False)[1]
     along_km = shapely.line_locate_point(tracks.lines[under], points).tolist()
     toward, done = ways.toward_core(fixed), set()
     found: dict[frozenset[Position], Gap] = {}
@@ -55,8 +61,8 @@ def find_gaps(joined: Joined, chains: Chains, known: Sequence[Site], sites: Cont
         else:
             beyond = [*after, *_lead(ways, toward, way.end)] if way in [toward.get(way.start)] else [after[0]]
         path = tuple(dict.fromkeys([*_lead(ways, toward, point)[::-1], tip, *beyond]))
-        apart = (known[network[point]].id, known[network[way.start]].id) if parted else ()
-        apart = apart if is_network[[network[point], network[way.start]]].all() else ()  # a lone site is on no network
+        sides = network[point], network[way.start]  # a site that is alone is on no network
+        apart = tuple(known[side].id for side in sides) if parted and min(size[side] for side in sides) > 1 else ()
         ends = tip, (float(feet[at, 0]), float(feet[at, 1]))
         if len(path) > 1 and geometry.distances_km(path[0], path[-1], chains.planar)[0] > 0.001:
             key = frozenset((round(lon, 5), round(lat, 5)) for lon, lat in ends)

@@ -51,13 +51,13 @@ def price_lines(along: RightsOfWay, prices: Iterable[LinePrice]) -> RightsOfWay:
         own = [title for title in titles if plain(title) == plain(price.column)]
         if not own:
             known = f"their columns are: {list_text(titles, 40)}" if titles else "read them from a file that has it"
-            raise ChoiceError(f"The lines have no column {price.column!r} to give a price by; {known}.", "prices")
+            raise InputError(f"The lines have no column {price.column!r} to give a price by; {known}.")
         rows: list[Row] = [(next((cells[title] for title in own if title in cells), ""),) for cells in columns]
         table = Table(f"The price {price.text} fits no line", "", (own[0],), rows, range(len(rows)))
         try:
             kept = keep_rows(table, {own[0]: price.values})
         except ChoiceError as error:
-            raise ChoiceError(str(error), "prices") from None
+            raise InputError(str(error)) from None
         values = sorted(set(kept.column(0)))
         exact += [LinePrice(title, values, price.price_per_km) for title in own]
         notes.append(" ".join([f"{_NOTE}{price.text} is for {count_text(len(kept.rows), 'line')}.", *kept.notes[:-1]]))
