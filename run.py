@@ -135,7 +135,7 @@ def install_with_uv(*words: str) -> bool:
             env.update(dict.fromkeys(names, settings[setting].strip().replace("\n", " ")))
     flags = [f"--{flag}={value}" for flag in UV_FLAGS for value in settings.get(flag, "").split()]
     flags += ["--no-config", "--system-certs", "--index-strategy=unsafe-best-match"]  # the last is how pip chooses
-    uv = PYTHON, "-m", "uv", "pip", "install", "--python", PYTHON, *flags
+    uv: tuple[str | Path, ...] = (PYTHON, "-m", "uv", "pip", "install", "--python", PYTHON, *flags)
     tested = "--only-binary=:all:", "--no-binary=rdcmccc", "--constraint", "constraints.txt"
     if succeeds(*uv, *tested, *words, quiet=True, env=env):
         return True

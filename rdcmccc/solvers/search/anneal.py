@@ -13,6 +13,7 @@ from rdcmccc.solvers.search.network import (
     NONE,
     WorkingNetwork,
     can_build,
+    keep_blindly,
     keep_steps,
     pick,
     random_bits,
@@ -95,10 +96,7 @@ def anneal_blindly(
         site = _site_in_use(net, region)
         made = ruin_and_reconnect(net, graph, finder, scratch, site) and repair(net)
         if made and net.state.cost_change <= _threshold(net, temperature * net.sites[site].scale):
-            for index in range(net.state.step_count):
-                link = net.links[net.steps[index]]
-                link.chain = 0 if link.built else NONE
-            keep_steps(net)
+            keep_blindly(net)
         undo_steps(net)
 
 

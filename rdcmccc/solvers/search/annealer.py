@@ -18,7 +18,7 @@ from rdcmccc.solvers.search.edits import MOST_STEPS
 from rdcmccc.solvers.search.expand import expand_routes
 from rdcmccc.solvers.search.graph import CandidateGraph
 from rdcmccc.solvers.search.network import SLOT, STATE, WorkingNetwork
-from rdcmccc.solvers.search.reconnect import VISIT, Reconnector
+from rdcmccc.solvers.search.reconnect import VISIT, Reconnector, connect_all
 from rdcmccc.solvers.search.shortest import CLAIM, FINDER_COUNTERS, JUNCTION, LEVEL, PathFinder
 from rdcmccc.solvers.search.snapshot import SIZE, Snapshot
 
@@ -46,7 +46,8 @@ _NANOSECONDS = {"flipped": 70, "walked": 10, "queued": 28, "checked": 3, "timed"
 _MOVE_NS, _CALL_NS, _RESTORED_NS = 30, 30_000, 10  # and for a move, a call from Python, and a site or chain restored
 _CACHED_SITES, _MOST_SLOWING = 20_000, 3  # all of it is slower once the sites overflow the processor's cache
 
-_anneal, _flip, _take, _restore = map(compiled.unchecked, (anneal, flip_links, snapshot.take, snapshot.restore))
+_anneal, _flip = compiled.unchecked(anneal), compiled.unchecked(flip_links)
+_take, _restore = compiled.unchecked(snapshot.take), compiled.unchecked(snapshot.restore)
 
 
 class Cooling(NamedTuple):
@@ -59,6 +60,7 @@ class Cooling(NamedTuple):
     tries: int  # routes tried for a late demand in a move
     seed: int
     blind: bool = False  # to delay, until its end
+    afresh: bool = False  # a blind one first builds a network of its own, from nothing
 
 
 class Annealer:
@@ -68,6 +70,10 @@ class Annealer:
         instance = graph.instance
         self._nanoseconds = 0
         self._halt, self._shortcuts = halt, graph.shortcuts
+        self._pinned = np.flatnonzero(graph.links["pinned"])
+        self._pmus_outward = 1 + np.lexsort(
+            (np.hypot(*instance.xy[instance.pmus].T), -instance.route_counts[instance.pmus])
+        )
         self._path_percent = _path_percent(instance)
         sites, routes = instance.site_count, instance.most_routes
         chains = 2 * (start_links + instance.pmu_count + int(instance.route_counts.sum())) + _SPARE_CHAINS
@@ -130,8 +136,10 @@ class Annealer:
             effort.work += self.collect_work()
         return _trimmed(self._best) if self._best.size["cost"] < math.inf else None
 
-    def _cool_blindly(self, cooling: Cooling, region: Ints, effort: Effort) -> Snapshot:
+    def _cool_blindly(self, cooling: Cooling, region: Ints, effort: Effort) -> Snapshot | None:
         """Its outcome is a list of links with no routes, which counts as late until it is merged into a network."""
+        if cooling.afresh and not self._build_afresh():
+            return None
         (hot, cold), arrays = cooling.temperature, (self._net, self._chains, self._finder, self._reconnector)
         for progress, moves in effort.stages():
             anneal_blindly(*arrays, region, moves, float(hot * (cold / hot) ** progress))
@@ -142,6 +150,14 @@ class Annealer:
         found = _blank(len(built), 0, 0)
         found.labels["link"], found.size["late"] = built, math.inf
         return found
+
+    def _build_afresh(self) -> bool:
+        bare = _blank(len(self._pinned), 0, 0)
+        bare.labels["link"], bare.size["link_count"] = self._pinned, len(self._pinned)
+        self._restore(bare)
+        if not (built := connect_all(self._net, self._finder, self._reconnector, self._pmus_outward)):
+            self._net.state[["step_count", "link_change", "cost_change"]] = 0, 0, 0.0
+        return built
 
     def collect_work(self) -> float:
         """The work that was done since this was last called."""

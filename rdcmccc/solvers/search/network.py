@@ -211,6 +211,15 @@ def keep_steps(net: WorkingNetwork) -> None:
 
 
 @inline
+def keep_blindly(net: WorkingNetwork) -> None:
+    """Keep a move that no check has seen. Its links' `chain` then tells only whether they are built."""
+    for index in range(net.state.step_count):
+        link = net.links[net.steps[index]]
+        link.chain = 0 if link.built else NONE
+    keep_steps(net)
+
+
+@inline
 def undo_steps(net: WorkingNetwork) -> None:
     for index in range(net.state.step_count - 1, -1, -1):
         flip(net, net.steps[index])

@@ -106,6 +106,7 @@ class RoundPlanner:
         self._pmus = instance.pmu_count
         self._turns = np.zeros(self._pmus)  # how often each PMU has lain in a region
         self._blind = graph.may_go_blind and self._pmus > _SIZE.blind
+        self._built_afresh = False
         self._tiny = self._pmus <= _SIZE.tiny
         self._slow = instance.most_routes > 2 and self._pmus > _SIZE.small and not instance.sparse
         self._reconnects = graph.reconnects and not self._tiny
@@ -130,9 +131,10 @@ class RoundPlanner:
         self._misses = 0 if gain > _EFFORT.blind_gain else self._misses + 1
         self._blind &= self._misses < _EFFORT.blind_misses
         if self._blind:  # one cooling takes the whole round, since two could not be merged
+            first, self._built_afresh = not self._built_afresh, True
             share = min(1, _EFFORT.blind_share / (1 - spent))
             moves = math.ceil(min(_EFFORT.blind * self._pmus, share * moves_left * outlook.coolings))
-            return Round(self._pmus, moves, _TEMPERATURE.blind * moves / self._pmus, False, True)
+            return Round(self._pmus, moves, _TEMPERATURE.blind * moves / self._pmus, first, True)
         self._rounds += 1
         pmus, rounds, small = self._pmus, self._rounds, self._pmus <= _SIZE.small
         effort_left = moves_left / pmus / self._moves_factor
@@ -180,7 +182,7 @@ class RoundPlanner:
                 penalty * _TEMPERATURE.reconnect_penalty,
             )
         penalties = penalty, _TEMPERATURE.penalty_growth * penalty
-        return Cooling(start, region, (hot, cold), penalties, tries, seed, round_.blind)
+        return Cooling(start, region, (hot, cold), penalties, tries, seed, round_.blind, round_.blind and round_.fresh)
 
     def _draw(self, between: Range) -> float:
         low, high = between

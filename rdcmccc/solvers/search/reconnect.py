@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rdcmccc.runtime.compiled import hot, inline
+from rdcmccc.runtime.compiled import hot, inline, kernel
 from rdcmccc.solvers.core.instance import CENTER
 from rdcmccc.solvers.kernels import heap
 from rdcmccc.solvers.search.chains import ChainGraph
 from rdcmccc.solvers.search.edits import MOST_STEPS, any_slot, build, prune
-from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork, pick, price, record, slot, step
+from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork, keep_blindly, pick, price, record, slot, step
 from rdcmccc.solvers.search.shortest import PathFinder, claim, is_claimed, is_closed, next_site, start_search
 from rdcmccc.solvers.search.store import routes_end
 
@@ -81,6 +81,22 @@ def ruin_and_reconnect(
         search = _count_routes(net, finder, scratch.visits)
 
 
+@kernel
+def connect_all(net: WorkingNetwork, finder: PathFinder, scratch: Reconnector, pmus: np.ndarray) -> bool:
+    """Give each of these PMUs in turn its cheapest routes. Each search ends at the PMUs before it, so all are short."""
+    search = _count_routes(net, finder, scratch.visits)
+    for pmu in pmus:
+        if not _add_routes(net, finder, scratch, pmu, search, (1.0, pick(net, 1 << 30))):
+            return False
+        scratch.visits[pmu].seen, scratch.visits[pmu].route_count = search, net.sites[pmu].route_count
+        keep_blindly(net)
+    while True:  # later routes may have left parts of earlier ones with no use
+        _count_routes(net, finder, scratch.visits)
+        if net.state.step_count == 0:
+            return True
+        keep_blindly(net)
+
+
 @inline
 def _drop_path(net: WorkingNetwork, site: int) -> int:
     """Drop a path of relays through one of the site's links, unless that is free. Return one of the path's ends."""
@@ -107,7 +123,7 @@ def _count_routes(net: WorkingNetwork, finder: PathFinder, visits: Records) -> i
     for center in centers:
         _visit(net, visits, center, center, NONE, 0, search)
     for center in centers:
-        site = np.int64(center)
+        site = center
         while site != center or visits[site].turn < net.sites[site].degree:
             here = visits[site]
             if here.turn == net.sites[site].degree:

@@ -35,7 +35,7 @@ class Search(Rounds):
 
     def warm_up(self) -> None:
         """Call every kernel."""
-        blind = self._planner.cooling(Round(self._run.instance.pmu_count, 1, 1.0, False, True), self._networks, 0.0)
+        blind = self._planner.cooling(Round(self._run.instance.pmu_count, 1, 1.0, True, True), self._networks, 0.0)
         self._cool([blind], 1, 1)
         self.step()
 
@@ -86,7 +86,7 @@ class Search(Rounds):
             self._networks[place], lesser = merge(self._graph, self._annealers[0], found, found, kept), kept
         else:
             self._networks[place], lesser = merge(self._graph, self._annealers[0], kept, start, found), found
-        if fresh:  # it has a shape of its own, which may yet reheat better
+        if fresh and len(lesser.chains):  # it has a shape of its own, which may yet reheat better
             self._networks.append(lesser)
 
     def _sort(self) -> None:

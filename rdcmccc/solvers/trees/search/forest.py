@@ -25,7 +25,7 @@ _SITE = np.dtype(
         ("arrival", "f8"),  # its delay from the center; in a loose part, a guess
         *[("saved_in", "i8"), ("old_parent", "i8"), ("old_arc", "i8"), ("old_arrival", "f8")],  # for `undo`
         *[(name, "f8") for name in ("down", "second", "up")],  # the longest delays within its part
-        *[("seen_in", "i8"), ("via", "i8"), ("via_arc", "i8"), ("weight", "f8"), ("paid", "f8"), ("need", "f8")],
+        *[("seen_in", "i8"), ("via", "i8"), ("via_arc", "i8"), ("weight", "f8"), ("paid", "f8"), ("behind", "f8")],
     ]
 )
 _STATE = np.dtype(
@@ -54,9 +54,7 @@ class Neighbours:
 
     def __init__(self, links: Links, home: Floats, limits: Floats, metric: bool) -> None:
         """`limits` has each PMU's delta."""
-        limits = limits.clip(
-            max=links.delay.sum() * 2 or None
-        )  # no route is that slow, and more would spoil the rounding
+        limits = np.minimum(limits, 2 * links.delay.sum() + 1)  # no route is that slow, and more would spoil rounding
         by_cost = np.lexsort((links.delay, links.cost))
         ends = links.ends[by_cost]
         order = np.argsort(ends.ravel(), kind="stable")

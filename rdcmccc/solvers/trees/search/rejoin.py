@@ -25,24 +25,24 @@ def rejoin(forest: Forest, top: int, budget: float, haste: float, barred: int) -
         site = forest.members[done] if done < count else heap.pop(queue)
         done += 1
         own = sites[site]
-        if own.home + own.need > state.limit:
+        if own.home + own.behind > state.limit:
             continue
         for arc in range(own.first, own.stop):
             paid, weight = own.paid + arcs[arc].cost, own.weight + arcs[arc].cost
             if paid >= budget or weight >= least:
                 break
             state.scanned += 1
-            other, need = sites[arcs[arc].site], own.need + arcs[arc].delay
+            other, behind = sites[arcs[arc].site], own.behind + arcs[arc].delay
             weight += haste * arcs[arc].delay
             seen = other.seen_in == state.search
             if other.arrival != UNUSED:
                 weight += haste * other.arrival
-                timely = not seen and other.arrival + need <= state.limit and arcs[arc].site != barred
+                timely = not seen and other.arrival + behind <= state.limit and arcs[arc].site != barred
                 if timely and weight < least and uniform(forest) > _OVERLOOKED:
                     least, last, goal, goal_arc = weight, site, arcs[arc].site, arc
-            elif not state.metric and other.home + need <= state.limit and (not seen or weight < other.weight):
+            elif not state.metric and other.home + behind <= state.limit and (not seen or weight < other.weight):
                 other.seen_in, other.via, other.via_arc = state.search, site, arc
-                other.weight, other.paid, other.need = weight, paid, need
+                other.weight, other.paid, other.behind = weight, paid, behind
                 if heap.size(queue) < len(queue) - 1:  # a full heap takes no more, which can only cost a path
                     heap.push(queue, weight, arcs[arc].site)
     if goal != NONE:
@@ -52,7 +52,7 @@ def rejoin(forest: Forest, top: int, budget: float, haste: float, barred: int) -
 
 @hot
 def _label_part(forest: Forest, top: int, haste: float) -> int:
-    """Start a path at each site of the part. Its `need` is the delay from there to the part's most pressed PMU."""
+    """Start a path at each site of the part. Its `behind` is the delay from there to the part's most pressed PMU."""
     state, sites, members = forest.state[0], forest.sites, forest.members
     count = time_part(forest, top, 0.0)
     state.search += 1
@@ -69,8 +69,8 @@ def _label_part(forest: Forest, top: int, haste: float) -> int:
         if at:
             above, delay = sites[own.parent], forest.arcs[own.arc].delay
             own.up = delay + max(above.up, above.second if own.down + delay == above.down else above.down)
-        own.need = max(own.down, own.up)
-        own.weight = haste * own.need
+        own.behind = max(own.down, own.up)
+        own.weight = haste * own.behind
     return count
 
 
