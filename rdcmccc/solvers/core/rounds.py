@@ -15,7 +15,8 @@ import numpy as np
 
 from rdcmccc.solvers.core.run import Run
 
-_Cooling, _Outcome = TypeVar("_Cooling"), TypeVar("_Outcome")
+_Cooling = TypeVar("_Cooling")
+_Outcome = TypeVar("_Outcome")
 
 _COOLINGS, _COOLINGS_BY_MOVES = 2, 8  # in a round with no time limit, and under a work limit, whatever the cores
 _STAGES = 40  # the temperature falls in at least this many steps
