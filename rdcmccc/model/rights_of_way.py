@@ -240,13 +240,14 @@ class RightsOfWay:
     @cached_property
     def joining(self) -> tuple[float, int] | None:
         """The least joining distance that closes every known gap between networks, and how many would be left."""
-        first = {point: str(number) for number, network in enumerate(self.networks) for point in network}
-        pairs, best = [(point, point) for point in set(first.values())], None
+        number = {point: number for number, network in enumerate(self.networks) for point in network}
+        part, best = list(range(len(self.networks))), None
         for gap in self.gaps:
-            if gap.sites and all(site in first for site in gap.sites):
-                pairs.append((first[gap.sites[0]], first[gap.sites[1]]))
-                if (left := len(_parts(pairs))) < (best[1] if best else len(self.networks)):
-                    best = gap.join_m, left
+            if gap.sites and all(site in number for site in gap.sites):
+                one, other = (part[number[site]] for site in gap.sites)
+                if one != other:
+                    part = [one if own == other else own for own in part]
+                    best = gap.join_m, len(set(part))
         return best
 
     def stretch(self, a: str, b: str) -> Corridor | None:

@@ -23,7 +23,9 @@ _LEAST_DETOUR = 3  # times its width, and a km more: a gap that is no further ro
 def find_gaps(joined: Joined, chains: Chains, known: Sequence[Site], sites: Container[str]) -> tuple[Gap, ...]:
     """For each end of a line, the narrowest gap to its own network and that to another; the narrowest first."""
     ways, fixed = joined.ways, {point for point, site in enumerate(known) if site.id in sites}
-    network = {point: min(own) for part in ways.parts() if (own := fixed.intersection(part)) for point in part}
+    network: dict[int, int] = {}  # for each point, the first site that the lines join it to
+    for part in ways.parts():
+        network.update(dict.fromkeys(part, min(own)) if (own := fixed.intersection(part)) else ())
     if not network:
         return ()
     size = np.bincount([network[point] for point in fixed if point in network], minlength=len(known))
