@@ -10,12 +10,10 @@ from enum import StrEnum
 import numpy as np
 
 from rdcmccc.model.tolerances import OPTIMALITY_GAP
-from rdcmccc.runtime import compiled
 from rdcmccc.runtime.child import core_count
 from rdcmccc.solvers.core.instance import Instance
 from rdcmccc.solvers.core.run import Run, RunHandle
 from rdcmccc.solvers.methods import construct
-from rdcmccc.solvers.methods.engines import engines_for
 from rdcmccc.solvers.proof.worker import work_alone
 
 MOST_FLOW_VARIABLES = 750_000  # each is a Python object in PuLP, so memory sets the limit
@@ -75,7 +73,7 @@ def solve(run: Run) -> None:
         run.ending = (
             "The ilp method finished without relays, but not with them; allow no relays (--relays), or use auto."
         )
-    elif run.remaining_s <= 0:
+    elif run.stage is _Stage.FIRST and run.remaining_s <= 0:
         run.hindrance = "size"
         run.ending = "The ilp method needs more time for so many PMUs, or for so tight a delta; auto is far quicker."
 
@@ -83,6 +81,9 @@ def solve(run: Run) -> None:
 def _search_briefly(run: Run) -> None:
     """How many links the reduced costs rule out depends on how good the start is."""
     with run.off_the_clock():
+        from rdcmccc.runtime import compiled  # these load numba, which the child process can do without
+        from rdcmccc.solvers.methods.engines import engines_for
+
         engines = engines_for(run.instance)
     if compiled.ready(run, engines.search_kernels):
         run.enter("searching for a start")
