@@ -169,7 +169,7 @@ class CutLP:
             return
         program = self._program
         if twins := program.twins:
-            columns = (np.unique(columns % twins)[:, None] + [0, twins]).ravel()
+            columns = np.add.outer(np.unique(columns % twins), np.array([0, twins])).ravel()
         graph, count = program.graph_of(columns), len(columns)
         starts, places, weights = _stack(self._rows(self._cuts, graph))
         order = np.argsort(places, kind="stable")
@@ -187,7 +187,7 @@ class CutLP:
     def _add_rows(self, found: Sequence[AnyCut]) -> None:
         starts, places, weights = _stack(self._rows(found, self._graph))
         demands, count = np.array([cut.demand for cut in found]), len(found)
-        self._places = np.r_[self._places, self._highs.getNumRow() + np.arange(count, dtype=np.int32)]
+        self._places = np.append(self._places, self._highs.getNumRow() + np.arange(count, dtype=np.int32))
         self._highs.addRows(count, demands, np.full(count, math.inf), len(places), starts[:-1], places, weights)
         self._cuts += found
         self._idle = np.concatenate([self._idle, np.zeros((count, 2), dtype=np.int64)])
