@@ -25,7 +25,7 @@ def find_gaps(joined: Joined, chains: Chains, known: Sequence[Site], sites: Cont
     ways, fixed = joined.ways, {point for point, site in enumerate(known) if site.id in sites}
     network: dict[int, int] = {}  # for each point, the first site that the lines join it to
     for part in ways.parts():
-        network.update(dict.fromkeys(part, min(own)) if (own := fixed.intersection(part)) else ())
+        network.update(dict.fromkeys(part, min(on_it)) if (on_it := fixed.intersection(part)) else ())
     if not network:
         return ()
     size = np.bincount([network[point] for point in fixed if point in network], minlength=len(known))
