@@ -61,9 +61,9 @@ class Advice:
         """From a callback: take the mend of this number into the inputs, and solve again."""
         draft = session.workspace().draft
         for mend in self.mends[number - 1 : number]:
-            if mend.kind == "medium":
+            if mend.kind == "medium" and mend.corridor is not None:
                 design_map.steer(partial(draft.add_link, mend.corridor))
-            elif mend.kind == "gap":
+            elif mend.kind == "gap" and mend.join_m is not None:
                 design_map.steer(partial(draft.set_join_m, mend.join_m))
             else:
                 design_map.choose("require", [(mend.start, mend.end)])
@@ -165,5 +165,5 @@ def show_remedies(design: Design, advice: Advice | None) -> None:
 
 
 def _apply(remedy: Remedy) -> None:
-    session.workspace().draft.adopt(remedy.asked)
+    session.workspace().draft.adopt(remedy.asked or remedy.problem)
     design_map.solve()

@@ -139,6 +139,8 @@ def _layers(work: Workspace, design: Design | None, current: bool, extra: Sequen
         earlier = design is not None and not current and design.problem.sites.planar == sites.planar
         links = sections.faint_layers(design, "Earlier design", clickable=True) if design and earlier else []
         roles: dict[str, Any] = {"backup_center": draft.backup, "classes": draft.class_members()}
+        with suppress(InputError):  # in the order, and so the colours, that the design will have
+            roles["classes"] = draft.problem().classes
         markers = [
             *(ground.reading_layers(sites, options.along) if color != "today" else ()),
             *network.site_layers(sites, draft.center, draft.pmus_or_none(), **roles),

@@ -79,7 +79,7 @@ def _show_plan(plan: Plan) -> None:
     with left:
         with st.container():
             layers = _year_on_map(plan, plan.stages, view) if tab == YEARS and plan.stages else _bill_on_map(plan)
-        show_map(plan.design.problem.sites, layers, key="plan_map", view=overlays.used_view(plan.design), height=500)
+        show_map(plan.design.problem.sites, layers, key="plan_map", view=overlays.used_view(plan.design), height=455)
     shown = dict(zip(_TABLES, st.tabs(list(_TABLES), **widgets.bound(view, "table")), strict=True))
     with shown[view.table]:
         rows = _TABLES[view.table](plan)
