@@ -45,4 +45,5 @@ nav:
       - The format of saved work: saved-format.md
       - The reduction: reduction.md
       - Proofs: proofs.md
+      - The integer program: ilp.md
       - Trees: trees.md

@@ -31,7 +31,6 @@ _FLAGS = {
     "columns": "--links-column",
     "encoding": "--links-encoding",
     "layer": "FILE#LAYER",
-    "prices": "--along-price",
 }
 
 
@@ -147,8 +146,7 @@ class LinkFiles:
                 raise InputError("--along-price prices drawn lines, but none are given with --along.")
             return None
         prices = (saved.prices if saved else ()) if texts is None else tuple(map(parse_line_price, named(texts)))
-        with naming_flags(_FLAGS):
-            priced = along if prices == along.prices else price_lines(along, prices)
+        priced = along if prices == along.prices else price_lines(along, prices)
         terminal.say_all(note for note in priced.notes if note not in along.notes)
         return priced
 
