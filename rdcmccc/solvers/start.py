@@ -11,6 +11,7 @@ from rdcmccc.model import parallel
 from rdcmccc.model.candidates import Pair
 from rdcmccc.model.design import Design
 from rdcmccc.model.geometry import Ints
+from rdcmccc.model.links import Link
 from rdcmccc.model.tolerances import CHECKING
 from rdcmccc.solvers.core.instance import Instance, Links, Routes
 from rdcmccc.solvers.core.reduction import Reduction
@@ -93,29 +94,32 @@ def _cheap_routes(instance: Instance, links: Links, built: np.ndarray, pmu: int)
 def _ends_of(start: Design, reduction: Reduction) -> Ints:
     """The instance's links that stand for the start's, and those that are there in any design."""
     candidates, site_of = reduction.candidates, reduction.site_of
-    lengths: dict[Pair, list[float]] = defaultdict(list)
+    built: dict[Pair, list[Link]] = defaultdict(list)
     for link in {id(whole): whole for whole in parallel.wholes(start).values()}.values():
         if link.ends <= candidates.numbers.keys():
-            lengths[candidates.pair(link.start, link.end)].append(link.length_km)
+            built[candidates.pair(link.start, link.end)].append(link)
     for required in reduction.problem.require:
-        lengths.setdefault(candidates.pair(*required), [np.inf])
-    chosen = {(pair, number) for pair, own in lengths.items() for number in _like(reduction, pair, own)}
-    ends = [
-        (site_of[a], site_of[b]) for a, b in lengths if (a, b) not in reduction.by_pair and {a, b} <= site_of.keys()
-    ]
+        built.setdefault(candidates.pair(*required), [])
+    chosen = {(pair, number) for pair, own in built.items() for number in _like(reduction, pair, own)}
+    ends = [(site_of[a], site_of[b]) for a, b in built if (a, b) not in reduction.by_pair and {a, b} <= site_of.keys()]
     for a, b in reduction.table.listed.tolist():
         pair, choice = reduction.pair_of.get((a, b)), reduction.choice_of.get((a, b))
-        if pair is None or (pair in lengths and (choice is None or choice in chosen)):
+        if pair is None or (pair in built and (choice is None or choice in chosen)):
             ends.append((a, b))
     return np.array(ends, dtype=np.int64)
 
 
-def _like(reduction: Reduction, pair: Pair, lengths: list[float]) -> list[int]:
-    """For each length, the cheapest of the pair's candidates left that is no longer, or else the shortest."""
+def _like(reduction: Reduction, pair: Pair, built: list[Link]) -> list[int]:
+    """For each built link, the pair's candidate that is most like it, each taken once; with none, the cheapest."""
     own = reduction.by_pair.get(pair)
     left, found = dict(enumerate(own.links if own else ())), []
-    for length_km in sorted(lengths)[: len(left)]:
-        fitting = [number for number, link in left.items() if link.length_km <= length_km * (1 + CHECKING)]
-        found.append(fitting[0] if fitting else min(left, key=lambda number: left[number].length_km))
+    for old in sorted(built, key=lambda link: (link.delay, link.length_km))[: len(left)]:
+        found.append(min((_shortcomings(link, old), number) for number, link in left.items())[1])
         del left[found[-1]]
-    return found
+    return found or [0]
+
+
+def _shortcomings(link: Link, old: Link) -> tuple[bool, float, bool]:
+    """Whether it is of another medium, how much longer it is, and whether it is slower."""
+    longer = max(0.0, link.length_km - old.length_km * (1 + CHECKING))
+    return link.medium != old.medium, longer, link.delay > old.delay * (1 + CHECKING)
