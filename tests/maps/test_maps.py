@@ -17,6 +17,7 @@ from rdcmccc.maps.base import map_html, script_json
 from rdcmccc.maps.layers import MOST_MARKERS, thinned
 from rdcmccc.maps.view import View
 from rdcmccc.model.needs import Need
+from rdcmccc.model.rights_of_way import RightsOfWay
 from tests.analysis.designs import along_design
 
 
@@ -199,3 +200,12 @@ def test_no_tooltip_names_a_splice_by_its_id():
     ]
     tooltips = " ".join(feature.tooltip for layer in layers for feature in layer.features)
     assert design.splices and not any(splice.id in tooltips for splice in design.problem.link_options.along.splices)
+
+
+def test_networks_that_no_line_joins_to_the_largest_have_colours_of_their_own():
+    sites = Sites.from_xy([(x, x % 2) for x in range(7)])
+    ways = [Corridor(a, b, path=[(int(end), int(end) % 2) for end in (a, b)]) for a, b in ("01", "12", "34", "56")]
+    apart = [layer for layer in ground.reading_layers(sites, RightsOfWay(ways)) if layer.kind == "line"]
+    assert {layer.label for layer in apart} == {"2 networks apart from the main one"}
+    assert sorted(feature.places[0][0] for layer in apart for feature in layer.features) == [3, 5]
+    assert len({layer.style.color for layer in apart}) == 2

@@ -73,7 +73,8 @@ def show(work: Workspace, design: Design | None, *, current: bool, advice: Advis
     if work.click_sets != "require" or looking.start not in draft.sites:
         looking.start = None
     colors = _colorings(work, design if current else None)
-    color = looking.color if looking.color in colors else colors[0]
+    wanted = looking.color or ("class" if work.click_sets.startswith(_CLASS) else None)  # so that a click shows
+    color = wanted if wanted in colors else colors[0]
     layers = _layers(work, design, current, advice.layers() if advice else [], color)
     if looking.start is not None:
         layers.append(site_layer([draft.sites[looking.start]], styles.CHOSEN, "One end: now click the other"))

@@ -82,7 +82,9 @@ def show() -> None:
         view().chosen = pick[0] if pick[0] in hazards else view().chosen
 
     def on_action(_: str, pick: Pick) -> None:
-        _require(plan, chosen, mends[int(pick[0][1:]) - 1])
+        for number, mend in enumerate(mends, 1):
+            if pick == (f"M{number}",):
+                _require(plan, chosen, mend)
 
     drawn = mend_layers(([section.path for section in mend.sections], mend.text) for mend in mends)
     with left:

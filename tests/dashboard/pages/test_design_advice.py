@@ -1,5 +1,7 @@
 """What the Design page says of a result, and the buttons that act on it."""
 
+from dataclasses import replace
+
 import pytest
 
 from rdcmccc.analysis.mends import suggest_links
@@ -43,3 +45,12 @@ def test_a_design_stays_in_use_while_proving_goes_on(own):
         proving.wait(90)
     assert "proven optimal" in own.run().text
     assert own.work.design.cost <= first.cost
+
+
+def test_where_relays_keep_ilp_from_a_proof_one_click_drops_them(own):
+    design = replace(own.solve("paths"), method="ilp", hindrance="relays", ending="Too many relays. Try without.")
+    own.work.draft.solver.method = "ilp"
+    own.work.show(design, [])
+    assert "Too many relays. Try without." in own.run().text
+    again = own.press("Solve without relays").work.design
+    assert (again.problem.relays, again.method, again.status) == ("none", "ilp", "optimal")

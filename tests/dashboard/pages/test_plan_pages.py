@@ -85,7 +85,9 @@ def test_an_untied_backup_center_is_warned_of_everywhere_and_tied_in_one_click(a
     adopt(app, chain)
     for page in ("failures", "plan", "compare", "design"):
         assert "The centers are not tied" in app.go(page).text and "--" not in app.text
-    assert app.press("Tie the centers").work.design.warnings == ()
+    app.go("failures").set("Failed sections", [1])
+    assert "backup" in table(app, "Heard by")["Heard by"][0]
+    assert app.go("design").press("Tie the centers").work.design.warnings == ()
 
 
 def test_a_whole_section_is_forbidden_as_one_choice(app, monkeypatch):
