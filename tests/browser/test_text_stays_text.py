@@ -33,7 +33,7 @@ def test_names_stay_text_in_tooltips_lists_messages_and_tables(tab, tmp_path):
     main = tab.page.get_by_test_id("stMain")
     for i, name in enumerate(NAMES):
         tab.choose("Control center", f"(s{i})")
-        line = main.get_by_role("listitem").filter(has_text=f"(s{i})")
+        line = main.locator("p", has_text="The task is").filter(has_text=f"(s{i})")
         assert f"{name} (s{i})" in line.inner_text().replace("\u2060", "")
         expect(line.locator("a, img, code, em, i, .katex")).to_have_count(0)
 
