@@ -64,7 +64,7 @@ def test_verify_tells_valid_from_violated_from_unreadable(command):
     done = command("verify design.geojson")
     assert (done.code, done.out) == (1, "") and "which is not built" in done.err
     assert command("export design.geojson --out design.kml").code == 2
-    document["rdcmccc"]["format"] = 3
+    document["rdcmccc"]["format"] = 99
     Path("design.geojson").write_text(json.dumps(document))
     assert command("verify design.geojson").code == 2
 

@@ -5,7 +5,6 @@ import os
 import re
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import pytest
@@ -58,7 +57,7 @@ def test_a_design_is_rescued_when_its_file_cannot_be_written(command, monkeypatc
 
 
 def test_a_full_temporary_folder_is_named_and_the_design_file_stays(command, monkeypatch):
-    monkeypatch.setattr(tempfile, "_mkstemp_inner", no_space)  # a workbook's sheets pass through there
+    monkeypatch.setattr("rdcmccc.files.write.workbook.workbook_bytes", no_space)
     done = command(f"{SOLVE} --out design.xlsx")
     assert done.code == 2 and "temporary folder" in done.err and "saved in design.geojson" in done.err
 

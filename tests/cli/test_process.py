@@ -12,6 +12,7 @@ import pytest
 
 from rdcmccc import Progress, read_design
 from rdcmccc.cli.progress_bar import progress_bar
+from rdcmccc.model.units import Units
 from rdcmccc.runtime.compiled import COMPILING
 from rdcmccc.samples import asset
 
@@ -50,7 +51,7 @@ def on_a_terminal(*words):
 def test_a_signal_keeps_the_best_design_that_the_bar_showed(stop, method):
     flags = ["--method", method, "--time-limit", "600", "--out", "design.geojson"]
     with on_a_terminal(*ARIZONA, *flags) as (process, read_until):
-        read_until(r"\| \d+/600 s, best [\d,.]+ km")
+        read_until(r"\| \d+ s, best [\d,.]+ km")
         process.send_signal(stop)
         out, _ = process.communicate(timeout=120)
     assert process.returncode == 0 and "stopped early" in out
@@ -58,7 +59,7 @@ def test_a_signal_keeps_the_best_design_that_the_bar_showed(stop, method):
 
 
 def test_off_a_terminal_only_a_compile_is_announced(capsys):
-    with progress_bar(30, "km") as report:
+    with progress_bar(Units()) as report:
         for stage in ("starting", COMPILING, COMPILING, "searching"):
             report(Progress(0.0, stage, 5.0, None, lambda: SimpleNamespace(cost=5.0), stage == COMPILING))
     out, err = capsys.readouterr()

@@ -61,7 +61,14 @@ def courses_of(design: Design, links: Iterable[Link] | None = None) -> dict[Link
 
 
 def choices_of(problem: Problem) -> tuple[list[Course], list[Course]]:
-    """The courses that a problem requires, and those that it forbids."""
+    """Take a problem's choices as places on the ground, which `steer` lays on another reading of the lines.
+
+    Args:
+        problem: Any problem.
+
+    Returns:
+        The courses that it requires, and those that it forbids.
+    """
     return _courses(_links(problem, problem.require), problem), _courses(_links(problem, problem.forbid), problem)
 
 
