@@ -109,7 +109,7 @@ def _mend_lines(design: Design, medium: Mapping[str, Any]) -> Iterator[str]:
         yield f"  {', '.join(mend.text(design))}: {how}"
     yield from () if mends is None else mends.notes
     if medium and not any(mend.kind == "medium" for mend in mends or ()):
-        yield "No PMU is out of the lines' reach, so --mend-with has no link to offer."
+        yield "--mend-with has no link to offer: no PMU lacks one, or none would be within its delta."
 
 
 def _hazard_mend_lines(plan: Plan) -> Iterator[str]:

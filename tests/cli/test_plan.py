@@ -51,10 +51,10 @@ def plan(command):
 def test_pmus_that_were_eased_or_left_out_are_named_and_tried_again(command, plan):
     refused = command(f"solve {GRID} --needs needs.csv {QUICK} --out plan.geojson")
     assert refused.code == 3 and "--ease-infeasible" in refused.err
-    first = plan(f"{GRID} --needs needs.csv --ease-infeasible --leave-out-infeasible --mend-with microwave:9k:2")
+    first = plan(f"{GRID} --needs needs.csv --ease-infeasible --leave-out-infeasible --mend-with microwave:9k:0.2")
     assert (dict(first.design.eased), list(first.design.unserved)) == ({"C": 2}, ["I"])
     assert all(
-        words in first.out for words in ("2 of 3 PMUs served", "Left out I", "Eased to R = 1", ",microwave,9000,2")
+        words in first.out for words in ("2 of 3 PMUs served", "Left out I", "Eased to R = 1", ",microwave,9000,0.2")
     )
     again = plan("plan.geojson --links radio.csv").design
     assert again.problem.link_options.along and not again.unserved and again.asked.faults_of("C") == 2
