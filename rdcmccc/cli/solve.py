@@ -86,6 +86,7 @@ def run(args: argparse.Namespace) -> int:
             error.add_note(f"{wrote} That holds the design with no years; `rdcmccc export` takes another budget.")
             raise
         wrote = outputs.write(plan, args, rescue=True)
+    terminal.say_all(summary.shortfall_lines(design))
     before = read_design(args.approved) if args.approved else saved
     changed = before is not None and before.found and before.problem != design.problem
     terminal.show(f"{summary.plan_text(plan, before if changed else None, medium)}\n{wrote}", done=wrote)

@@ -51,7 +51,7 @@ def plan_text(plan: Plan, before: Design | None, medium: Mapping[str, Any]) -> s
             f"{problem.sites[worst.pmu].label}, whose delay is {units.length(worst.delay_km)} or "
             f"{worst.delay_ms:,.3f} ms."
         )
-    lines += [*_short_lines(design), *_mend_lines(design, medium), plan.summary(), *_hazard_mend_lines(plan)]
+    lines += [*_mend_lines(design, medium), plan.summary(), *_hazard_mend_lines(plan)]
     return "\n".join([*lines, f"Projection: {problem.plane}."])
 
 
@@ -84,7 +84,8 @@ def _flags(problem: Problem, remedy: Remedy) -> str:
     }[remedy.kind]
 
 
-def _short_lines(design: Design) -> Iterator[str]:
+def shortfall_lines(design: Design) -> Iterator[str]:
+    """A line for each PMU that was eased or left out."""
     for row in shortlist_rows(design):
         lead = "Left out" if row["PMU"] in design.unserved else f"Eased to R = {row['Routes'] - 1} for"
         label = design.problem.sites[row["PMU"]].label

@@ -54,7 +54,8 @@ def test_pmus_that_were_eased_or_left_out_are_named_and_tried_again(command, pla
     first = plan(f"{GRID} --needs needs.csv --ease-infeasible --leave-out-infeasible --mend-with microwave:9k:0.2")
     assert (dict(first.design.eased), list(first.design.unserved)) == ({"C": 2}, ["I"])
     assert all(
-        words in first.out for words in ("2 of 3 PMUs served", "Left out I", "Eased to R = 1", ",microwave,9000,0.2")
+        words in first.out + first.err
+        for words in ("2 of 3 PMUs served", "Left out I", "Eased to R = 1", ",microwave,9000,0.2")
     )
     again = plan("plan.geojson --links radio.csv").design
     assert again.problem.link_options.along and not again.unserved and again.asked.faults_of("C") == 2

@@ -132,15 +132,16 @@ def test_an_infeasible_problem_names_the_pmus_and_remedies_that_work(solve):
     offered, _, mends = done.err.partition("Remedies:\n")[2].partition("What would mend it")
     remedies = [line.rpartition(": ")[2] for line in offered.splitlines()]
     assert remedies == [
-        "--new-builds",
+        "--new-builds --new-build-price-per-km PRICE",
         "--share-spurs",
+        "--ease-infeasible",
         "--leave-out-infeasible",
         "--leave-out-infeasible --delta 40km",
     ]
-    assert "joins Alder (007)" in mends
+    assert "serves Alder" in mends
     eased = solve(f"--links links.csv --pmus all {remedies[-1]}")
     assert eased.design.problem.pmus == ("007", "b", "c", "d")
-    assert "Left out Elm (e)" in eased.err and "Left out 1 PMU" in eased.design.notes[-1]
+    assert "Left out Elm (e)" in eased.err and list(eased.design.unserved) == ["e"]
 
 
 def test_leaving_out_every_pmu_is_no_remedy(solve):

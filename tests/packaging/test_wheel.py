@@ -69,6 +69,7 @@ def test_the_wheel_ships_the_dashboard_and_samples_but_no_stray_file(wheel):
     tables |= {"data/invented_sites.csv", "data/invented_lines.geojson"}
     pages = {f"pages/{page.name}" for page in (ROOT / "pages").glob("*.py")}
     backdrop = {"data/outlines.geojson", "data/towns.csv.gz"}
+    tables |= {f"data/programme_{name}" for name in ("sites.csv", "needs.csv", "radio.csv", "hazards.geojson")}
     assert assets == {"app.py", ".streamlit/config.toml", "data/README.md", *backdrop, *tables, *pages}
     assert all(name.startswith("rdcmccc") for name in names)
 

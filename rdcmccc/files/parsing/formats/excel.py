@@ -66,12 +66,12 @@ def read_xls(name: str, data: bytes, request: Request) -> Table:
 
 def _read(name: str, sheets: Mapping[str, Callable[[], Iterator[Row]]], hidden: set[str], request: Request) -> Table:
     if pandapower.is_network(sheets):
-        sheets = pandapower.with_ids_and_positions(sheets)
+        sheets = pandapower.with_ids_and_positions(sheets, first="line" if "LineString" in request.shapes else "bus")
 
-    def rank(title: str) -> tuple[bool, bool, bool, int, int]:
+    def rank(title: str) -> tuple[bool, bool, bool, int]:
         top = list(islice(sheets[title](), limits.MAX_ROWS_ABOVE_HEADER + 2))
         at, score = find_header(top, request)
-        return any(map(any, top[at + 1 :])), score >= 4, title not in hidden, min(score, 4), -at
+        return any(map(any, top[at + 1 :])), score >= 4, title not in hidden, min(score, 4)
 
     title, notes = choose_layer(name, {title: rank(title) for title in sheets}, request)
     grid: list[Row] = []

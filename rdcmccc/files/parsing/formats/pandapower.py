@@ -12,8 +12,8 @@ def is_network(sheets: Sheets) -> bool:
     return "bus" in sheets and next(sheets["bus"](), ())[:1] == ("",) and "vn_kv" in next(sheets["bus"]())
 
 
-def with_ids_and_positions(sheets: Sheets) -> Sheets:
-    """The sheets, with buses and lines first and their index titled. Older versions keep positions apart."""
+def with_ids_and_positions(sheets: Sheets, first: str) -> Sheets:
+    """The sheets, the `first` one first, with the index titled. Older versions keep positions apart."""
 
     def rows(title: str) -> Iterator[Row]:
         header, *body = [*sheets[title]()] or [()]
@@ -23,5 +23,5 @@ def with_ids_and_positions(sheets: Sheets) -> Sheets:
             yield ("id", *padded[1:]) if row is header else padded
 
     has_old = "bus_geodata" in sheets
-    own = {title: partial(rows, title) for title in ("bus", "line") if title in sheets}
+    own = {title: partial(rows, title) for title in (first, "bus", "line") if title in sheets}
     return own | {title: sheet for title, sheet in sheets.items() if title not in own}
