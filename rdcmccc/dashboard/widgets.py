@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from rdcmccc import limits
 from rdcmccc.dashboard.state import session
@@ -39,9 +40,13 @@ class _Sync:
 
 @contextmanager
 def page_run(page: str) -> Iterator[None]:
-    """Wrap a page's run. A value counts as delivered only if the run was not cut short, and only on that page."""
+    """Wrap a page's run. A value counts as delivered once a whole run of this page has sent it, and the browser has it.
+
+    A browser may draw a widget only after a later run. Unless that run sets the value too, the widget stands empty,
+    and the next request passes that off as the user's choice.
+    """
     sync = st.session_state.setdefault("sync", _Sync())
-    sync.page, sync.delivered, sync.shown = page, sync.delivered if page == sync.page else set(), set()
+    sync.page, sync.delivered, sync.shown = page, sync.delivered & _in_browser() if page == sync.page else set(), set()
     sync.typed, sync.callbacks = set(), []
     session.correct_address()
     _say_news()
@@ -53,6 +58,12 @@ def page_run(page: str) -> Iterator[None]:
         work.news.append(f"{refusal.reason} The value stays {refusal.value or 'empty'}.")
     _say_news()
     session.pending_entries().extend(sync.callbacks)
+
+
+def _in_browser() -> set[str]:
+    """The keys of the widgets whose values came with the last request. An id is "$$ID-hash-key"."""
+    context = get_script_run_ctx()
+    return {state.id.split("-", 2)[-1] for state in context.session_state.get_widget_states()} if context else set()
 
 
 def _say_news() -> None:
