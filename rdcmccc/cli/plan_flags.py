@@ -73,7 +73,7 @@ def read(args: argparse.Namespace, problem: Problem, saved: PlanOptions | None, 
     if args.hazards is not None:
         if sites.planar and named(args.hazards):
             raise InputError("Hazards are areas on the map, and these sites have only x and y.")
-        changes["hazards"] = hazards = {}
+        hazards = changes["hazards"] = dict[str, Any]()
         for found in read_area_files(args.hazards, crs):
             for name, areas in found.by_name.items():
                 hazards[name] = (*hazards.get(name, ()), *areas)

@@ -98,7 +98,7 @@ class Survey:
         for at, route in enumerate(routes):
             uses[at, route] = touches[at, route] = True
             touches[at, self._near_pairs[uses[at, self._near_pairs[:, 1]], 0]] = True
-        suspect = touches.all(axis=0) & ~uses.all(axis=0)
+        suspect = np.asarray(touches.all(axis=0) & ~uses.all(axis=0))
         return [np.flatnonzero(suspect[route]).tolist() for route in routes]
 
     def _measure(
@@ -164,9 +164,9 @@ class Survey:
         """Each piece of exposed ground once, with the sources that were recorded on any of the links there."""
         runs_of: dict[Cut, dict[int, list[list[Piece]]]] = defaultdict(lambda: defaultdict(list))
         for number, own in enumerate(self._pieces):
-            for (in_yard, sources, cut), run in groupby(own, lambda p: (p.in_yard, self._beside.get(p), self._cut(p))):
+            for (in_yard, sources, cut), same in groupby(own, lambda p: (p.in_yard, self._beside.get(p), self._cut(p))):
                 if not in_yard and (sources or number in self._sharing):
-                    runs_of[cut][number].append(list(run))
+                    runs_of[cut][number].append(list(same))
 
         def sources_on(run: list[Piece]) -> set[str]:
             return {*self._sharing.get(run[0].course, ()), *self._beside.get(run[0], ())}

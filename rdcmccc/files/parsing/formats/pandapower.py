@@ -19,7 +19,7 @@ def with_ids_and_positions(sheets: Sheets, first: str) -> Sheets:
         header, *body = [*sheets[title]()] or [()]
         beside = {row[0]: row[1:3] for row in sheets["bus_geodata"]() if row} if title == "bus" and has_old else {}
         for row in (header, *body):
-            padded = (*row, *[""] * (len(header) - len(row)), *beside.get(row[0] if row else None, ()))
+            padded = (*row, *[""] * (len(header) - len(row)), *(beside.get(row[0], ()) if row else ()))
             yield ("id", *padded[1:]) if row is header else padded
 
     has_old = "bus_geodata" in sheets
