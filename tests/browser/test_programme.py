@@ -101,3 +101,13 @@ def test_from_the_sample_to_the_report_and_an_update(tab, tmp_path):
     tab.see("Drawn area")
     tab.page.emulate_media(media="print")
     assert tab.page.pdf().startswith(b"%PDF")
+
+
+def test_an_input_that_is_drawn_only_after_a_second_run_still_shows_its_value(tab):
+    """The end of a job runs the page again, perhaps before the browser has fetched the code of a new kind of input."""
+    waiting = []
+    tab.page.route("**/static/js/Multiselect*", lambda route: waiting.append(route))
+    tab.choose("Sites", "A whole programme")
+    tab.see("PMUs are connected today")
+    waiting.pop().continue_()
+    expect(tab.page.get_by_test_id("stMultiSelect").first).to_contain_text("Almond")
