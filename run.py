@@ -50,6 +50,8 @@ HARMLESS_SETTINGS = (  # they decide neither what is installed nor where it come
 
 
 def main(words: list[str]) -> int:
+    # Unlike pip, uv leaves bytecode to the first import. With this set, every command would compile all it imports.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if not words or words[0] in ("-h", "--help"):
         print(__doc__)
         return 0
