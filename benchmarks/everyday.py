@@ -6,7 +6,6 @@ from typing import Any
 import rdcmccc
 from rdcmccc.model import wording
 
-PROVING_S = 30
 CASES: list[tuple[str, str, dict[str, Any]]] = [
     ("phoenix", "70 km", {"delta_km": 70}),
     ("phoenix", "2 ms", {"delta_ms": 2}),
@@ -26,14 +25,13 @@ def gap_text(design: rdcmccc.Design) -> str:
 
 
 def main() -> None:
-    columns = ["Case", "Stops after", "Length", "Gap", f"Length with a limit of {PROVING_S} s", "Gap"]
+    columns = ["Case", "Stops after", "Length", "Gap"]
     print(f"| {' | '.join(columns)} |\n" + "|---" * len(columns) + "|")
     for name, title, rules in CASES:
         problem = replace(rdcmccc.load_sample(name), **{"relays": "all", "delta_km": None, **rules})
-        default = rdcmccc.solve(problem)
-        longer = default if default.status == "optimal" else rdcmccc.solve(problem, time_limit=PROVING_S)
-        cells = [f"{name.title()}, {len(problem.pmus)} PMUs, {title}", f"{default.solve_s:.1f} s"]
-        cells += [text for design in (default, longer) for text in (f"{design.cost:,.1f} km", gap_text(design))]
+        design = rdcmccc.solve(problem)
+        cells = [f"{name.title()}, {len(problem.pmus)} PMUs, {title}", f"{design.solve_s:.1f} s"]
+        cells += [f"{design.cost:,.1f} km", gap_text(design)]
         print(f"| {' | '.join(cells)} |", flush=True)
 
 

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import groupby, product
+from itertools import groupby, product, takewhile
 from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
@@ -61,16 +61,17 @@ class _Search:
         self._before: dict[str, Routed] = {}
         self.ran_out: Literal["", "time", "work"] = ""
 
+    def _in_time(self, _: object = None) -> bool:
+        if time.monotonic() >= self._deadline:
+            self.ran_out = "time"
+        return self.ran_out != "time"
+
     def _may_check(self) -> bool:
         """Count one check of a link, if there is still time and work for it."""
         self._checks_left -= 1
-        if time.monotonic() >= self._deadline:
-            self.ran_out = "time"
-        elif self._checks_left < 0:
+        if self._in_time() and self._checks_left < 0:
             self.ran_out = "work"
-        else:
-            return True
-        return False
+        return self._in_time() and self._checks_left >= 0
 
     def _harmless(self, proposal: _Proposal, short: Iterable[str] = ()) -> bool:
         """Whether every source but those `short` is still served. One is at risk only if a spur of its own is ended."""
@@ -146,7 +147,7 @@ class Joining(_Search):
         """A link of fibre for each of the parts that are cheapest to join, and one of the `medium` for every part."""
         self._short = {source: self._goal(source) for source in self._problem.sources if source in short}
         parts: dict[bytes, tuple[str, Ints, Ints]] = {}
-        for source, faults in list(self._short.items()):
+        for source, faults in takewhile(self._in_time, list(self._short.items())):
             found = self._trials.route(source, faults)
             if found.served:
                 del self._short[source]
@@ -158,7 +159,8 @@ class Joining(_Search):
         spanning = [(gap, pmu) for gap in gaps for pmu, near, far in parts.values() if _spans(gap.pair, near, far)]
         mends = self._first_that_join(spanning, self._most)
         left = [part for part in parts.values() if not any(part[0] in mend.joins for mend in mends)]
-        ranked = sorted((*found, pmu) for pmu, *sides in left for found in self._cheapest(pmu, *sides))
+        left_in_time = takewhile(self._in_time, left)
+        ranked = sorted((*found, pmu) for pmu, *sides in left_in_time for found in self._cheapest(pmu, *sides))
         links = _spread(((pair, pmu) for _, pair, pmu in ranked), lambda proposal: proposal[1])
         mends += self._first_that_join(((self._straight(pair), pmu) for pair, pmu in links), self._most)
         mends = sorted(mends, key=lambda mend: mend.cost / len(mend.joins))[: self._most]
@@ -276,7 +278,7 @@ class Closing(_Search):
         tree, sites, numbers = self._tree, self._reached, self._candidates.numbers
         built = {numbers.get(end, 0) for link in self._design.links for end in (link.start, link.end)}
         extra, upward, found = tree.costs_from(built | {0})[sites], tree.sums_upward(self._km), set()
-        for at in np.flatnonzero(upward[tree.mesh[sites]] >= _LEAST_KM).tolist():
+        for at in takewhile(self._in_time, np.flatnonzero(upward[tree.mesh[sites]] >= _LEAST_KM).tolist()):
             gains = tree.sums_between(tree.mesh[sites[at]], upward)[tree.mesh[sites]]
             useful = gains >= _LEAST_KM
             found.update(self._best_pairs(int(sites[at]), sites[useful], gains[useful], extra[useful] + extra[at]))

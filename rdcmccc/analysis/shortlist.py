@@ -79,11 +79,13 @@ def _cures(design: Design, cause: Shortfall | None) -> list[str]:
 
 
 def _nearest_text(design: Design, pmu: str) -> str:
-    sites = design.problem.sites
-    joined = [site for site in sites if design.role(site.id) != "unused"] if design.found else []
-    if not joined or design.problem.link_options.matrices is not None:
+    sites, kept = design.problem.sites, vars(design)
+    if not design.found or design.problem.link_options.matrices is not None:
         return ""
-    here = [(sites[pmu].lon, sites[pmu].lat)] * len(joined)
-    km = geometry.distances_km(here, [(site.lon, site.lat) for site in joined], sites.planar)
-    name = point_names(design)[joined[int(km.argmin())].id]
-    return f", such as to {name}, {design.problem.units.length(float(km.min()))} away"
+    if "_joined" not in kept:
+        joined = [site for site in sites if design.role(site.id) != "unused"]
+        kept["_joined"] = joined, geometry.in_space([(site.lon, site.lat) for site in joined], sites.planar)
+    (joined, points), here = kept["_joined"], (sites[pmu].lon, sites[pmu].lat)
+    nearest = joined[int(((points - geometry.in_space(here, sites.planar)) ** 2).sum(axis=1).argmin())]
+    km = geometry.path_km([here, (nearest.lon, nearest.lat)], sites.planar)
+    return f", such as to {point_names(design)[nearest.id]}, {design.problem.units.length(km)} away"

@@ -16,6 +16,7 @@ from rdcmccc.plan.plan import Plan
 from rdcmccc.plan.tables import in_units
 
 _MOST_MENDS, _MOST_HAZARD_MENDS = 5, 2
+_MENDING_S = 20  # mends take a second on a state's grid, so only a far larger one meets this, and is told
 _MOST_RINGS, _FIRST_RINGS = 15, 10  # of more rings than the most, only the first are listed
 
 
@@ -97,7 +98,7 @@ def _mend_lines(design: Design, medium: Mapping[str, Any]) -> Iterator[str]:
     if worth_mending(design):
         from rdcmccc.analysis.mends import suggest_links  # loads scipy and networkx
 
-        mends = suggest_links(design, most=_MOST_MENDS, time_limit=None, **medium)
+        mends = suggest_links(design, most=_MOST_MENDS, time_limit=_MENDING_S, **medium)
     if mends:
         yield "What would mend it, each as the only link added:"
     for mend in mends or ():
