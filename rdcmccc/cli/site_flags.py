@@ -105,15 +105,15 @@ def matching(sites: Sites, conditions: Iterable[str], flag: str) -> Sites:
 
 
 def condition_of(sites: Sites, text: str, flag: str = "--where") -> tuple[str, list[str]]:
-    """The column and its values. A value that no site has is more likely a slip than a wish."""
+    """The column and its values. Raises InputError for a value that no site has."""
+    from rdcmccc.files.read.lookup import sites_with
+
     column, equals, listed = text.partition("=")
     if not equals:
         raise InputError(f"{flag} takes a column and values, such as STATE=AZ,NM, not {text!r}.")
     values = [listed] if len(sites.where(column, listed)) else listed.split(",")
     for value in values:
-        if not len(sites.where(column, value)):
-            known = wording.list_text(sorted(filter(None, set(sites.column(column)))), 12) or "nothing"
-            raise InputError(f"No site has {value!r} in the column {column}, which holds {known}.")
+        sites_with(sites, column, value)
     return column, values
 
 

@@ -5,13 +5,15 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
+from rdcmccc.model.units import KM_PER_MILE
+
 Mark = Literal[".", ","]
 
 KM_PER_UNIT = {
     **dict.fromkeys(["km", "kms", "kilometer", "kilometers", "kilometre", "kilometres"], 1.0),
     **dict.fromkeys(["kilometro", "kilometros", "quilometro", "quilometros"], 1.0),
     **dict.fromkeys(["m", "meter", "meters", "metre", "metres", "metro", "metros"], 0.001),
-    **dict.fromkeys(["mi", "mile", "miles", "milla", "millas", "milha", "milhas", "meile", "meilen"], 1.609344),
+    **dict.fromkeys(["mi", "mile", "miles", "milla", "millas", "milha", "milhas", "meile", "meilen"], KM_PER_MILE),
     **dict.fromkeys(["ft", "foot", "feet"], 0.0003048),
 }
 

@@ -3,8 +3,10 @@
 from collections import defaultdict
 from functools import cached_property
 
+from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.text import plain, visible
 from rdcmccc.model.sites import Site, Sites
+from rdcmccc.model.wording import list_text
 
 
 class Lookup:
@@ -34,6 +36,14 @@ class Lookup:
             for spelling in {plain(site.id), plain(site.name), plain(site.label), _as_number(site.id)} - {""}:
                 index[spelling].append(site)
         return dict(index)
+
+
+def sites_with(sites: Sites, column: str, value: str) -> Sites:
+    """The sites with this value in a column. A value that none has is most likely a slip, so it is refused."""
+    if not len(having := sites.where(column, value)):
+        known = list_text(sorted(filter(None, set(sites.column(column)))), 12) or "nothing"
+        raise InputError(f"No site has {value!r} in the column {column}, which holds {known}.")
+    return having
 
 
 def _as_number(text: str) -> str:

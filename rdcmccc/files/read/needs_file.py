@@ -9,11 +9,10 @@ from rdcmccc.files.parsing.formats import read_table
 from rdcmccc.files.parsing.source import Source
 from rdcmccc.files.parsing.table import Request, Table, cell_text
 from rdcmccc.files.parsing.text import quoted
-from rdcmccc.files.read.lookup import Lookup
+from rdcmccc.files.read.lookup import Lookup, sites_with
 from rdcmccc.files.read.typed import DELTA_UNITS, parse_delta
 from rdcmccc.model.needs import Need
 from rdcmccc.model.sites import Sites
-from rdcmccc.model.wording import list_text
 
 _ROLES = {
     "faults": {"faults", "fault", "r", "cuts"},
@@ -107,10 +106,7 @@ def needs_by_column(
     """
     found: dict[str, Need] = {}
     for value, need in needs.items():
-        if not len(having := sites.where(column, cell_text(value))):
-            known = list_text(sorted(filter(None, set(sites.column(column)))), 12) or "nothing"
-            raise InputError(f"No site has {cell_text(value)!r} in the column {column}, which holds {known}.")
-        found.update(dict.fromkeys(having.ids, need))
+        found.update(dict.fromkeys(sites_with(sites, column, cell_text(value)).ids, need))
     return found if among is None else {site: found[site] for site in among if site in found}
 
 
