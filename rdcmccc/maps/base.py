@@ -45,7 +45,14 @@ class Tools:
 def base_map(view: View, tools: Tools | None = None) -> folium.Map:
     """A map of this view, with borders and towns but no layers."""
     crs = "Simple" if view.planar else "EPSG3857"
-    chart = folium.Map(tiles=None, crs=crs, prefer_canvas=True, zoom_snap=0.25, wheel_px_per_zoom_level=120)
+    chart = folium.Map(
+        tiles=None,
+        crs=crs,
+        prefer_canvas=True,
+        zoom_snap=0.25,
+        wheel_px_per_zoom_level=120,
+        zoom_animation=False,  # Leaflet drops any change of the view that is asked for during an animated zoom
+    )
     chart.default_js = [("leaflet", _data_uri(_LEAFLET / "leaflet.js")), ("rdcmccc", _data_uri(*_SCRIPTS))]
     chart.default_css = [("leaflet_css", _data_uri(_LEAFLET / "leaflet.css")), ("css", _data_uri(_OWN / "map.css"))]
     settings = f"{script_json(view._asdict())}, {script_json(asdict(tools or Tools()))}"

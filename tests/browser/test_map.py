@@ -84,3 +84,14 @@ def test_a_national_file_fills_in_when_zoomed_and_the_house_shows_it_all_again(n
     expect(frame.locator(".legend")).not_to_contain_text("8,000 of")
     frame.get_by_role("button", name="Show everything").click()
     expect(frame.locator(".legend")).to_contain_text("8,000 of 16,000 drawn")
+
+
+def test_a_click_that_follows_a_zoom_at_once_is_not_lost(tab):
+    everywhere = tab.features()
+    zoom_in_and_back = """async (map) => {
+        map.querySelector(".leaflet-control-zoom-in").click();
+        for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+        map.querySelector(".home").click();
+    }"""
+    tab.map.content_frame.locator(".leaflet-container").evaluate(zoom_in_and_back)
+    assert tab.settle().features() == everywhere

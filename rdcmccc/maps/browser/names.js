@@ -105,7 +105,7 @@ rdcmccc.paintNames = (map, towns, currentTheme) => {
     size = map.getSize();
     const scale = Math.max(2, devicePixelRatio); // sharp on paper too
     Object.assign(canvas, { width: size.x * scale, height: size.y * scale });
-    Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px`, visibility: "visible" });
+    Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
     L.DomUtil.setPosition(canvas, map.containerPointToLayerPoint([0, 0]));
     pen.scale(scale, scale);
     Object.assign(pen, { textBaseline: "middle", lineJoin: "round", strokeStyle: currentTheme().paper });
@@ -166,7 +166,7 @@ rdcmccc.paintNames = (map, towns, currentTheme) => {
     waiting = true;
   }
 
-  map.on("zoomstart", () => (canvas.style.visibility = "hidden")).on("moveend resize", repaint);
+  map.on("moveend resize", repaint);
   return {
     repaint,
     painted: () => (waiting ? [] : painted),
