@@ -27,6 +27,19 @@ def test_cuts_corners_order_and_direction_change_nothing(seed, grid):
     assert [set(way.lines) for way in again.stretches] == [set(way.lines) for way in along.stretches]
 
 
+@pytest.mark.parametrize(
+    "second",
+    [
+        pytest.param([[A, (9, 0), (9.5, 0.15)], [(9.5, 0.15), (10, 0.3), B]], id="cut between towers"),
+        pytest.param([[A, (3, 0), (9, 0), (9.2, 0.06), (10, 0.3), (15, 0.15), B]], id="with more corners"),
+        pytest.param([[(9, 0), (10, 0.3)]], id="only a part"),
+    ],
+)
+def test_a_line_that_is_drawn_again_calls_at_no_site_that_it_passes(second):
+    sites, line = Sites.from_xy([A, B, (10, 0.6)], "abs"), [A, (9, 0), (10, 0.3), B]
+    assert [way.path for way in read_lines(file_of(line, *second), sites).stretches] == [tuple(line)]
+
+
 def test_a_long_step_keeps_its_course_in_the_files_own_system():
     ends = [(450_000, 5_600_000), (550_000, 5_600_000)]
     places = Transformer.from_crs(25832, 4326).itransform(ends)

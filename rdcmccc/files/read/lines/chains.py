@@ -27,7 +27,7 @@ class Chains:
         marks: The mark of every vertex, rising.
         existing_until: Marks below this are on lines with fibre.
         tips: The first and the last vertex of each chain.
-        line_ends: The vertices at which a line really ends: a tip that is no fork, or the end of one of two circuits.
+        line_ends: The vertices at which a line really ends: a tip that is no fork.
         knots: The vertices at which lines cross in a corner of both. Near a site, that is where they all end.
         doubled_km: The length that was drawn again, corner for corner, and so is here only once.
         starts: The (x, y) at which each segment starts; `ends`, `start_marks`, `end_marks` and `chain` go with it.

@@ -13,6 +13,8 @@ from itertools import combinations
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from rdcmccc.model import geometry
 from rdcmccc.model.geometry import Floats, Ints
@@ -45,9 +47,9 @@ def weave(pieces: Sequence[Floats], planar: bool) -> Woven:
     _, node = np.unique(np.floor(corners / _GRID + 0.382) @ (1, 1j), return_inverse=True)  # no decimal falls on 0.382
     places = np.full((node.max() + 1, 2), np.inf)
     np.minimum.at(places, node, corners + 0.0)  # -0.0 + 0.0 is 0.0
-    first, second = np.sort([node[:-1], node[1:]], axis=0)[:, (owner[:-1] == owner[1:]) & (node[:-1] != node[1:])]
-    codes, copies = np.unique(first * len(places) + second, return_counts=True)
-    at = np.column_stack(np.divmod(codes, len(places))).ravel()  # step i has the ends 2i and 2i + 1
+    steps = np.column_stack([node[:-1], node[1:]])[(owner[:-1] == owner[1:]) & (node[:-1] != node[1:])]
+    at, copies = _counted(steps, np.ones(len(steps)), len(places))
+    at, copies = _counted(*_without_own_corners(places, at, copies, planar), len(places))
     partner, is_end = _partners(places, at, copies.repeat(2), planar)
     kept = is_end.copy()
     kept[at[partner < 0]] = True
@@ -57,11 +59,48 @@ def weave(pieces: Sequence[Floats], planar: bool) -> Woven:
     return Woven(_in_order(lines, planar), places[is_end], float(doubled_km))
 
 
-def _partners(places: Floats, at: Ints, copies: Ints, planar: bool) -> tuple[Ints, NDArray[np.bool_]]:
+def _counted(steps: Ints, copies: Floats, corners: int) -> tuple[Ints, Floats]:
+    """The corner at each end of the distinct steps, and their copies. Step i has the ends 2i and 2i + 1."""
+    codes, which = np.unique(np.sort(steps, axis=1) @ (corners, 1), return_inverse=True)
+    return np.column_stack(np.divmod(codes, corners)).ravel(), np.bincount(which, copies)
+
+
+def _without_own_corners(places: Floats, at: Ints, copies: Floats, planar: bool) -> tuple[Ints, Floats]:
+    """The steps and their copies, with one step for each straight run that is drawn twice with different corners.
+
+    If only one of two circuits on the same towers is cut between towers, both would else seem to end at those towers.
+    """
+    steps, ways = at.reshape(-1, 2), geometry.steps(places[at], places[at[np.arange(len(at)) ^ 1]], planar) @ (1, 1j)
+    order = np.argsort(at, kind="stable")
+    one, other = order[np.bincount(at)[at[order]] == 2].reshape(-1, 2).T
+    goes_on = ((ways[one] * ways[other].conj()).real < 0) & (copies[one // 2] == copies[other // 2])
+    one, other = one[goes_on], other[goes_on]
+    count, run = connected_components(coo_array((one > -1, (one // 2, other // 2)), shape=(len(steps), len(steps))))
+    outer = np.delete(np.arange(len(at)), np.append(one, other))
+    outer = outer[np.argsort(run[outer // 2], kind="stable")]
+    chords = np.zeros((count, 2), dtype=np.int64)  # that of a ring stays a point
+    chords[run[outer[::2] // 2]] = np.sort(at[outer].reshape(-1, 2), axis=1)
+
+    start, end = places[chords[run[one // 2]].T]
+    chord, aside = (geometry.steps(start, to, planar) @ (1, 1j) for to in (end, places[at[one]]))
+    straight = np.ones(count, dtype=bool)
+    straight[run[one // 2][np.abs((aside * chord.conj()).imag) >= _straight(planar) * np.abs(chord)]] = False
+    _, same = np.unique(chords @ (len(places), 1), return_inverse=True)
+    doubled = straight & (np.bincount(same, straight)[same] > 1)
+    of_run = np.zeros(count)
+    of_run[run] = copies
+    return np.concatenate([steps[~doubled[run]], chords[doubled]]), np.append(copies[~doubled[run]], of_run[doubled])
+
+
+def _straight(planar: bool) -> float:
+    return _STRAIGHT_KM if planar else _STRAIGHT_DEGREES
+
+
+def _partners(places: Floats, at: Ints, copies: Floats, planar: bool) -> tuple[Ints, NDArray[np.bool_]]:
     """For each end of a step, the end of the step that continues it, or -1. For each corner, whether a line ends."""
     degree, drawn = np.bincount(at, minlength=len(places)), np.bincount(at, copies, len(places))
     order, firsts = np.argsort(at, kind="stable"), degree.cumsum() - degree
-    partner, is_end = np.full(len(at), -1), (degree == 1) | (drawn % 2 == 1)
+    partner, is_end = np.full(len(at), -1), degree == 1
     one, other = (order[firsts[degree == 2] + offset] for offset in (0, 1))
     partner[one], partner[other] = other, one
     east, north = geometry.steps(places[at], places[at[np.arange(len(at)) ^ 1]], planar).T
@@ -113,7 +152,7 @@ def _straightened(lines: list[list[int]], places: Floats, kept: NDArray[np.bool_
     if not planar:
         xy[:, 0] = np.unwrap(xy[:, 0], period=360)
     parts = shapely.linestrings(np.column_stack([xy[vertex], vertex]), indices=part)
-    simple = shapely.simplify(parts, _STRAIGHT_KM if planar else _STRAIGHT_DEGREES, preserve_topology=False)
+    simple = shapely.simplify(parts, _straight(planar), preserve_topology=False)
     stays = tip | kept[corner]
     stays[shapely.get_coordinates(simple, include_z=True)[:, 2].astype(int)] = True
     return np.split(places[corner[stays]], np.flatnonzero(np.diff(line[stays])) + 1)
