@@ -4,12 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from typing import NamedTuple
 
-import numpy as np
-
-from rdcmccc.model.geometry import Ints, Position
+from rdcmccc.model.geometry import Position
 from rdcmccc.model.links import Link
 from rdcmccc.model.nearness import Courses, Piece, companions
 from rdcmccc.model.yards import Yards
@@ -49,16 +47,14 @@ class Survey:
     ) -> None:
         self._links, self._paths, self._undrawn = links, paths, undrawn_km.keys()
         numbers = {hop: n for n, link in enumerate(links) for hop in pairwise((link.start, link.end, link.start))}
-        self._numbers_in = cache(lambda points: np.array([numbers[hop] for hop in pairwise(points)]))
+        self._numbers_in = cache(lambda points: [numbers[hop] for hop in pairwise(points)])
         self._courses = Courses(paths, planar)
         self._pieces = self._courses.pieces(yards, SIDE_BY_SIDE_KM, [n not in undrawn_km for n in range(len(links))])
         for number, km in undrawn_km.items():
             self._pieces[number] = [Piece(number, 0, km, not km and not links[number].medium, frozenset())]
         self.outside_km = [_length_km(piece for piece in own if not piece.in_yard) for own in self._pieces]
         self._near = [frozenset().union(*(piece.near for piece in own)) for own in self._pieces]
-        self._near_pairs = np.array([(n, other) for n, own in enumerate(self._near) for other in own], int).reshape(
-            -1, 2
-        )
+        self._reach = [near | {number} for number, near in enumerate(self._near)]
         self._companions = [companions(own, CROSSING_KM) for own in self._pieces]
         self._sharing: dict[int, list[str]] = defaultdict(list)  # the sources all of whose routes use a link
         self._beside: dict[Piece, list[str]] = defaultdict(list)  # those whose other routes run beside a piece
@@ -67,8 +63,7 @@ class Survey:
 
     def add(self, source: str, routes: Sequence[Sequence[str]]) -> tuple[float, list[set[int]]]:
         """Record where a source is exposed. Returns the km of that on its worst route, and each route's links."""
-        arrays = list(map(self._numbers_on, routes))
-        numbers = [own.tolist() for own in arrays]
+        numbers = list(map(self._numbers_on, routes))
         used = list(map(set, numbers))
         shared = set.intersection(*used)
         shared_km = math.fsum(map(self.outside_km.__getitem__, shared))
@@ -76,30 +71,25 @@ class Survey:
             return shared_km, used
         for number in shared:
             self._sharing[number].append(source)
-        suspects = self._suspect_steps(arrays)
         beside_km, marked = [0.0] * len(routes), []
         for at, (route, own) in enumerate(zip(routes, numbers, strict=True)):
-            for first, stop in _spans(suspects[at]):
-                km, pieces = self._measure(route, own, first, stop, shared, used[:at] + used[at + 1 :])
+            others = used[:at] + used[at + 1 :]
+            for first, stop in _spans(self._suspect_steps(own, shared, others)):
+                km, pieces = self._measure(route, own, first, stop, shared, others)
                 beside_km[at] += km
                 marked += pieces
         self._mark(source, marked, used)
         return shared_km + max(beside_km), used
 
-    def _numbers_on(self, route: Sequence[str]) -> Ints:
+    def _numbers_on(self, route: Sequence[str]) -> list[int]:
         """Routes come together toward a center, so they are read in blocks from that end, and each block once."""
         blocks = [tuple(route[max(0, stop - _BLOCK - 1) : stop]) for stop in range(len(route), 1, -_BLOCK)]
-        return np.concatenate(list(map(self._numbers_in, reversed(blocks))))
+        return list(chain.from_iterable(map(self._numbers_in, reversed(blocks))))
 
-    def _suspect_steps(self, routes: list[Ints]) -> list[list[int]]:
-        """For each route, the steps on a link that every route uses or comes near, though not every route uses it."""
-        uses = np.zeros((len(routes), len(self._links)), dtype=bool)
-        touches = uses.copy()
-        for at, route in enumerate(routes):
-            uses[at, route] = touches[at, route] = True
-            touches[at, self._near_pairs[uses[at, self._near_pairs[:, 1]], 0]] = True
-        suspect = np.asarray(touches.all(axis=0) & ~uses.all(axis=0))
-        return [np.flatnonzero(suspect[route]).tolist() for route in routes]
+    def _suspect_steps(self, numbers: list[int], shared: set[int], others: list[set[int]]) -> list[int]:
+        """The steps of a route on a link that each of the `others` uses or comes near, though not all use it."""
+        steps = [at for at, n in enumerate(numbers) if not others[0].isdisjoint(self._reach[n]) and n not in shared]
+        return [at for at in steps if not any(map(self._reach[numbers[at]].isdisjoint, others))]
 
     def _measure(
         self, route: Sequence[str], numbers: list[int], first: int, stop: int, shared: set[int], others: list[set[int]]

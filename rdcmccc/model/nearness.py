@@ -64,11 +64,13 @@ class Courses:
         """Each course's pieces in order, to about 20 m. Nothing is near in a yard, or unless both are `known`."""
         course, start, length, fine = self._cells(yards, within_km)
         points = self._points(course, start + length / 2)
-        in_yard = yards.cover(points)
+        depth_km = np.full(len(points), -np.inf)
+        depth_km[fine] = yards.depth_km(points[fine])
+        in_yard = depth_km > 0
         # A yard's edge must not hide a course from one just outside it, so cells a little inside stay in the search.
-        searched = np.flatnonzero(fine & np.array(known)[course] & ~yards.cover(points, -2 * within_km))
+        searched = np.flatnonzero(fine & np.array(known)[course] & (depth_km <= 2 * within_km))
         radius = np.hypot(within_km, _FINE_KM / 2) + 0.001  # a cell is up to half its length from the point abreast
-        pairs = searched[KDTree(points[searched]).query_pairs(radius, output_type="ndarray")]
+        pairs = searched[_pairs_within(points[searched], radius)]
         pairs = pairs[course[pairs[:, 0]] != course[pairs[:, 1]]]
         cells, others = np.concatenate([pairs, pairs[:, ::-1]]).T
         found = np.unique((cells * len(self._origins) + course[others])[~in_yard[cells]])
@@ -91,8 +93,8 @@ class Courses:
         coarse_km = max(_FINE_KM * _FINE_IN_COARSE, self.lengths_km.sum() / _MOST_COARSE)
         course, start, length = _divide(self.lengths_km, np.ceil(self.lengths_km / coarse_km).clip(1).astype(int))
         points = self._points(course, start + length / 2)
-        pairs = KDTree(points).query_pairs(coarse_km + 2 * within_km, output_type="ndarray")
-        fine = yards.cover(points, coarse_km / 2)
+        pairs = _pairs_within(points, coarse_km + 2 * within_km)
+        fine = np.isfinite(yards.depth_km(points, coarse_km / 2))
         fine[pairs[course[pairs[:, 0]] != course[pairs[:, 1]]].ravel()] = True
         cell, offset, length = _divide(length, np.where(fine, _FINE_IN_COARSE, 1))
         return course[cell], start[cell] + offset, length, fine[cell]
@@ -111,6 +113,11 @@ def companions(pieces: Sequence[Piece], least_km: float) -> set[int]:
         run_km = {other: run_km.get(other, 0) + piece.length_km for other in piece.near}
         found |= {other for other, km in run_km.items() if km > least_km}
     return found
+
+
+def _pairs_within(points: Floats, km: float) -> Ints:
+    tree = KDTree(points, balanced_tree=False, compact_nodes=False)  # for one query, it is quickest built so
+    return np.asarray(tree.query_pairs(km, output_type="ndarray"))
 
 
 def _divide(lengths: Floats, parts: Ints) -> tuple[Ints, Floats, Floats]:

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from rdcmccc.model import geometry
-from rdcmccc.model.geometry import Floats
+from rdcmccc.model.geometry import Floats, Position
 from rdcmccc.model.sites import Sites
 
 _SLACK_KM = 1e-6
@@ -26,19 +26,20 @@ class Yards:
         self._centers = geometry.in_space([(site.lon, site.lat) for site in sites], sites.planar)
         self._tree = KDTree(self._centers)
 
-    def cover(self, points: Floats, margin_km: float = 0.0) -> NDArray[np.bool_]:
-        """For each point, as `geometry.in_space` gives it, whether it lies in a yard that is so much wider."""
-        return np.isfinite(self._tree.query(points, distance_upper_bound=max(0, self._radius_km + margin_km))[0])
+    def depth_km(self, points: Floats, margin_km: float = 0.0) -> Floats:
+        """How far inside a yard each point of `geometry.in_space` lies; -inf if it is over the margin outside."""
+        reach_km = self._radius_km + margin_km
+        return np.asarray(self._radius_km - self._tree.query(points, distance_upper_bound=reach_km)[0])
 
-    def hold(self, paths: Sequence[ArrayLike]) -> NDArray[np.bool_]:
+    def hold(self, paths: Sequence[Sequence[Position]]) -> NDArray[np.bool_]:
         """For each (lon, lat) path, whether all of it lies in yards. An empty path does not."""
-        corners = [np.asarray(path, dtype=float).reshape(-1, 2) for path in paths]
-        owner = np.repeat(np.arange(len(corners)), [len(path) for path in corners])
-        if not len(owner):
-            return np.zeros(len(corners), dtype=bool)
-        points = geometry.in_space(np.concatenate(corners), self._sites.planar)
-        held = np.bincount(owner, minlength=len(corners)) > 0
-        held[owner[~self.cover(points)]] = False
+        drawn = np.flatnonzero([len(path) for path in paths])
+        ends = geometry.in_space([paths[at][end] for at in drawn for end in (0, -1)], self._sites.planar)
+        maybe = drawn[(self.depth_km(ends) > 0).reshape(-1, 2).all(axis=1)]
+        points = geometry.in_space([corner for at in maybe for corner in paths[at]], self._sites.planar)
+        owner = maybe.repeat([len(paths[at]) for at in maybe])
+        held = np.bincount(owner, minlength=len(paths)) > 0
+        held[owner[self.depth_km(points) <= 0]] = False
         starts = np.flatnonzero((owner[:-1] == owner[1:]) & held[owner[1:]])
         held[owner[starts[~self._hold_segments(points[starts], points[starts + 1])]]] = False
         return held
