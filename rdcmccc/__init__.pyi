@@ -56,6 +56,7 @@ from .model.design import Design as Design
 from .model.design import Shortfall as Shortfall
 from .model.exposure import Exposure as Exposure
 from .model.exposure import measure_exposure as measure_exposure
+from .model.kept_routes import keep_routes as keep_routes
 from .model.link_options import LinkOptions as LinkOptions
 from .model.links import Area as Area
 from .model.links import Corridor as Corridor

@@ -15,7 +15,7 @@ from rdcmccc.model.units import Units
 Lines = Iterator[tuple[str, str]]
 
 _TOLD = {"faults", "bound", "disjoint", "relays", "share_spurs", "backup_center"}  # in lines that say more
-_MOST_CHOICES = 50  # a file may forbid thousands of links
+_MOST_CHOICES = 50  # that are named; an approval or a file may bring thousands
 
 
 def assumptions(design: Design) -> dict[str, str]:
@@ -38,8 +38,10 @@ def choices(problem: Problem) -> Lines:
             rule += "; a PMU with R = 0 has its one route to the control center"
         yield "Backup center", f"{problem.sites[problem.backup_center].label}: {rule}. {backup_limit(problem)}"
     for title, pairs in (("Required links", problem.require), ("Forbidden links", problem.forbid)):
-        if pairs:
-            yield title, wording.list_text([pair_name(problem, pair) for pair in pairs], _MOST_CHOICES)
+        if len(pairs) > _MOST_CHOICES:
+            yield title, f"{len(pairs):,}, which the design file lists"
+        elif pairs:
+            yield title, ", ".join(pair_name(problem, pair) for pair in pairs)
 
 
 def backup_limit(problem: Problem) -> str:
@@ -127,7 +129,8 @@ def _plain_options(problem: Problem, values: object, described: Mapping[str, Opt
         value = getattr(values, name)
         if value != option.default or not (value is None or value is False or value == ""):
             origin = option.origin if value == option.default else ""
-            yield option.label, f"{_value_text(problem.units, option, value)}: {option.help}{origin and f'. {origin}'}"
+            meaning = "" if option.kind == "text" else f" ({option.help.partition(';')[0]})"
+            yield option.label, f"{_value_text(problem.units, option, value)}{meaning}{origin and f'. {origin}'}"
 
 
 def _value_text(units: Units, option: Option, value: Any) -> str:

@@ -119,7 +119,8 @@ def _notes(before: Design, after: Design, change: float | None) -> Iterator[str]
             yield f"{cause} leaves {_pmus_text(problem, fewer)} with fewer routes."
         if won := [pmu for pmu in before.unserved if pmu in after.routes]:
             yield f"The design now serves {_pmus_text(problem, won)}."
-    if change and "feasible" in (before.status, after.status):
+    kept_all = {link.ends for link in before.links} <= set(map(frozenset, problem.require))
+    if change and "feasible" in (after.status, None if kept_all else before.status):
         which = "Neither design is" if before.status == after.status else "One of the designs is not"
         yield f"{which} proven optimal, so some of the difference may come from the search."
 

@@ -2,14 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from rdcmccc.model import geometry
 from rdcmccc.model.design import Design
-from rdcmccc.model.geometry import Floats, Position
+from rdcmccc.model.geometry import Position
+from rdcmccc.model.labels import nearest_site
 from rdcmccc.model.problem import Problem
 
 _AT_KM = 0.02
@@ -39,17 +36,10 @@ class Names:
         splice = self._splices.get(point) or self._problem.points[point]
         return f"{'fork' if self._degrees[point] > 2 else 'splice'} {self.place((splice.lon, splice.lat))}"
 
-    @cached_property
-    def _space(self) -> Floats:
-        sites = self._problem.sites
-        return geometry.in_space([(site.lon, site.lat) for site in sites], sites.planar)
-
     def place(self, position: Position) -> str:
         """Where a (lon, lat) position is, such as "3.2 km from Tesla"."""
-        offsets = self._space - geometry.in_space(position, self._problem.sites.planar)
-        squares = np.einsum("ij,ij->i", offsets, offsets)
-        nearest = int(squares.argmin())
-        km, site = float(squares[nearest]) ** 0.5, self[self._problem.sites[nearest].id]
+        nearest, km = nearest_site(self._problem.sites, position)
+        site = self[nearest.id]
         return f"at {site}" if km < _AT_KM else f"{self._problem.units.length(km)} from {site}"
 
     def pair(self, start: str, end: str) -> str:

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rdcmccc.analysis.breakdown import Row, state_of
-from rdcmccc.analysis.names import point_names
-from rdcmccc.model import geometry
 from rdcmccc.model.design import Design, Shortfall
 
 if TYPE_CHECKING:
     from rdcmccc.analysis.mend import Mend
 
+MOST_MENDS = 12  # that are looked for, where PMUs are eased or unserved
+MENDING_S = 20  # mends take a second on a state's grid, so only a far larger one meets this
+
 
 def shortlist_rows(design: Design, mends: Sequence[Mend] = ()) -> list[Row]:
     """A row for each PMU that is unserved or eased, or that makes the problem infeasible.
 
-    Any of the `mends` that would give a PMU what it needs is named in its row.
+    The cheapest of the `mends` that would give a PMU what it needs is named in its row.
     """
     asked, causes = design.asked, _shortfalls(design)
     at_fault = {shortfall.pmu: shortfall.reason(design.problem) for shortfall in design.shortfalls}
@@ -25,7 +27,8 @@ def shortlist_rows(design: Design, mends: Sequence[Mend] = ()) -> list[Row]:
     rows = []
     for pmu in sorted(filter(reasons.__contains__, asked.pmus), key=design.eased.__contains__):
         cause = causes.get(pmu)
-        links = [mend.text(design)[0] for mend in mends if pmu in mend.joins]
+        serving = sorted((mend for mend in mends if pmu in mend.joins), key=lambda mend: mend.cost)
+        links = [mend.text(design)[0] for mend in serving[:1]]
         rows.append(
             {
                 "PMU": pmu,
@@ -39,6 +42,24 @@ def shortlist_rows(design: Design, mends: Sequence[Mend] = ()) -> list[Row]:
             }
         )
     return rows
+
+
+def shortlist_groups(design: Design, mends: Sequence[Mend]) -> list[tuple[list[str], Row]]:
+    """The PMUs that share their state, their reason and what would serve them, each group with its first row."""
+    groups = defaultdict(list)
+    for row in shortlist_rows(design, mends):
+        groups[row["Routes"], row["Reason"], row["What would serve it"]].append(row)
+    return [([row["PMU"] for row in rows], rows[0]) for rows in groups.values()]
+
+
+def serving_mends(design: Design) -> Sequence[Mend]:
+    """The links that would serve a PMU that is eased or unserved. They are worked out once for a design."""
+    kept = vars(design)
+    if "_serving_mends" not in kept and (design.eased or design.unserved) and worth_mending(design):
+        from rdcmccc.analysis.mends import suggest_links  # loads scipy and networkx
+
+        kept["_serving_mends"] = suggest_links(design, most=MOST_MENDS, time_limit=MENDING_S)
+    return [mend for mend in kept.get("_serving_mends", ()) if mend.joins]
 
 
 def worth_mending(design: Design) -> bool:
@@ -71,21 +92,8 @@ def _cures(design: Design, cause: Shortfall | None) -> list[str]:
     if not ways:
         count = 1 if problem.ease_infeasible or problem.shares_spurs(cause.pmu) else problem.faults_of(cause.pmu) + 1
         links = "a link" if count == 1 else f"{count} separate links"
-        return [f"{links} of fibre or radio to the network{_nearest_text(design, cause.pmu)}"]
+        return [f"{links} of fibre or radio to the network"]
     lacking = max(1, problem.faults_of(cause.pmu) + 1 - ways)
     more = "one more separate link" if lacking == 1 else f"{lacking} more separate links"
     cures = [f"{more} {'to the center' if cause.at_center else 'out of its part of the network'}"]
     return cures if problem.ease_infeasible else [*cures, "a lower R"]
-
-
-def _nearest_text(design: Design, pmu: str) -> str:
-    sites, kept = design.problem.sites, vars(design)
-    if not design.found or design.problem.link_options.matrices is not None:
-        return ""
-    if "_joined" not in kept:
-        joined = [site for site in sites if design.role(site.id) != "unused"]
-        kept["_joined"] = joined, geometry.in_space([(site.lon, site.lat) for site in joined], sites.planar)
-    (joined, points), here = kept["_joined"], (sites[pmu].lon, sites[pmu].lat)
-    nearest = joined[int(((points - geometry.in_space(here, sites.planar)) ** 2).sum(axis=1).argmin())]
-    km = geometry.path_km([here, (nearest.lon, nearest.lat)], sites.planar)
-    return f", such as to {point_names(design)[nearest.id]}, {design.problem.units.length(km)} away"

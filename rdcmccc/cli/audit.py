@@ -21,6 +21,7 @@ def run(args: argparse.Namespace) -> int:
         terminal.say(f"An audit builds nothing and writes only to stdout, so it does not use {', '.join(idle)}.")
     found = audit(problem)
     rows = found.rows()
-    terminal.show_bytes(outputs.csv_bytes([rows[0], *(row.values() for row in rows)]))
+    cells = ([round(cell, 3) if isinstance(cell, float) else cell for cell in row.values()] for row in rows)
+    terminal.show_bytes(outputs.csv_bytes([rows[0], *cells]))
     terminal.say_all(filter(None, (found.text, found.tie)))
     return Exit.DONE

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rdcmccc.cli import terminal
+from rdcmccc.cli.file_names import plan_in
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.source import is_file
 
@@ -15,13 +16,14 @@ if TYPE_CHECKING:
     from rdcmccc.model.built import Update
     from rdcmccc.model.courses import Course
     from rdcmccc.model.problem import Problem
+    from rdcmccc.plan.plan import Plan
 
 _MOST_LIFTS = 10
 _VERBS = ("require", "forbid")
 
 
 def add(parser: argparse.ArgumentParser) -> None:
-    about = "Each takes two ids or names, or a file of links, and may be repeated. A saved design's choices stay."
+    about = "A,B is two ids or names, or a file of links; such a flag may be repeated. A saved design's choices stay."
     group = parser.add_argument_group("your own choices", about)
     for flag, text in {
         "--require": "build a link between these two; a straight one if there is no other",
@@ -30,17 +32,24 @@ def add(parser: argparse.ArgumentParser) -> None:
     }.items():
         group.add_argument(flag, action="append", default=[], metavar="A,B", help=text)
     group.add_argument(
+        "--mend-hazard",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="build the further sections that the plan in FILE suggests against this hazard; may be repeated",
+    )
+    group.add_argument(
         "--approved",
         metavar="DESIGN",
-        help="keep every link of this earlier design, at today's price, and no later than in its year",
+        help="keep the links and routes of this earlier design, and build nothing later than in its year",
     )
 
 
-def applied(problem: Problem, saved: Problem | None, links: LinkFiles) -> Problem:
+def applied(problem: Problem, plan: Plan | None, links: LinkFiles) -> Problem:
     """The problem with the saved choices that are not lifted, and with the new ones. All are laid by their ground."""
     from rdcmccc.model.courses import UnfitError, choices_of, steer
 
-    args = links.args
+    args, saved = links.args, plan.design.asked if plan else None
     if args.lift and (saved is None or not (saved.require or saved.forbid)):
         raise InputError("--lift takes back a choice of a saved design, but FILE holds none.")
     if saved is not None:
@@ -53,18 +62,37 @@ def applied(problem: Problem, saved: Problem | None, links: LinkFiles) -> Proble
     given = (
         [own for text in getattr(args, verb) for own in _named(text, f"--{verb}", problem, links)] for verb in _VERBS
     )
-    return steer(problem, *given)
+    return steer(steer(problem, *given), [own for name in args.mend_hazard for own in _mending(name, plan)])
+
+
+def approved_plan(args: argparse.Namespace) -> Plan:
+    """The plan of --approved, which is read once."""
+    from rdcmccc.files.design_file import read_plan
+
+    if "approved_plan" not in args:  # read_plan takes a pipe too, and says what is wrong with any other file
+        args.approved_plan = plan_in(args.approved, args) or read_plan(args.approved)
+    plan: Plan = args.approved_plan
+    return plan
 
 
 def approved(problem: Problem, links: LinkFiles) -> Update:
     """The problem that keeps the links of --approved, with their years."""
-    from rdcmccc.files.design_file import read_plan
     from rdcmccc.model.built import approve
 
-    earlier = read_plan(links.args.approved)
+    earlier = approved_plan(links.args)
     update = approve(problem, earlier.design, years=earlier.stages.year_of if earlier.stages else None)
     terminal.say_all(update.notes)
     return update
+
+
+def _mending(hazard: str, plan: Plan | None) -> list[Course]:
+    from rdcmccc.model.courses import course_of
+
+    if plan is None:
+        raise InputError("--mend-hazard builds what a saved plan suggests; give that plan as FILE.")
+    if not (mends := plan.hazard_mends(hazard)):
+        raise InputError(f"--mend-hazard: no further sections would keep a PMU connected that {hazard} cuts off.")
+    return [course_of(plan.design.problem, pair) for mend in mends for pair in mend.require]
 
 
 def _lifted(saved: Problem, links: LinkFiles) -> Problem:

@@ -18,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from rdcmccc.cli import summary
     from rdcmccc.files.design_file import read_plan
     from rdcmccc.plan.plan import make_plan
 
@@ -30,5 +31,5 @@ def run(args: argparse.Namespace) -> int:
     options = plan_flags.read(args, design.problem, plan.options, args.links_crs)
     plan = make_plan(design, options, years=plan.saved_years if args.yearly_budget is None else None)
     wrote = outputs.write(plan, args)
-    terminal.show(f"{plan.summary()}\n{wrote}" if changed else wrote, done=wrote)
+    terminal.show("\n".join([*(summary.plan_lines(plan) if changed else ()), wrote]), done=wrote)
     return terminal.Exit.DONE

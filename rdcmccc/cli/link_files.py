@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rdcmccc.cli import option_flags, terminal
-from rdcmccc.cli.file_names import is_design_file, named, path_and_layer
+from rdcmccc.cli.file_names import named, path_and_layer, plan_in
 from rdcmccc.cli.option_flags import NONE
 from rdcmccc.cli.site_flags import naming_flags
 from rdcmccc.errors import InputError
@@ -34,7 +34,7 @@ _FLAGS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class LinkFiles:
     """Reads the files of links for the `sites` of a study area, which is part of `all_sites`."""
 
@@ -44,7 +44,7 @@ class LinkFiles:
 
     def options(self, saved: LinkOptions) -> LinkOptions:
         """The `saved` options, changed by each flag that is given. `with_fibre` adds the rest of --existing."""
-        args, fields = self.args, dict(vars(saved))
+        args, fields = self.args, {field.name: getattr(saved, field.name) for field in dataclasses.fields(saved)}
         if named(args.links) and saved.corridors:
             terminal.say(f"The links of --links replace the {len(saved.corridors):,} that the saved design lists.")
         elif named(args.along) and saved.corridors and saved.along is None:
@@ -58,7 +58,7 @@ class LinkFiles:
             self._check_saved_lines(saved.along)
         fields["along"] = self._priced(fields["along"], saved.along)
         if args.existing is not None:
-            fields["existing"] = () if fields["along"] else self.corridors(self._fibre["listed"], "existing")
+            fields["existing"] = () if fields["along"] else self.corridors(self._fibre, "existing")
         for name in ("corridors", "existing"):
             if fields[name]:
                 fields[name] = [c for c in fields[name] if self._is_known(c, fields["along"])]
@@ -72,15 +72,15 @@ class LinkFiles:
 
     def with_fibre(self, problem: Problem, saved: Design | None) -> Problem:
         """The problem with the fibre that is laid by its ground: that of earlier designs, and of tables along lines."""
-        from rdcmccc.files.design_file import read_design
         from rdcmccc.model.built import add_fibre, build_on
 
         steps: list[Callable[[Problem], Update]] = []
         if self.args.existing is None and named(self.args.along) and saved and saved.links:
             steps.append(partial(build_on, design=saved, links=()))  # the fibre that it found, on the new reading
-        steps += [partial(build_on, design=read_design(text)) for text in self._fibre["designs"]]
+        plans = (plan_in(text, self.args) for text in named(self.args.existing))
+        steps += [partial(build_on, design=plan.design) for plan in plans if plan]
         if problem.link_options.along is not None:
-            if listed := [text for text in self._fibre["listed"] if text not in self._drawn_fibre]:
+            if listed := [text for text in self._fibre if text not in self._drawn_fibre]:
                 steps.append(partial(add_fibre, fibre=self.corridors(listed, "existing")))
             elif self.args.existing_unit:
                 raise InputError("Along lines, lengths are measured on the map, so --existing-unit cannot apply.")
@@ -91,18 +91,19 @@ class LinkFiles:
         return problem
 
     @cached_property
-    def _fibre(self) -> dict[str, list[str]]:
+    def _fibre(self) -> list[str]:
+        """The files of --existing that are no design files."""
         texts = named(self.args.existing)
-        designs = [text for text in texts if is_design_file(text)]
-        if self.args.existing_where and len(designs) == len(texts):
-            raise InputError(f"{designs[0]} is a design file, which has no columns for --existing-where to filter by.")
-        return {"designs": designs, "listed": [text for text in texts if text not in designs]}
+        others = [text for text in texts if plan_in(text, self.args) is None]
+        if self.args.existing_where and not others:
+            raise InputError(f"{texts[0]} is a design file, which has no columns for --existing-where to filter by.")
+        return others
 
     @cached_property
     def _drawn_fibre(self) -> list[str]:
         from rdcmccc.files.read.lines import holds_lines
 
-        files = {text: path_and_layer(text) for text in self._fibre["listed"]}
+        files = {text: path_and_layer(text) for text in self._fibre}
         with naming_flags(_FLAGS):
             encoding = self.args.links_encoding
             return [text for text, (path, layer) in files.items() if holds_lines(path, layer=layer, encoding=encoding)]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 from functools import partial
-from typing import TYPE_CHECKING
 
 from rdcmccc.cli import option_flags
 from rdcmccc.cli.file_names import named, path_and_layer
@@ -12,9 +11,6 @@ from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.source import is_file
 from rdcmccc.model.link_options import LINK_OPTIONS, LinkOptions, listed_links
 from rdcmccc.model.rights_of_way import LINE_DISTANCES
-
-if TYPE_CHECKING:
-    pass
 
 _MEASURED = ("links", "existing")
 _FILTERED = ("along", "links", "existing")

@@ -37,10 +37,11 @@ def given(args: argparse.Namespace, options: Mapping[str, Option]) -> dict[str, 
 
 
 def _value(option: Option, typed: Any) -> Any:
-    from rdcmccc.files.read.typed import parse_length_km, parse_number
+    from rdcmccc.files.read.typed import parse_amount, parse_length_km, parse_number
 
     if typed == NONE and option.default is None:
         return None
     if option.kind not in ("number", "length"):
         return typed
-    return (parse_length_km if option.kind == "length" else parse_number)(typed, option.flag)
+    parse = parse_length_km if option.kind == "length" else parse_amount if option.topic == "cost" else parse_number
+    return parse(typed, option.flag)

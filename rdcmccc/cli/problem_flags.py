@@ -5,10 +5,11 @@ from __future__ import annotations
 import argparse
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from rdcmccc.cli import choice_flags, link_flags, need_flags, option_flags, site_flags, terminal
-from rdcmccc.cli.file_names import is_design_file
+from rdcmccc.cli.file_names import plan_in
 from rdcmccc.cli.link_files import LinkFiles
 from rdcmccc.cli.option_flags import NONE
 from rdcmccc.errors import InputError
@@ -32,6 +33,7 @@ def add(parser: argparse.ArgumentParser) -> None:
         metavar="WHICH",
         help="all, 30%% (drawn by the seed), ids with commas, or @FILE (default: the PMU column)",
     )
+    flag("--add-pmus", metavar="WHICH", help="more PMUs, beside the saved or marked ones: ids with commas, or @FILE")
     flag("--delta", metavar="D", help="the delay bound: 100 or 100km, 62mi, 5ms")
     option_flags.add(group, RULES, "rules", "centers", "display")
     need_flags.add(parser)
@@ -52,20 +54,18 @@ def add(parser: argparse.ArgumentParser) -> None:
 
 def files(args: argparse.Namespace) -> list[str]:
     """What these flags read, and so must not be written over. A design may give way to its own update."""
-    texts = [args.file, *link_flags.files(args), *need_flags.files(args), (args.pmus or "").removeprefix("@")]
+    texts = [args.file, *link_flags.files(args), *need_flags.files(args)]
+    texts += [(text or "").removeprefix("@") for text in (args.pmus, args.add_pmus)]
     texts += [*args.require, *args.forbid, args.approved or ""]
-    return texts[1:] if is_design_file(args.file) else texts
+    return texts[1:] if plan_in(args.file, args) else texts
 
 
 def saved_plan(args: argparse.Namespace) -> Plan | None:
     """The design in FILE with its plan, if it holds one rather than only sites."""
-    from rdcmccc.files.design_file import read_plan
-
-    if not is_design_file(args.file):
-        return None
-    if flags := site_flags.corrections(args):
+    plan = plan_in(args.file, args)
+    if plan and (flags := site_flags.corrections(args)):
         raise InputError(f"{args.file} is a design file, whose sites are read as saved; leave out {flags[0]}.")
-    return read_plan(args.file)
+    return plan
 
 
 def read(args: argparse.Namespace, saved: Design | None) -> Update:
@@ -84,11 +84,16 @@ def read(args: argparse.Namespace, saved: Design | None) -> Update:
 
     def problem_for(pmus: Sequence[str], **more: Any) -> Problem:
         problem = links.with_fibre(Problem(links.sites, pmus=pmus, **rules | more), saved)
-        return choice_flags.applied(problem, asked, links)
+        return choice_flags.applied(problem, saved_plan(args), links)
 
     unit = next((unit for unit in ("km", "ms") if f"delta_{unit}" in rules), None)
     listed = need_flags.listed(args, links.sites, links.all_sites, unit)
     pmus = list(dict.fromkeys([*_pmus(args, links.sites, asked, rules["control_center"]), *listed]))
+    if asked and args.pmus is not None and (dropped := (set(asked.pmus) & set(links.sites.ids)) - set(pmus)):
+        terminal.say(
+            f"--pmus replaces the saved list, which drops {wording.count_text(len(dropped), 'PMU')}. "
+            "To keep them and add others, use --add-pmus instead."
+        )
     problem = None
     if args.place_pmus:
         if unit is None:
@@ -125,15 +130,16 @@ def _sites(args: argparse.Namespace, saved: Problem | None, rules: dict[str, Any
 
 
 def _pmus(args: argparse.Namespace, sites: Sites, saved: Problem | None, center: str) -> Sequence[str]:
-    """Those that are chosen by --pmus, or else saved, or else marked. Other flags may add more."""
+    """Those that are chosen by --pmus, or else saved, or else marked; then those of --add-pmus."""
     from rdcmccc.files.read.typed import choose_pmus
 
-    more = args.place_pmus or need_flags.given(args)
+    choose = partial(choose_pmus, sites, seed=args.seed, control_center=center)
+    added = () if args.add_pmus is None else choose(args.add_pmus)
     if args.pmus is None and saved is not None:
-        return [pmu for pmu in saved.pmus if pmu in sites]
-    if more and args.pmus in (None, NONE):
-        return [site.id for site in sites if site.has_pmu and args.pmus is None]
-    return choose_pmus(sites, args.pmus, seed=args.seed, control_center=center)
+        return [*(pmu for pmu in saved.pmus if pmu in sites), *added]
+    if (added or args.place_pmus or need_flags.given(args)) and args.pmus in (None, NONE):
+        return [*(site.id for site in sites if site.has_pmu and args.pmus is None), *added]
+    return [*choose(args.pmus), *added]
 
 
 def _refuse_idle(args: argparse.Namespace) -> None:

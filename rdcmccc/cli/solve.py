@@ -7,7 +7,7 @@ import threading
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from rdcmccc.cli import outputs, plan_flags, problem_flags, terminal
+from rdcmccc.cli import choice_flags, outputs, plan_flags, problem_flags, terminal
 from rdcmccc.cli.terminal import Exit
 from rdcmccc.errors import InputError
 from rdcmccc.model import checks
@@ -15,7 +15,6 @@ from rdcmccc.model import checks
 if TYPE_CHECKING:
     from rdcmccc.model.design import Design
     from rdcmccc.model.problem import Problem
-    from rdcmccc.plan.plan import Plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,8 +55,9 @@ def solving_flags(args: argparse.Namespace) -> list[str]:
 
 def run(args: argparse.Namespace) -> int:
     from rdcmccc.cli import summary
-    from rdcmccc.files.design_file import read_design
     from rdcmccc.files.read.typed import parse_number
+    from rdcmccc.model.built import kept_years
+    from rdcmccc.model.kept_routes import keep_routes
     from rdcmccc.plan.plan import make_plan
 
     if args.time_limit is not None:
@@ -70,15 +70,21 @@ def run(args: argparse.Namespace) -> int:
     update = problem_flags.read(args, saved)
     problem = update.problem
     options = plan_flags.read(args, problem, earlier.options if earlier else None, args.links_crs or args.crs)
-    options = replace(options, approved_years=update.years if args.approved else _kept_years(earlier, problem))
+    if args.approved:
+        options = replace(options, approved_years=update.years)
+    elif saved and options.approved_years:
+        options = replace(options, approved_years=kept_years(problem, saved.problem, options.approved_years))
+    before = choice_flags.approved_plan(args).design if args.approved else saved
     outputs.check_fit(args.out, problem)
     if args.keep_proving:
         _check_unchanged(problem, saved, args)
     with terminal.stop_request() as stop:  # until the design is written, no signal may lose it
         design = _solve(problem, args, saved, stop)
         if not design.found:
-            terminal.say(summary.failure_text(design, medium))
+            terminal.say(summary.failure_text(design, summary.find_mends(design, medium)))
             return Exit.INFEASIBLE if design.status == "infeasible" else Exit.NO_DESIGN
+        if before and (args.approved or options.approved_years):
+            design = keep_routes(design, before)
         try:
             plan = make_plan(design, options)
         except InputError as error:  # only now is it known that the budget is too small
@@ -86,23 +92,11 @@ def run(args: argparse.Namespace) -> int:
             error.add_note(f"{wrote} That holds the design with no years; `rdcmccc export` takes another budget.")
             raise
         wrote = outputs.write(plan, args, rescue=True)
-    terminal.say_all(summary.shortfall_lines(design))
-    before = read_design(args.approved) if args.approved else saved
+    mends = summary.find_mends(design, medium)
+    terminal.say_all(summary.shortfall_lines(design, mends))
     changed = before is not None and before.found and before.problem != design.problem
-    terminal.show(f"{summary.plan_text(plan, before if changed else None, medium)}\n{wrote}", done=wrote)
+    terminal.show(f"{summary.plan_text(plan, before if changed else None, mends)}\n{wrote}", done=wrote)
     return Exit.DONE
-
-
-def _kept_years(earlier: Plan | None, problem: Problem) -> dict[frozenset[str], int]:
-    """The saved years of approved links, on today's reading of the lines, for those that are still required."""
-    from rdcmccc.model.courses import course_of, lay
-
-    if earlier is None:
-        return {}
-    saved, required = earlier.design.problem, set(map(frozenset, problem.require))
-    years = {course_of(saved, (min(ends), max(ends))): year for ends, year in earlier.options.approved_years.items()}
-    laid = lay(sorted(years, key=years.__getitem__, reverse=True), problem, required=True).by_course
-    return {ends: years[course] for course, pairs in laid.items() for ends in map(frozenset, pairs) if ends in required}
 
 
 def _share(percent: str) -> float:

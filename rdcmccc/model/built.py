@@ -9,7 +9,7 @@ from itertools import chain, pairwise
 
 from rdcmccc.errors import InputError
 from rdcmccc.model import geometry, parallel
-from rdcmccc.model.courses.course import Course, courses_of
+from rdcmccc.model.courses.course import Course, course_of, courses_of
 from rdcmccc.model.courses.laying import UnfitError, lay, successor, with_options
 from rdcmccc.model.design import Design
 from rdcmccc.model.geometry import Position
@@ -67,7 +67,8 @@ def approve(
     """Keep every link of an earlier design, at today's price. What existed then stays free.
 
     Links are matched by their ground, so the lines may have been edited or read in another way since. Where the
-    problem forbids an approved link, the link is not kept, and a note says so.
+    problem forbids an approved link, the link is not kept, and a note says so. After the solve, `keep_routes` puts the
+    PMUs back on their approved routes.
 
     Args:
         problem: Today's problem, with its choices.
@@ -100,12 +101,36 @@ def approve(
     if refused:
         labels = list_text([course.label for course in refused])
         notes.append(f"A forbidden link is not built even if it was approved, so the plan now leaves out {labels}.")
+    notes += _parallel_note(design, courses)
     carried: dict[Ends, int] = {}
     for link, course in courses.items():
         if (year := (years or {}).get(link.ends)) is not None and link.kind != "existing":
             for ends in set(map(frozenset, laid.by_course[course])) - forbidden:
                 carried[ends] = min(year, carried.get(ends, year))
     return Update(replace(problem, require=[*problem.require, *kept]), tuple(notes), carried)
+
+
+def _parallel_note(design: Design, courses: Mapping[Link, Course]) -> list[str]:
+    """A problem can require a link between two sites, but not two of them."""
+    wholes = parallel.wholes(design)
+    cables = Counter(whole.ends for whole in {id(wholes[link]): wholes[link] for link in courses}.values())
+    points = design.problem.points
+    pairs = [" – ".join(sorted(points[end].label for end in ends)) for ends, count in cables.items() if count > 1]
+    note = (
+        f"Several links were approved between the same two sites: {list_text(pairs)}. One of them is kept there, and "
+        "the others only if the solve needs them."
+    )
+    return [note] if pairs else []
+
+
+def kept_years(problem: Problem, earlier: Problem, years: Mapping[Ends, int]) -> dict[Ends, int]:
+    """The approved `years` of an earlier problem by today's ends, for the links that are still required."""
+    required = set(map(frozenset, problem.require))
+    year_of = {course_of(earlier, (min(ends), max(ends))): year for ends, year in years.items()}
+    laid = lay(sorted(year_of, key=year_of.__getitem__, reverse=True), problem, required=True).by_course
+    return {
+        ends: year_of[course] for course, pairs in laid.items() for ends in map(frozenset, pairs) if ends in required
+    }
 
 
 def add_fibre(problem: Problem, fibre: Iterable[Corridor]) -> Update:

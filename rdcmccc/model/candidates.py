@@ -11,7 +11,7 @@ import numpy as np
 
 from rdcmccc.model import geometry
 from rdcmccc.model.geometry import Ints
-from rdcmccc.model.link_options import listed_links
+from rdcmccc.model.link_options import LinkOptions, listed_links
 from rdcmccc.model.links import Corridor, Link, LinkKind
 from rdcmccc.model.pricing import cost_and_delay
 from rdcmccc.model.problem import Problem
@@ -138,7 +138,7 @@ class Candidates:
         rows: Counter[Pair] = Counter()
         kinds: tuple[LinkKind, ...] = ("existing", "corridor")
         for kind in kinds:
-            drawn_km = iter(geometry.paths_km([link.path for link in listed[kind] if link.path], planar).tolist())
+            drawn_km = iter(_drawn_km(options, kind, planar))
             for corridor, path_km in [(link, next(drawn_km) if link.path else None) for link in listed[kind]]:
                 if corridor.start not in self.numbers or corridor.end not in self.numbers:
                     continue
@@ -181,6 +181,15 @@ class Candidates:
         paths = [link.path or [(points[end].lon, points[end].lat) for end in (link.start, link.end)] for link in known]
         held = Yards(self._problem.sites, self._options.along.distances.yard_m).hold(paths)
         return frozenset(link for link, inside in zip(known, held, strict=True) if inside)
+
+
+def _drawn_km(options: LinkOptions, kind: LinkKind, planar: bool) -> list[float]:
+    """The lengths of the listed links that are drawn. One solve makes several problems of the same options."""
+    kept: dict[tuple[LinkKind, bool], list[float]] = vars(options).setdefault("_drawn_km", {})
+    if (kind, planar) not in kept:
+        paths = [link.path for link in listed_links(options)[kind] if link.path]
+        kept[kind, planar] = geometry.paths_km(paths, planar).tolist()
+    return kept[kind, planar]
 
 
 def _undominated(links: list[Link], most: int, in_yards: frozenset[Link]) -> tuple[Link, ...]:

@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
@@ -14,7 +14,7 @@ from rdcmccc.model import wording
 from rdcmccc.model.chain import parted_by_one_cut
 from rdcmccc.model.exposure import Exposure, measure_exposure
 from rdcmccc.model.frozen import FrozenMap
-from rdcmccc.model.labels import point_label
+from rdcmccc.model.labels import link_label
 from rdcmccc.model.links import Link
 from rdcmccc.model.needs import Need
 from rdcmccc.model.problem import Problem
@@ -70,9 +70,9 @@ def _named_center(problem: Problem, center: str) -> str:
 
 
 def _cut_text(shortfall: Shortfall, problem: Problem) -> str:
-    label = partial(point_label, problem.sites, problem.points, problem.units)
-    parts = [f"the link {label(a)} – {label(b)}" for a, b in shortfall.cut_links]
-    return wording.list_text([*parts, *(f"the site {label(site)}" for site in shortfall.cut_sites)], 3)
+    parts = [link_label(problem.sites, problem.points, problem.units, ends) for ends in shortfall.cut_links]
+    parts += [f"the site {problem.points[site].label}" for site in shortfall.cut_sites]
+    return " and ".join(parts) if len(parts) == 2 else wording.list_text(parts, 3)
 
 
 @dataclass(frozen=True)

@@ -70,6 +70,10 @@ def column_decimals(title: str, cells: Iterable[object]) -> int:
     fractions = [abs(cell) for cell in cells if isinstance(cell, float)]
     if not fractions:
         return 0
+    if title == "Downtime (s a year)" and min(fractions) >= 100:
+        return 0
+    if title == "Availability (%)" and max(fractions) < 99.99:
+        return 3
     if title in _DECIMALS:
         return _DECIMALS[title]
     return 3 if title.endswith(("(km)", "(mi)", "(ms)")) else 0 if max(fractions) >= 1_000 else 2

@@ -97,8 +97,11 @@ class Equipment:
 
 
 def circuit_ends(design: Design) -> frozenset[str]:
-    """The points at which a circuit ends. Both ends of another medium are among them."""
-    return design.problem.equipped.union(*(link.ends for link in design.links if link.medium))
+    """The points at which a circuit ends. The ends of another medium are among them only if that link is built."""
+    problem = design.problem
+    patched = problem.link_options.along is not None and problem.relays == "none"
+    equipped = frozenset((*problem.centers, *problem.pmus)) if patched else problem.equipped
+    return equipped.union(*(link.ends for link in design.links if link.medium))
 
 
 def runs_of(route: Route, ends: frozenset[str]) -> Iterator[Route]:

@@ -153,8 +153,10 @@ class Plan:
         if not self.design.found:
             return ""
         units, equipment, materials = self.design.problem.units, self.equipment, self.materials
+        new = [section for section in self.sections if section.new]
         counts = [
-            f"{wording.count_text(sum(section.new for section in self.sections), 'section')} to build",
+            f"{units.length(math.fsum(one.length_km for one in new))} in {wording.count_text(len(new), 'section')} "
+            "to build",
             f"equipment at {wording.count_text(len(equipment.sites), 'site')}",
             *[wording.count_text(len(equipment.regenerators), "regenerator")] * bool(equipment.regenerators),
             *[wording.count_text(len(equipment.huts), "hut")] * bool(equipment.huts),

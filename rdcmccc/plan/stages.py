@@ -125,7 +125,8 @@ def plan_stages(
     )
     late = [section for section in order if years[section.number] > promised[section.number]]
     idle = [year.number for year in stages if year.note and new]
-    notes = [*_late_note(design, late), *([_idle_note(idle)] if idle else []), PART_OF_THE_DESIGN]
+    notes = [*_late_note(design, late), *([_idle_note(idle)] if idle else [])]
+    notes += [*_carried_note(stages), *_tie_note(design, year_of), PART_OF_THE_DESIGN]
     return Stages(stages, year_of, _curve(design, order), tuple(notes))
 
 
@@ -189,6 +190,19 @@ def _curve(design: Design, order: Sequence[Section]) -> tuple[tuple[float, int, 
 def _idle_note(years: Sequence[int]) -> str:
     which = f"year{'s' * (len(years) > 1)} {', '.join(map(str, years))}"
     return f"The money of {which} finishes no section, and carries over."
+
+
+def _carried_note(years: Sequence[Year]) -> Iterator[str]:
+    if over := [str(year.number) for year in years if year.spent > year.budget * (1 + _ROUNDING)]:
+        which = f"Years {', '.join(over[:-1])} and {over[-1]} spend" if over[1:] else f"Year {over[0]} spends"
+        yield f"{which} more than one year's budget, with money that earlier years left."
+
+
+def _tie_note(design: Design, year_of: YearOf) -> Iterator[str]:
+    if design.problem.tie_centers:
+        routes = design.routes[design.problem.centers[-1]]
+        if year := max(year_of[link.ends] for route in routes for link in design.links_on(route)):
+            yield f"The tie between the centers is complete in year {year}."
 
 
 def _late_note(design: Design, late: Sequence[Section]) -> Iterator[str]:

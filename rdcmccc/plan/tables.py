@@ -1,8 +1,11 @@
 """A plan as the rows of tables, which the dashboard, the report, the exports and the command line all share."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from rdcmccc.analysis.breakdown import Row, break_down, cost_title
 from rdcmccc.analysis.sections import Section
@@ -13,6 +16,9 @@ from rdcmccc.model.units import Units
 from rdcmccc.plan.circuits import fibre_counts
 from rdcmccc.plan.materials import optics_name
 from rdcmccc.plan.plan import Plan
+
+if TYPE_CHECKING:
+    from rdcmccc.plan.hazards import Hazard
 
 
 def in_units(rows: Sequence[Row], units: Units) -> list[Row]:
@@ -149,6 +155,17 @@ def year_rows(plan: Plan) -> list[Row]:
             row |= {"PMUs connected": len(year.connected), "PMUs complete": len(year.complete)}
             rows.append(row | {"Note": year.note if year.number else "Existing fibre that the design uses."})
     return rows
+
+
+def hazard_mend_texts(plan: Plan, hazard: Hazard, most: int) -> list[str]:
+    """Up to `most` mends for the PMUs outside a hazard's area, and a sentence on those that no mend helps."""
+    mends = plan.hazard_mends(hazard.name)
+    texts = [mend.text for mend in mends[:most]]
+    if len(mends) > most:
+        texts.append(f"{wording.count_text(len(mends) - most, 'more mend')} would help others.")
+    if left := len(hazard.outside) - len({pmu for mend in mends for pmu in mend.helps}):
+        texts.append(f"For {wording.count_text(left, 'PMU')} outside the area, no timely way around it was found.")
+    return texts
 
 
 def hazard_rows(plan: Plan, most_pmus: int | None = None) -> list[Row]:

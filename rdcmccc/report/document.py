@@ -157,11 +157,11 @@ def _bill(plan: Plan) -> dict[str, Any]:
 
 def _rankings(design: Design) -> dict[str, Ranking]:
     rankings = {
-        "Any one link": rank_failures(design, with_sites=False, most=_WORST, by_section=True),
-        "Any one link or site": rank_failures(design, most=_WORST, by_section=True),
+        "Any one cut": rank_failures(design, with_sites=False, most=_WORST, by_section=True),
+        "Any one cut or lost site": rank_failures(design, most=_WORST, by_section=True),
     }
     if 1 < len(sections_of(design)) <= MOST_SECTIONS_FOR_DOUBLES:
-        rankings["Any two links"] = rank_failures(design, at_once=2, with_sites=False, most=_WORST, by_section=True)
+        rankings["Any two cuts"] = rank_failures(design, at_once=2, with_sites=False, most=_WORST, by_section=True)
     return rankings
 
 
@@ -169,13 +169,14 @@ def _failures(
     design: Design, rankings: Mapping[str, Ranking], availability: Availability, trenches: Sequence[SharedTrench]
 ) -> dict[str, Any]:
     problem = design.problem
+    at_risk = [row for row in trench_rows(design, trenches) if row["PMUs at risk"]]
     return {
         "backup_limit": problem.backup_center is not None and backup_limit(problem),
         "rankings": [(name, own, table(problem, own.rows()[: own.harmful])) for name, own in rankings.items()],
         "too_large_for_doubles": len(sections_of(design)) > MOST_SECTIONS_FOR_DOUBLES,
         "availability": availability,
         "least_available": table(problem, availability.rows(), _WORST),
-        "trenches": table(problem, trench_rows(design, trenches), 2 * _WORST),
+        "trenches": table(problem, at_risk, 2 * _WORST, without=("Place",)),
     }
 
 

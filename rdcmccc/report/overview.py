@@ -20,7 +20,7 @@ def request_text(plan: Plan) -> str:
     if problem.backup_center is not None:
         centers += f" and the backup center at {names[problem.backup_center]}"
     needs = {(problem.faults_of(pmu), problem.delta_of(pmu)) for pmu in problem.pmus}
-    need = "Each must deliver its data in time, after as many cuts of the fibre (R) as its class requires."
+    need = "Each must deliver its data within the delay of its class, even after R cuts of the fibre."
     if len(needs) == 1:
         faults, delta = needs.pop()
         after = f", even after {wording.count_text(faults, 'cut')} of the fibre" if faults else ""
@@ -83,12 +83,14 @@ def served_by_class(plan: Plan) -> tuple[list[Row], list[Row]]:
         classes[_MOST_CLASSES - 1 :] = [(f"{len(rest)} other classes", tuple(chain(*(pmus for _, pmus in rest))))]
 
     def row(name: str, pmus: Collection[str]) -> Row:
-        cells: Row = {"Class": name, "PMUs asked for": len(pmus)}
+        needs = {(asked.faults_of(pmu), asked.delta_of(pmu)) for pmu in pmus}
+        need = [f"R = {faults}, {asked.units.delta(delta)}" for faults, delta in needs if len(needs) == 1]
+        cells: Row = {"Class": name, "Need": need[0] if need and need[0] != name else "", "PMUs": len(pmus)}
         if today is not None:
             cells["Connected today"] = sum(today[pmu].state in ("met", "connected") for pmu in pmus)
             cells["Need met today"] = sum(today[pmu].state == "met" for pmu in pmus)
         served = [pmu for pmu in pmus if pmu not in design.unserved]
-        return cells | {"Served at the end": len(served), "With all routes asked": len({*served} - {*design.eased})}
+        return cells | {"Connected at the end": len(served), "Need met at the end": len({*served} - {*design.eased})}
 
     if len(classes) == 1:
         return [row(*classes[0])] * (today is not None), []

@@ -84,7 +84,7 @@ def test_every_table_counts_against_the_pmus_that_were_asked_for():
     design = solve(along("apu", needs=needs, ease_infeasible=True, leave_out_infeasible=True), "paths")
     short = {row["PMU"]: (row["State"], row["Routes"], row["What would serve it"]) for row in shortlist_rows(design)}
     assert short["b"] == ("not served", 0, "a delta of 48.285 km")
-    assert short["u"] == ("not served", 0, "a link of fibre or radio to the network, such as to c, 8.00 km away")
+    assert short["u"] == ("not served", 0, "a link of fibre or radio to the network")
     assert short["a"][:2] == ("eased", 2) and short["a"][2].startswith("one more separate link")
     assert [(row["Asked"], row["Served"], row["Eased"]) for row in class_rows(design)] == [(2, 1, 1), (2, 1, 0)]
     drill = run_drill(design)

@@ -94,6 +94,26 @@ def test_an_approved_plan_keeps_its_links_and_years_on_lines_that_were_drawn_ane
     assert plan("next.geojson --existing next.geojson", "built.geojson").design.cost == 0
 
 
+def test_pmus_are_added_to_a_saved_plan_and_the_change_is_named(plan):
+    plan(f"{GRID} --needs needs.csv --ease-infeasible --leave-out-infeasible --price-per-km 1k --yearly-budget 40k")
+    added = plan("plan.geojson --approved plan.geojson --add-pmus D", "next.geojson")
+    assert added.design.asked.pmus == ("C", "D", "T", "I") and added.design.asked.class_of("C") == "Fast"
+    assert "drops 2 PMUs" in plan("plan.geojson --pmus C,D", "next.geojson").err
+    plan(f"{GRID} --pmus D --faults 0")
+    assert "Added: A to B, 14.3 km" in plan("plan.geojson --approved plan.geojson --add-pmus B", "next.geojson").out
+
+
+def test_the_mend_of_a_hazard_is_one_flag(command, plan):
+    ring = [[9.99, 50.09], [10.01, 50.09], [10.01, 50.11], [9.99, 50.11], [9.99, 50.09]]
+    fire = {"type": "Feature", "properties": {"name": "Fire"}, "geometry": {"type": "Polygon", "coordinates": [ring]}}
+    Path("fire.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": [fire]}))
+    plan(f"{GRID} --pmus D --faults 0")
+    told = command("export plan.geojson --hazards fire.geojson --out plan.geojson").out
+    assert "--mend-hazard Fire" in told and "splice_" not in told
+    assert plan("plan.geojson --mend-hazard Fire").plan.hazards[0].cut_off == ()
+    assert "no further sections" in command("solve plan.geojson --mend-hazard Fire --out next.geojson").err
+
+
 def test_a_choice_whose_line_is_gone_stops_the_solve(command, plan):
     plan(f"{GRID} --pmus C --faults 0 --forbid A,B")
     lost = command(f"solve plan.geojson --along lines.geojson --along-where kV=60 {QUICK} --out next.geojson")

@@ -124,6 +124,12 @@ def test_another_medium_is_no_cable_and_needs_no_regenerator():
     ]
 
 
+def test_a_radio_link_that_is_not_built_brings_no_equipment():
+    design = chain({"M": 10, "Z": 20}, ["Z"], corridors=[Corridor("A", "M", cost=99, medium="microwave")])
+    equipment = make_plan(design).equipment
+    assert (equipment.sites, equipment.patched) == (("A", "Z"), ("M",))
+
+
 def test_lengths_are_not_added_to_money():
     bill = make_plan(chain({"Z": 200}, ["Z"])).materials
     assert (bill.total, bill.priced, len(bill.items)) == (200, False, 5)

@@ -97,6 +97,7 @@ def test_money_carries_over_and_an_idle_year_says_so():
     stages = staged(chain({"Z": 25}, ["Z"]), [5, 10])
     assert [(year.budget, year.spent) for year in stages.years[1:]] == [(5, 0), (10, 0), (10, 25)]
     assert stages.notes[0] == "The money of years 1, 2 finishes no section, and carries over."
+    assert stages.notes[1].startswith("Year 3 spends more than one year's budget")
     assert [bool(year.note) for year in stages.years] == [False, True, True, False]
 
 

@@ -59,7 +59,7 @@ def test_every_kind_of_design_has_every_section(seed):
     page = Page(report_html(design))
     assert all(
         title in page.text
-        for title in ("Bill of materials", "assumptions", "least margin", "Any one link", "Availability")
+        for title in ("Bill of materials", "assumptions", "least margin", "Any one cut", "Availability")
     )
     assert ("Shared trenches" in page.text) == (design.problem.link_options.matrices is None)
     assert not any(cell in ("None", "nan", "inf", "-0.000") for row in page.rows for cell in row)
@@ -73,7 +73,7 @@ def test_spurs_centers_and_choices_are_stated(seed):
     assert ("The centers are not tied" in page.text) == bool(design.warnings) and "--tie" not in page.text
     assert ("no spare route" in page.text) == (problem.backup_center is not None)
     assert ("Required links" in page.text) == bool(problem.require)
-    assert "Merging distance: 60 m: lines this near are one right of way" in page.text
+    assert "Merging distance: 60 m (lines this near are one right of way)" in page.text
 
 
 def test_a_double_circuit_is_not_said_to_survive_a_cut():
@@ -86,7 +86,7 @@ def test_a_new_plain_option_shows_by_itself(monkeypatch):
     monkeypatch.setattr(LinkOptions, "slack", 2.5, raising=False)
     option = Option("Slack", "--slack", "spare fibre", "length", unit="%", name="slack", default=0.0)
     monkeypatch.setitem(LINK_OPTIONS, "slack", option)
-    assert "Slack: 2.5 %: spare fibre" in Page(report_html(design)).text
+    assert "Slack: 2.5 % (spare fibre)" in Page(report_html(design)).text
 
 
 def test_an_infeasible_problem_gets_its_reasons_and_remedies():
@@ -123,12 +123,14 @@ def test_page_one_stands_alone():
     plan = whole_programme()
     first, rest = report_html(plan).split("<h2>", 1)
     page, units = Page(first), plan.design.problem.units
-    assert ["Protection", "1", "0", "0", "1", "0"] in page.rows and ["All", "3", "0", "0", "2", "1"] in page.rows
+    assert ["Protection", "R = 2, 10 ms", "1", "0", "0", "1", "0"] in page.rows
+    assert ["All", "3", "0", "0", "2", "1"] in page.rows
     year = plan.stages.years[1]
     assert ["1", units.headline(year.spent + year.equipment_cost), "0"] in page.rows
     for words in (units.headline(plan.materials.total), "2 of 3", "1 PMU cannot be served", "Fire cuts off 1 PMU"):
         assert words in page.text
     assert (page.tags.count("li"), page.tags.count("svg")) == (3, 1) and "best possible" not in page.text
+    assert "a straight link from" in rest
     assert "has no route to the control center" in rest and "no timely way around it" in rest
 
 

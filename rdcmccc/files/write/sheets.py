@@ -3,7 +3,7 @@
 from rdcmccc.analysis.breakdown import Row, break_down
 from rdcmccc.analysis.classes import class_rows
 from rdcmccc.analysis.shared_risk import stretch_rows
-from rdcmccc.analysis.shortlist import shortlist_rows
+from rdcmccc.analysis.shortlist import serving_mends, shortlist_rows
 from rdcmccc.plan import tables
 from rdcmccc.plan.plan import Plan
 
@@ -38,7 +38,7 @@ def sheet_rows(plan: Plan, name: str) -> list[Row]:
         "Circuits": lambda: tables.circuit_rows(plan),
         "Equipment": lambda: tables.site_rows(plan),
         "Classes": lambda: class_rows(design),
-        "Shortfalls": lambda: shortlist_rows(design),
+        "Shortfalls": lambda: shortlist_rows(design, serving_mends(design)),
         "Hazards": lambda: tables.hazard_rows(plan),
         "Rings": lambda: break_down(design).folded.ring_rows(),
         "Links": lambda: break_down(design).folded.link_rows(),

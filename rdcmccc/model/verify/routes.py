@@ -14,14 +14,14 @@ Item = TypeVar("Item")
 _Hops = dict[tuple[str, str], tuple[int, float]]  # a link's number and delay, under both orders of its ends
 
 
+def sources_at_fault(design: Design) -> set[str]:
+    """The PMUs, and perhaps the tied backup center, whose routes break a rule."""
+    return {source for source, _ in _violations_by_source(design)}
+
+
 def route_violations(design: Design) -> Iterator[str]:
-    hops: _Hops = {}
-    for number, link in enumerate(design.links):
-        hops[link.start, link.end] = hops[link.end, link.start] = number, link.delay
-    sharing = Sharing(design.problem)
     problem = design.problem
-    for source in problem.sources:
-        yield from _violations_of(design, source, hops, sharing)
+    yield from (violation for _, violation in _violations_by_source(design))
     yield from (f"Site {site} has routes but is no PMU." for site in sorted(design.routes.keys() - problem.sources))
     for pmu, asked in design.eased.items():
         if not (problem.ease_infeasible and pmu in problem.pmus and problem.faults_of(pmu) < asked):
@@ -29,6 +29,15 @@ def route_violations(design: Design) -> Iterator[str]:
     for pmu in design.unserved:
         if pmu not in problem.sites or pmu in problem.pmus or pmu in problem.centers:
             yield f"Site {pmu} is called unserved, which does not fit the problem."
+
+
+def _violations_by_source(design: Design) -> Iterator[tuple[str, str]]:
+    hops: _Hops = {}
+    for number, link in enumerate(design.links):
+        hops[link.start, link.end] = hops[link.end, link.start] = number, link.delay
+    sharing = Sharing(design.problem)
+    for source in design.problem.sources:
+        yield from ((source, violation) for violation in _violations_of(design, source, hops, sharing))
 
 
 def _violations_of(design: Design, pmu: str, hops: _Hops, sharing: Sharing) -> Iterator[str]:
