@@ -43,8 +43,10 @@ class Availability:
             shared = "One cut takes all the links that run side by side there; elsewhere links fail independently."
         either = "" if self.design.problem.backup_center is None else " A route to either center will do."
         other = " Links of other media never fail." if any(link.medium for link in self.design.links) else ""
+        units = self.design.problem.units
+        miles = "" if units.length_unit == "km" else f" ({units.length(1000)})"
         return (
-            f"Fibre is cut {self.cuts_per_1000_km_year:g} times a year per 1,000 km, and a repair takes "
+            f"Fibre is cut {self.cuts_per_1000_km_year:g} times a year per 1,000 km{miles}, and a repair takes "
             f"{self.repair_hours:g} h on average. {shared} Sites and their equipment never fail. Only planned routes "
             f"count, and switching takes no time.{either}{other}"
         )

@@ -70,7 +70,10 @@ def approved_plan(args: argparse.Namespace) -> Plan:
     from rdcmccc.files.design_file import read_plan
 
     if "approved_plan" not in args:  # read_plan takes a pipe too, and says what is wrong with any other file
-        args.approved_plan = plan_in(args.approved, args) or read_plan(args.approved)
+        try:
+            args.approved_plan = plan_in(args.approved, args) or read_plan(args.approved)
+        except InputError as error:
+            raise InputError(f"--approved takes the design file of a plan. {error}") from None
     plan: Plan = args.approved_plan
     return plan
 

@@ -160,8 +160,8 @@ def _table(rows: Sequence[Row]) -> list[str]:
     columns = [[name, *(row[name] for row in rows)]]
     for title in (title for title in others if not isinstance(rows[0][title], str)):
         cells = [row[title] for row in rows]
-        decimals = wording.column_decimals(title, cells)
-        columns.append([title, *("" if cell is None else f"{cell:,.{decimals}f}" for cell in cells)])
+        style = ",.10g" if title.startswith("Delta") else f",.{wording.column_decimals(title, cells)}f"
+        columns.append([title, *("" if cell is None else format(cell, style) for cell in cells)])
     first, *widths = (max(map(len, column)) for column in columns)
     return [
         "  ".join([head.ljust(first), *map(str.rjust, cells, widths)]) for head, *cells in zip(*columns, strict=True)

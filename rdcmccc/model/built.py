@@ -97,7 +97,7 @@ def approve(
     refused = [course for course, pairs in laid.by_course.items() if not forbidden.isdisjoint(map(frozenset, pairs))]
     kept = [pair for pair in laid.pairs if frozenset(pair) not in forbidden]
     kept_km = sum(link.length_km for link, course in courses.items() if course not in refused)
-    notes = [f"Kept {kept_km:,.1f} km of approved links.", *update.notes]
+    notes = [f"Kept {problem.units.length(kept_km)} of approved links.", *update.notes]
     if refused:
         labels = list_text([course.label for course in refused])
         notes.append(f"A forbidden link is not built even if it was approved, so the plan now leaves out {labels}.")

@@ -38,11 +38,6 @@ def cost_and_delay(
     return np.where(too_long, np.inf, cost), np.where(too_long, np.inf, delay)
 
 
-def link_ms(problem: Problem, link: Link, hops: float) -> float:
-    """The time that data takes over a link that counts for so many hops, whatever the unit of delta."""
-    return link.delay if problem.delay_unit == "ms" else problem.link_options.delay_ms(link.delay, hops)
-
-
 def km_by_price(problem: Problem, link: Link) -> dict[float, float]:
     """The km of new fibre in a link, by their price per km. It is empty for a link that is not paid for by the km."""
     options = problem.link_options

@@ -38,11 +38,6 @@ def length_text(length: float, unit: str = "km") -> str:
     return f"{length:,.{2 if length < 10 else 1}f} {unit}"
 
 
-def delay_text(delay_km: float, delay_ms: float) -> str:
-    """A delay in both units."""
-    return f"{delay_km:,.1f} km, {delay_ms:,.2f} ms"
-
-
 def gap_percent(cost: float, lower_bound: float) -> float | None:
     """The one gap that users read: the percentage by which a cost can exceed the optimum. None for a bound of 0.
 

@@ -128,6 +128,7 @@ def _page_one(plan: Plan, brief: bool) -> dict[str, Any]:
     problem, (classes, everyone) = plan.design.problem, overview.served_by_class(plan)
     return {
         "figures": overview.figures(plan),
+        "required": overview.required_text(plan),
         "overview": picture(plan, "network", 470 if plan.stages else 700, 340 if brief else 460),
         "cost_by_year": table(problem, overview.cost_by_year(plan)),
         "classes": table(problem, classes, totals=everyone),

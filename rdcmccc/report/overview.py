@@ -5,7 +5,7 @@ from collections.abc import Collection
 from itertools import chain
 
 from rdcmccc.analysis.breakdown import Row, break_down
-from rdcmccc.model import wording
+from rdcmccc.model import parallel, wording
 from rdcmccc.model.link_options import listed_links
 from rdcmccc.plan.plan import Plan
 
@@ -58,6 +58,20 @@ def figures(plan: Plan) -> list[tuple[str, str, str]]:
     return [*found, ("Tightest delay", delay, f"where {units.delta(design.problem.delta_of(worst.pmu))} are allowed")]
 
 
+def required_text(plan: Plan) -> str:
+    """How much was approved or required before the solve, and how much it added. Empty if nothing new was."""
+    design, units = plan.design, plan.design.problem.units
+    required, wholes = set(map(frozenset, design.problem.require)), parallel.wholes(design)
+    new = [link for link in design.links if link.kind != "existing"]
+    fixed = [link.cost for link in new if wholes[link].ends in required]
+    if not fixed:
+        return ""
+    return (
+        f"Of the links' {units.headline(design.cost)}, {units.headline(math.fsum(fixed))} was approved or required "
+        f"beforehand. This plan adds {units.headline(max(0.0, design.cost - math.fsum(fixed)))} to that."
+    )
+
+
 def cost_by_year(plan: Plan) -> list[Row]:
     """The cost of each year with its equipment, and the PMUs that are complete by its end."""
     years = plan.stages.years[1:] if plan.stages else ()
@@ -88,9 +102,12 @@ def served_by_class(plan: Plan) -> tuple[list[Row], list[Row]]:
         cells: Row = {"Class": name, "Need": need[0] if need and need[0] != name else "", "PMUs": len(pmus)}
         if today is not None:
             cells["Connected today"] = sum(today[pmu].state in ("met", "connected") for pmu in pmus)
-            cells["Need met today"] = sum(today[pmu].state == "met" for pmu in pmus)
+            cells["All routes today"] = sum(today[pmu].state == "met" and pmu not in design.eased for pmu in pmus)
         served = [pmu for pmu in pmus if pmu not in design.unserved]
-        return cells | {"Connected at the end": len(served), "Need met at the end": len({*served} - {*design.eased})}
+        cells |= {"Connected at the end": len(served), "All routes at the end": len({*served} - {*design.eased})}
+        if design.exposure is not None:
+            cells["Safe from any one cut"] = len(set(design.exposure.protected).intersection(pmus))
+        return cells
 
     if len(classes) == 1:
         return [row(*classes[0])] * (today is not None), []

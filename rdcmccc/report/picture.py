@@ -60,6 +60,8 @@ def picture(plan: Plan, theme: Theme, width: int, height: int) -> Picture:
     pmus = [pmu for pmu in problem.pmus if pmu not in short]
     radius = 3.2 if len(pmus) <= _MOST_NAMED else 2.4 if len(pmus) <= 100 else 1.8
     if theme == "network":
+        relays = [site for site in plan.equipment.sites if design.role(site) == "relay"]
+        paper.marks(paper.places(relays if len(relays) <= _MOST_NAMED else ()), "dot", ACCENT, radius - 0.4, "Relay")
         paper.marks(plan.equipment.huts, "square", GREEN, 2.2, "Hut")
     paper.marks(paper.places(pmu for pmu in pmus if pmu not in design.eased), "dot", INK, radius, "PMU")
     paper.marks(paper.places(design.eased), "dot", AMBER, radius + 1, "Fewer routes than asked")

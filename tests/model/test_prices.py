@@ -6,9 +6,10 @@ from dataclasses import replace
 import pytest
 
 from rdcmccc import Corridor, InputError, LinkOptions, Problem, read_lines, read_links, solve, verify
+from rdcmccc.analysis.breakdown import break_down
 from rdcmccc.files.read.lines import parse_line_price, price_lines
 from rdcmccc.model.built import build_on
-from rdcmccc.model.pricing import km_by_price, lines_of, link_ms
+from rdcmccc.model.pricing import km_by_price, lines_of
 from rdcmccc.model.rights_of_way import LinePrice
 from tests.files.read.test_read_lines import SITES, A, B, C, D, file_of
 
@@ -87,7 +88,7 @@ def test_a_radio_link_has_its_own_price_and_delay(delta):
     assert [link.medium for link in radio()] == ["microwave", ""]
     design = solved(along_with(), "t", delta=delta, corridors=radio(), price_per_link=7)
     assert design.cost == pytest.approx(200 + 7 + 90) and sum(link.fibre_km for link in design.links) == 20
-    assert sum(link_ms(design.problem, link, 1) for link in design.links) == pytest.approx(2 + 0.098 + 2 * 0.125)
+    assert break_down(design).pmus[0].delay_ms == pytest.approx(2 + 0.098 + 2 * 0.125)
     tighter = {name: 0.99 * value for name, value in delta.items()}
     assert solve(replace(design.problem, **tighter)).status == "infeasible"
 

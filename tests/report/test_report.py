@@ -123,8 +123,8 @@ def test_page_one_stands_alone():
     plan = whole_programme()
     first, rest = report_html(plan).split("<h2>", 1)
     page, units = Page(first), plan.design.problem.units
-    assert ["Protection", "R = 2, 10 ms", "1", "0", "0", "1", "0"] in page.rows
-    assert ["All", "3", "0", "0", "2", "1"] in page.rows
+    assert ["Protection", "R = 2, 10 ms", "1", "0", "0", "1", "0", "0"] in page.rows
+    assert ["All", "3", "0", "0", "2", "1", "1"] in page.rows
     year = plan.stages.years[1]
     assert ["1", units.headline(year.spent + year.equipment_cost), "0"] in page.rows
     for words in (units.headline(plan.materials.total), "2 of 3", "1 PMU cannot be served", "Fire cuts off 1 PMU"):
@@ -132,6 +132,15 @@ def test_page_one_stands_alone():
     assert (page.tags.count("li"), page.tags.count("svg")) == (3, 1) and "best possible" not in page.text
     assert "a straight link from" in rest
     assert "has no route to the control center" in rest and "no timely way around it" in rest
+
+
+def test_page_one_of_an_update_tells_what_it_adds():
+    design = whole_programme().design
+    approved = next(link for link in design.links if link.ends == {"C", "D"})
+    update = replace(design, problem=replace(design.problem, require=[("C", "D"), ("A", "B")]))
+    added = design.problem.units.headline(design.cost - approved.cost)
+    assert f"This plan adds {added} " in Page(report_html(update, appendices=False)).text
+    assert "beforehand" not in report_html(design, appendices=False)
 
 
 def test_many_prices_share_a_line_of_the_bill():
