@@ -14,6 +14,7 @@ from rdcmccc.model.geometry import Position
 from rdcmccc.model.links import Corridor, Piece, checked_positions
 from rdcmccc.model.option import described, options_of
 from rdcmccc.model.sites import Site
+from rdcmccc.model.units import KM_PER_MILE
 
 _MOST_M = 5_000  # for what is asked along every line: beyond it, all of a grid would be near all the rest
 
@@ -281,6 +282,15 @@ def followed(pieces: Iterable[Piece], lines: Sequence[Line]) -> list[Line]:
     for km, numbers in pieces:
         total.update({number: total.get(number, 0) + km for number in numbers})
     return [lines[number] for number in sorted(total, key=lambda number: (-round(total[number], 3), number))]
+
+
+def km_and_miles(km: float) -> str:
+    """A length for the notes of a reading, which are written before the planner's unit is known.
+
+    >>> km_and_miles(1609.344)
+    '1,609.3 km (1,000.0 mi)'
+    """
+    return f"{km:,.1f} km ({km / KM_PER_MILE:,.1f} mi)"
 
 
 def splice_at(lon: float, lat: float, taken: Container[str] = ()) -> Site:

@@ -36,6 +36,8 @@ class Yards:
         drawn = np.flatnonzero([len(path) for path in paths])
         ends = geometry.in_space([paths[at][end] for at in drawn for end in (0, -1)], self._sites.planar)
         maybe = drawn[(self.depth_km(ends) > 0).reshape(-1, 2).all(axis=1)]
+        if not len(maybe):
+            return np.zeros(len(paths), dtype=bool)
         points = geometry.in_space([corner for at in maybe for corner in paths[at]], self._sites.planar)
         owner = maybe.repeat([len(paths[at]) for at in maybe])
         held = np.bincount(owner, minlength=len(paths)) > 0

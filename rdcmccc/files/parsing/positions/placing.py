@@ -56,9 +56,9 @@ def place(name: str, found: Coordinates, crs: System | None, swap: bool | None =
 def _system(name: str, found: Coordinates, crs: System | None, notes: list[str]) -> System | None:
     """The system to read in, or None for plain WGS84."""
     own = System(found.crs) if found.crs and crs is None else None
-    system = crs or own
-    x, y = found.given[len(found.given) // 2]
-    if not found.in_degrees and (system is None or not system.projected):
+    system, in_degrees = crs or own, found.in_degrees
+    if not in_degrees and (system is None or not system.projected):
+        x, y = found.given[len(found.given) // 2]
         slip = "; if they are meant as degrees, their decimal mark is lost" if found.called_degrees else ""
         said = "the file names no CRS" if system is None else f"the CRS {system.title} is in degrees"
         raise ChoiceError(
@@ -66,7 +66,7 @@ def _system(name: str, found: Coordinates, crs: System | None, notes: list[str])
             f"give their CRS as an EPSG code (UTM zone 12 on NAD83 is EPSG:26912){slip}.",
             "crs",
         )
-    if found.in_degrees and system is not None and system.projected:
+    if in_degrees and system is not None and system.projected:
         notes.append(f"The coordinates are in degrees already, so the CRS {system.title} was not applied.")
         return None
     if system is None and len(found.columns) == 2 and not found.called_degrees:

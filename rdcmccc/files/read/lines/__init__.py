@@ -97,6 +97,7 @@ def read_lines(
             )
     if existing_where and not fibre and not listed:
         keep_rows(designs[0], existing_where)  # raises, since a design has no columns
+    tables.clear()  # they hold each corner as a list, which takes ten times the memory
 
     along = _rights_of_way(files, fibre, sites, all_sites, distances)
     if designs or listed:
@@ -123,13 +124,16 @@ def _rights_of_way(
     if not found.reached:
         raise InputError(notes.nothing_joined(files + fibre, sites, distances))
     found = replace(
-        following.with_lines(found, files, fibre, whole.plane),
+        found,
         loose_ends=tuple(joined.loose_ends),
         gaps=open_gaps,
         unclear=tuple(met.unclear(np.array([line[at] for line in _lines(files) for at in (0, -1)]))),
-        neighbours=circuits.neighbours(files, kept, dropped, {end.site for end in met.ends}, whole.plane, distances),
     )
-    return replace(found, notes=notes.of_reading(found, sites, files, fibre, joined))
+    told = notes.of_reading(found, sites, files, fibre, joined)
+    plane, ended_at = whole.plane, {end.site for end in met.ends}
+    del whole, met, joined  # the rows need as much memory again
+    pairs = circuits.neighbours(files, kept, dropped, ended_at, plane, distances)
+    return replace(following.with_lines(found, files, fibre, plane), notes=told, neighbours=pairs)
 
 
 def _check_arguments(sources: list[Source], sites: Sites, distances: LineDistances) -> None:

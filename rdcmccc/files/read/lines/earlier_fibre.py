@@ -8,7 +8,7 @@ from rdcmccc.files.parsing.table import Table
 from rdcmccc.files.read.link_file import LinkFile
 from rdcmccc.model import built, geometry
 from rdcmccc.model.link_options import LinkOptions
-from rdcmccc.model.rights_of_way import RightsOfWay
+from rdcmccc.model.rights_of_way import RightsOfWay, km_and_miles
 from rdcmccc.model.sites import Sites
 from rdcmccc.model.wording import count_text
 
@@ -25,7 +25,7 @@ def with_earlier_fibre(
     options, own = built.with_rows(replace(options, existing=()), sites, rows, keep_unlaid=False)
     assert options.along is not None
     km = geometry.paths_km([way.path for way in options.along.existing], sites.planar).sum()
-    notes += [*own, f"{km:,.1f} km of the rights of way carry fibre already."]
+    notes += [*own, f"{km_and_miles(km)} of the rights of way carry fibre already."]
     if options.existing:
         notes.append(
             f"Left out {count_text(len(options.existing), 'existing link')} that no way along the lines fits, or that "

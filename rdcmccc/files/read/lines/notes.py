@@ -10,7 +10,7 @@ from rdcmccc.files.read.lines.joining import Joined
 from rdcmccc.model import geometry
 from rdcmccc.model.geometry import Floats, Ints, Position
 from rdcmccc.model.links import Corridor
-from rdcmccc.model.rights_of_way import LINE_DISTANCES, LineDistances, RightsOfWay
+from rdcmccc.model.rights_of_way import LINE_DISTANCES, LineDistances, RightsOfWay, km_and_miles
 from rdcmccc.model.sites import Sites
 from rdcmccc.model.wording import count_text, list_text
 
@@ -26,19 +26,19 @@ def of_reading(
     unreached = [site.label for site in sites if site.id not in reached]
     ways = (*found.stretches, *found.existing)
     notes = [
-        f"Read {count_text(sum(len(file.lines) for file in files), 'line')} as {_km(ways, sites):,.1f} km of rights "
-        f"of way, which join {count_text(len(sites) - len(unreached), 'site')} and "
+        f"Read {count_text(sum(len(file.lines) for file in files), 'line')} as {_length(ways, sites)} of rights of way, "
+        f"which join {count_text(len(sites) - len(unreached), 'site')} and "
         f"{count_text(len(found.splices), 'splice')}."
     ]
     if joined.merged_km >= 0.05:
         notes.append(
-            f"Merged {joined.merged_km:,.1f} km of lines that run within {distances.merge_m:g} m of another, "
-            "and so are no second route."
+            f"Merged {km_and_miles(joined.merged_km)} of lines that run within {distances.merge_m:g} m of "
+            "another, and so are no second route."
         )
     if joined.joins:
         notes.append(f"Joined {count_text(joined.joins, 'line end')} to a line within {distances.join_m:g} m.")
     if fibre:
-        notes.append(f"{_km(found.existing, sites):,.1f} km of the rights of way carry fibre already.")
+        notes.append(f"{_length(found.existing, sites)} of the rights of way carry fibre already.")
     if len(found.networks) > 1:
         notes.append(_networks(found, sites))
     if found.unclear:
@@ -76,8 +76,8 @@ def _own_notes(files: Sequence[DrawnLines]) -> list[str]:
     return list(dict.fromkeys(f"{file.name}: {note}" if several else note for file in files for note in file.notes))
 
 
-def _km(stretches: Sequence[Corridor], sites: Sites) -> float:
-    return float(geometry.paths_km([stretch.path for stretch in stretches], sites.planar).sum())
+def _length(stretches: Sequence[Corridor], sites: Sites) -> str:
+    return km_and_miles(geometry.paths_km([stretch.path for stretch in stretches], sites.planar).sum())
 
 
 def _nearest_sites(positions: Floats, sites: Sites) -> tuple[Floats, Ints]:

@@ -1,6 +1,7 @@
 """From the graph of the lines to the stretches and splices of the rights of way."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 import shapely
@@ -45,6 +46,7 @@ def rights_of_way(
 def _reduce(ways: Ways, yards: Yards, plane: ConformalPlane, distances: LineDistances) -> None:
     near_m = max(distances.merge_m, TOUCH_M)
 
+    @cache  # most pairs are met again in each round
     def same(better: Way, way: Way) -> bool:
         if max(way.metres, better.metres) <= distances.run_m:
             return True

@@ -28,6 +28,5 @@ def reprojected(
     shares = (np.arange(len(corner)) - (parts.cumsum() - parts)[corner]) / parts[corner]
     divided, new = corners[corner], shares > 0
     divided[new] += shares[new, None] * (corners[corner[new] + 1] - divided[new])
-    return geometries.to_degrees(name, np.split(divided, np.flatnonzero(np.diff(owner[corner])) + 1), own_crs, crs)[
-        0
-    ], notes
+    lines = np.split(divided, np.flatnonzero(np.diff(owner[corner])) + 1)
+    return geometries.to_degrees(name, lines, own_crs, crs)[0], notes
