@@ -54,6 +54,12 @@ def test_a_choice_whose_line_is_gone_is_an_error(lines):
     assert [(course.start, course.end) for course in error.value.forbid] == [("a", "b")]
 
 
+def test_a_choice_stays_when_its_line_crosses_a_yard_by_another_way():
+    loop = [A, (19, 0), (19.55, 0), (19.7, 0.33), (20, 0.45), (20, 1), C]
+    problem = steer(on([A, (19.85, 0), (20, 0.15), C]), *choices_of(on(loop, require=[("a", "c")])))
+    assert problem.require == (("a", "c"),)
+
+
 def test_a_required_pair_beside_free_fibre_buys_nothing():
     problem = steer(on(RING, TAP, existing=[RING]), require=[("a", "b")])
     assert solved(problem).cost == 0

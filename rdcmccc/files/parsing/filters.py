@@ -82,7 +82,8 @@ def keep_rows(table: Table, where: Where | None) -> Table:
         if not kept:
             message = f"{table.name} has no {table.row_word} where {' and '.join(conditions)}; widen the filter."
             raise ChoiceError(message, "where")
-        notes.append(f"The filter keeps {len(kept):,} of {count_text(len(table.rows), table.row_word)}.")
+        rows = count_text(len(table.rows), table.row_word)
+        notes.append(f"The filter keeps {len(kept):,} of {rows}, where {' and '.join(conditions)}.")
         table = replace(
             table,
             rows=[table.rows[index] for index in kept],

@@ -12,7 +12,6 @@ from rdcmccc.model.geometry import Position
 from rdcmccc.model.labels import point_label
 from rdcmccc.model.links import Corridor, Link, checked_positions
 from rdcmccc.model.problem import Problem
-from rdcmccc.model.sites import Site, Sites
 
 if TYPE_CHECKING:
     from rdcmccc.model.design import Design
@@ -83,20 +82,13 @@ def _links(problem: Problem, pairs: Iterable[Iterable[str]]) -> list[Link | Corr
 
 
 def _courses(links: Sequence[Link | Corridor], problem: Problem) -> list[Course]:
-    sites, points, courses = problem.sites, problem.points, []
-    space = geometry.in_space([(site.lon, site.lat) for site in sites if links], sites.planar)
-
-    def name(point: Site) -> str:
-        if point.id in sites:
-            return point.label
-        nearest = ((space - geometry.in_space((point.lon, point.lat), sites.planar)) ** 2).sum(axis=1).argmin()
-        return point_label(Sites([sites[int(nearest)]], planar=sites.planar), points, problem.units, point.id)
-
+    points, courses = problem.points, []
     for link in links:
         ends = points[link.start], points[link.end]
         kind: CourseKind = "along" if link.path and not link.medium else "listed"
         kind = "straight" if isinstance(link, Link) and link.kind == "straight" else kind
-        label = " – ".join(map(name, ends)) + (f" along {link.lines[0]}" if link.lines else "")
+        label = " – ".join(point_label(problem.sites, points, problem.units, end.id) for end in ends)
+        label += f" along {link.lines[0]}" if link.lines else ""
         courses.append(
             Course(link.start, link.end, link.path or tuple((end.lon, end.lat) for end in ends), kind, label)
         )

@@ -64,6 +64,8 @@ class Matcher:
         self.slack_km = along.distances.run_m / 1000
         self._numbers = {way.ends: number for number, way in enumerate(self.ways)}
         self._reached = {end for way in self.ways for end in way.ends if end in sites}
+        self._site_points = shapely.multipoints(self.plane.project([(site.lon, site.lat) for site in sites]))
+        shapely.prepare(self._site_points)
 
     def whole(self, stretch: int) -> Span:
         return Span(stretch, 0.0, float(self.tracks.km[stretch]))
@@ -204,7 +206,7 @@ class Matcher:
         return (spans, [places.get(stops[0]), places.get(stops[-1])]) if self._covers(spans, part, start, end) else None
 
     def _covers(self, spans: list[Span], part: Tracks, start: str | None, end: str | None) -> bool:
-        """Whether the spans run all along a path. How a path enters a site at its end does not count."""
+        """Whether the spans run all along a path. How it crosses a yard, or enters a site at its end, is no matter."""
         km, yard_km = float(part.km[0]), self.along.distances.end_m / 1000
         first, last = yard_km * (start is not None), km - yard_km * (end is not None)
         if km > 2 * self.near_km and sum(span.last - span.first for span in spans) < km / 2:
@@ -213,5 +215,6 @@ class Matcher:
             return True
         under = shapely.multilinestrings(Tracks([self.tracks.part(*span) for span in spans], self.plane).lines)
         shapely.prepare(under)
-        on = shapely.dwithin(under, part.samples(0, first, last, _STEP_KM, 4000), self.near_km)
+        on = shapely.dwithin(under, samples := part.samples(0, first, last, _STEP_KM, 4000), self.near_km)
+        on[~on] = shapely.dwithin(self._site_points, samples[~on], self.along.distances.yard_m / 1000)
         return bool((last - first) * (1 - on.mean()) <= min(self.slack_km, km / 3))

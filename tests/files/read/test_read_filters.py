@@ -60,7 +60,8 @@ def test_lines_that_are_not_in_service_are_mentioned_unless_their_column_is_filt
     assert "'Planned (2031)' in 1 row, 'Retired' in 1 row" in notes()
     assert "Planned" in notes(kV=230)
     assert "Retired" not in notes(kV=230)
-    assert notes(Status=["Retired", "In service"]) == "The filter keeps 3 of 4 rows."
+    kept = "The filter keeps 3 of 4 rows, where 'Status' is 'Retired' or 'In service'."
+    assert notes(Status=["Retired", "In service"]) == kept
     assert "No row has '500'" in notes(kV=[230, 500])
 
 

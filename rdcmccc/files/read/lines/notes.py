@@ -26,8 +26,8 @@ def of_reading(
     unreached = [site.label for site in sites if site.id not in reached]
     ways = (*found.stretches, *found.existing)
     notes = [
-        f"Read {count_text(sum(len(file.lines) for file in files), 'line')} as {_length(ways, sites)} of rights of way, "
-        f"which join {count_text(len(sites) - len(unreached), 'site')} and "
+        f"Read {count_text(sum(len(file.lines) for file in files), 'line')} as {_length(ways, sites)} of rights "
+        f"of way, which join {count_text(len(sites) - len(unreached), 'site')} and "
         f"{count_text(len(found.splices), 'splice')}."
     ]
     if joined.merged_km >= 0.05:
