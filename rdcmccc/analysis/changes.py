@@ -58,7 +58,8 @@ class Changes:
     def _links_text(self) -> str:
         both, units = self.comparison, self.comparison.second.problem.units
         if not self.added and not self.removed:
-            return "No link changed"
+            same = {link.ends for link in both.first.links} == {link.ends for link in both.second.links}
+            return "No link changed" if same or not self.cost_change else "The fibre follows nearly the same ground"
         if both.second.problem.link_options.along is None:
             return f"{wording.count_text(len(self.added), 'link')} added and {len(self.removed):,} removed"
 

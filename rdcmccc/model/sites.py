@@ -33,7 +33,7 @@ class Site:
         has_pmu: Whether the site's file marks it as having a PMU.
         values: Its cells in that file, in the order of `Sites.columns`.
         outline: The outer (lon, lat) ring of each polygon that the file draws for it. Lines that pass through one call
-            at the site. It is not compared, and not saved with a design.
+            at the site. It is not compared.
     """
 
     id: str

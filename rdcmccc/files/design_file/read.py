@@ -149,6 +149,7 @@ def _read(root: Node, file_format: int) -> tuple[Plan, list[str]]:
 
 def _sites(features: Sequence[Node], facts: Node) -> Sites:
     keys = facts["properties"].texts()
+    outlines = facts.get("outlines", {}).each(lambda rings: tuple(map(_outline, rings)))
 
     def site(feature: Node) -> Site:
         properties, geometry = feature["properties"], feature["geometry"]
@@ -158,9 +159,16 @@ def _sites(features: Sequence[Node], facts: Node) -> Sites:
         while cells and cells[-1] is None:
             cells.pop()
         values = Node(["" if cell is None else cell for cell in cells], f"{properties.place}' cells").texts()
-        return Site(properties["id"].text(), lat, lon, properties["name"].text(), properties["has_pmu"].flag(), values)
+        own, name = properties["id"].text(), properties["name"].text()
+        return Site(own, lat, lon, name, properties["has_pmu"].flag(), values, outlines.get(own, ()))
 
     return Sites(map(site, features), facts["columns"].texts(), facts["planar"].flag(), facts["notes"].texts())
+
+
+def _outline(ring: Node) -> tuple[Position, ...]:
+    if len(corners := tuple(ring.positions())) < 3:
+        raise ring.wrong("a ring of at least three positions")
+    return corners
 
 
 def _splices(features: Sequence[Node], sites: Sites) -> tuple[Site, ...]:

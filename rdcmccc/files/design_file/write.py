@@ -134,7 +134,8 @@ def _facts(design: Design, properties: Sequence[str]) -> Json:
         "stopped": design.stopped,
         "notes": design.notes,
         "shortfalls": [_shortfall(shortfall) for shortfall in design.shortfalls],
-        "sites": {"planar": sites.planar, "columns": sites.columns, "properties": properties, "notes": sites.notes},
+        "sites": {"planar": sites.planar, "columns": sites.columns, "properties": properties, "notes": sites.notes}
+        | where_given(outlines={site.id: site.outline for site in sites if site.outline} or None),
         "problem": rules_member(problem),
         "link_options": link_options_member(problem.link_options),
         "routes": dict(design.routes),

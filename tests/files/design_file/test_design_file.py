@@ -291,6 +291,13 @@ def test_tampering_is_a_violation(words, document):
         read_design(opened(document))
 
 
+def test_the_outlines_of_sites_are_saved_for_the_next_reading_of_the_lines():
+    outline = (((10, 50), (10.01, 50), (10, 50.01), (10, 50)),)
+    sites = Sites([Site("a", 50.002, 10.002, outline=outline), Site("b", 50.1, 10.1)])
+    design = solve(Problem(sites, "a", ["b"], delta_km=99, faults=0), "paths")
+    assert [site.outline for site in read_design(io.BytesIO(design_bytes(design))).problem.sites] == [outline, ()]
+
+
 DAMAGE = {
     "newer format 4": lambda d: d.update(rdcmccc={"format": 4}),
     "is no design file": lambda d: d.pop("rdcmccc"),
