@@ -58,6 +58,7 @@ def main(words: Sequence[str] | None = None) -> int:
     """Run a command, by default the one that started this process, and return its exit code."""
     if words is None:
         atexit.register(gc.freeze)  # else Python's last collection walks all of numba, for a noticeable time
+        gc.set_threshold(100_000)  # the usual 700 has the collector walk the corners of every line again and again
     log.keep_file()
     try:
         with terminal.handling(signal.default_int_handler, *terminal.ENDING_SIGNALS):

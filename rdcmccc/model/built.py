@@ -16,7 +16,7 @@ from rdcmccc.model.geometry import Position
 from rdcmccc.model.link_options import LinkOptions, listed_links
 from rdcmccc.model.links import Corridor, Link
 from rdcmccc.model.problem import Problem
-from rdcmccc.model.rights_of_way import RightsOfWay
+from rdcmccc.model.rights_of_way import RightsOfWay, km_and_miles
 from rdcmccc.model.sites import Sites
 from rdcmccc.model.wording import count_text, list_text
 
@@ -263,7 +263,7 @@ def _laid(along: RightsOfWay, sites: Sites, courses: Sequence[Course], notes: li
     matches = matcher.match_all(courses)
     lost = [path for match in matches for path in match.lost]
     if (km := geometry.paths_km(lost, sites.planar).sum()) >= 0.05:
-        notes.append(f"{km:,.1f} km of the existing fibre follow none of the lines, and were added beside them.")
+        notes.append(f"{km_and_miles(km)} of the existing fibre follow none of the lines, and were added beside them.")
     return redrawn(matcher, matches, with_fibre=True)
 
 

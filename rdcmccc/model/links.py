@@ -42,7 +42,7 @@ class Link:
     cost: float
     delay: float
     kind: LinkKind = "straight"
-    path: tuple[Position, ...] = field(default=(), repr=False)
+    path: tuple[Position, ...] = field(default=(), repr=False, hash=False)  # it may have thousands of corners
     _: KW_ONLY
     medium: str = field(default="", repr=False)
     lines: tuple[str, ...] = field(default=(), repr=False, compare=False)

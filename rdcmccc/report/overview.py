@@ -67,8 +67,8 @@ def required_text(plan: Plan) -> str:
     if not fixed:
         return ""
     return (
-        f"Of the links' {units.headline(design.cost)}, {units.headline(math.fsum(fixed))} was approved or required "
-        f"beforehand. This plan adds {units.headline(max(0.0, design.cost - math.fsum(fixed)))} to that."
+        f"Links for {units.headline(math.fsum(fixed))} were approved or required beforehand. This plan adds links "
+        f"for {units.headline(max(0.0, design.cost - math.fsum(fixed)))}."
     )
 
 

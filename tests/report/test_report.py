@@ -139,7 +139,7 @@ def test_page_one_of_an_update_tells_what_it_adds():
     approved = next(link for link in design.links if link.ends == {"C", "D"})
     update = replace(design, problem=replace(design.problem, require=[("C", "D"), ("A", "B")]))
     added = design.problem.units.headline(design.cost - approved.cost)
-    assert f"This plan adds {added} " in Page(report_html(update, appendices=False)).text
+    assert f"This plan adds links for {added}." in Page(report_html(update, appendices=False)).text
     assert "beforehand" not in report_html(design, appendices=False)
 
 
