@@ -49,6 +49,12 @@ def test_a_long_step_keeps_its_course_in_the_files_own_system():
     assert names(read_lines(file, sites).stretches) == ["ab"]
 
 
+@pytest.mark.parametrize(("copies", "expected"), [(1, "ac bd"), (2, "+a +b +c +d")])
+def test_lines_join_at_a_crossing_only_if_one_of_them_must_end_there(copies, expected):
+    pieces = [[A, (13, 13), C], [B, (13, 13)], *[[(13, 13), D]] * copies]
+    assert names(read_lines(file_of(*pieces), SITES).stretches) == expected.split()
+
+
 def test_unclear_places_are_listed():
     crossing = read_lines(file_of([A, (10, 10)], [(10, 10), C], [B, D]), SITES)
     near_a_site = read_lines(file_of([A, (19.8, 0.2)], [(19.8, 0.2), C]), SITES)

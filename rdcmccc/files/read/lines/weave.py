@@ -111,7 +111,8 @@ def _partners(places: Floats, at: Ints, copies: Floats, planar: bool) -> tuple[I
         pairs = _through(angles[ends].tolist())
         for a, b in pairs:
             partner[ends[a]], partner[ends[b]] = ends[b], ends[a]
-        is_end[corner] |= 2 * len(pairs) < len(ends) and 2 * copies[ends].max() != drawn[corner]
+        left_over = 2 * len(pairs) < len(ends) and 2 * copies[ends].max() != drawn[corner]  # but not at a fork
+        is_end[corner] = left_over or drawn[corner] % 2 == 1  # as where two circuits arrive, and one goes on
     return partner, is_end
 
 
