@@ -12,6 +12,7 @@ from rdcmccc import samples
 from rdcmccc.dashboard import downloads, gate, widgets
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.projects import Projects
+from rdcmccc.dashboard.state.staleness import changes_since
 from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError, RdcmcccError
@@ -210,7 +211,7 @@ def require_design(*, or_verdict: bool = False) -> Design:
             st.info("There is no design yet. Solve one on the Design page.")
         link_to("design", "Go to the Design page")
         st.stop()
-    if changes := work.draft.changes_since(design):
+    if changes := changes_since(work.draft, design):
         st.warning(f"{out_of_date_text(changes)} This page shows the design as it was solved.")
     if cautions := [*([f"{design.served_text}."] if design.eased or design.unserved else []), *design.warnings]:
         st.warning(plain(" ".join(cautions)))

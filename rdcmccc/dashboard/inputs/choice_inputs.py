@@ -9,7 +9,7 @@ import streamlit as st
 from rdcmccc.analysis.sections import sections_of
 from rdcmccc.dashboard import widgets
 from rdcmccc.dashboard.inputs import plan_inputs, site_search
-from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state import session, steering
 from rdcmccc.dashboard.state.choices import VERBS, LinkChoice, Verb
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.uploads import Upload
@@ -49,12 +49,21 @@ def show(work: Workspace) -> None:
             format_func=lambda at: f"{earlier[at].verb.capitalize()} {earlier[at].label}",
             placeholder="Search by name",
             help="The choice that you pick is lifted.",
-            **widgets.showing("earlier_choice", None, lambda at: draft.undo(earlier[at])),
+            **widgets.showing("earlier_choice", None, lambda at: steering.lift(draft, earlier[at])),
         )
     for choice in dict.fromkeys(latest):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
             st.markdown(f"{_DONE[choice.verb]} {plain(choice.label)}", width="stretch")
-            st.button("Lift", key=f"lift.{hash(choice)}", on_click=draft.undo, args=(choice,), help="Drop this choice.")
+            st.button(
+                "Lift",
+                key=f"lift.{hash(choice)}",
+                on_click=steering.lift,
+                args=(
+                    draft,
+                    choice,
+                ),
+                help="Drop this choice.",
+            )
     if len(draft.choices) > 1:
         st.button("Lift all choices", on_click=setattr, args=(draft, "choices", ()), help="Undo brings them back.")
     plan_inputs.show_earlier(draft)
@@ -67,7 +76,7 @@ def ask_about_lost(draft: Draft) -> None:
             names = wording.list_text([choice.label for choice in lost], 3)
             st.warning(plain(f"No longer on these sites and lines: {names}. Lift that, or undo the change."))
             label = f"Lift {wording.count_text(len(lost), 'choice')} with no place"
-            st.button(label, on_click=draft.undo, args=lost, help="Undo brings them back.")
+            st.button(label, on_click=steering.lift, args=(draft, *lost), help="Undo brings them back.")
 
 
 def _add_choice(work: Workspace, points: Sites) -> None:
@@ -82,11 +91,11 @@ def _add_choice(work: Workspace, points: Sites) -> None:
         try:
             if design is not None and ends.section is not None:
                 section = sections_of(design)[ends.section]
-                draft.add_choices([LinkChoice.of(verb, design.problem, section.pairs, section.name)])
+                steering.add_choices(draft, [LinkChoice.of(verb, design.problem, section.pairs, section.name)])
             elif ends.start is None or ends.end is None:
                 raise InputError("Choose a section, or both ends of a link, first.")
             else:
-                draft.choose(verb, ends.start, ends.end)
+                steering.choose(draft, verb, [(ends.start, ends.end)])
             ends.start = ends.end = ends.section = None
         except InputError as error:
             widgets.complain("choice", error)
@@ -141,4 +150,6 @@ def _choose_all(draft: Draft, verb: Verb, upload: Upload) -> None:
     ):
         raise InputError(" ".join([f"Not every row of {upload.name} is a link, so none was taken.", *file.notes]))
     courses, _ = read_courses(upload.open(), problem)
-    draft.add_choices([LinkChoice(verb, course.start, course.end, (course,), course.label) for course in courses])
+    steering.add_choices(
+        draft, [LinkChoice(verb, course.start, course.end, (course,), course.label) for course in courses]
+    )

@@ -7,7 +7,7 @@ import streamlit as st
 
 from rdcmccc.dashboard import widgets
 from rdcmccc.dashboard.inputs import site_search
-from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state import session, steering
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
@@ -70,7 +70,7 @@ def _add(draft: Draft, new: _NewLink) -> None:
             if new.start is None or new.end is None or new.cost is None or widgets.refused():
                 raise InputError("Give both ends and the cost first.")
             medium = "" if new.medium.strip().casefold() in ("fibre", "fiber") else new.medium.strip()
-            draft.add_link(Corridor(new.start, new.end, cost=new.cost, medium=medium, delay_ms=new.delay_ms))
+            steering.add_link(draft, Corridor(new.start, new.end, cost=new.cost, medium=medium, delay_ms=new.delay_ms))
             new.start = new.end = None
         except InputError as error:
             widgets.complain("new_link", error)

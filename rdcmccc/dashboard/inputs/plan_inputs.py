@@ -161,21 +161,21 @@ def hazard_file(draft: Draft) -> None:
     def take(upload: Upload) -> None:
         from rdcmccc.files.read.area_file import inspect_areas
 
-        file, known = inspect_areas(upload.open()), draft.hazards()
+        file, known = inspect_areas(upload.open()), draft.plan.areas
         for name, areas in file.by_name.items():
             if known.get(name) != areas:
-                draft.add_hazard(name, areas)
+                draft.plan.add_hazard(name, areas)
         session.workspace().news += file.notes
 
-    names = list(draft.hazards())
+    names = list(draft.plan.areas)
     if len(names) > _MOST_HAZARDS_SHOWN:
-        binding = widgets.showing("hazard_to_remove", None, draft.remove_hazard)
+        binding = widgets.showing("hazard_to_remove", None, draft.plan.remove_hazard)
         hint = "The hazard that you pick is removed."
         st.selectbox(f"Remove one of {len(names):,} hazards", names, index=None, help=hint, **binding)
     for name in names if len(names) <= _MOST_HAZARDS_SHOWN else ():
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
             st.markdown(plain(name), width="stretch")
-            remove = partial(draft.remove_hazard, name)
+            remove = partial(draft.plan.remove_hazard, name)
             st.button("Remove", key=f"hazard.{name}", on_click=remove, help="Undo brings it back.")
     if len(names) > 1:
         st.button(

@@ -4,6 +4,7 @@ import streamlit as st
 
 from rdcmccc.dashboard import widgets
 from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state.adopting import draft_of_design, draft_of_file
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.sites_draft import SitesDraft
 from rdcmccc.dashboard.state.uploads import Upload
@@ -51,10 +52,10 @@ def _open(upload: Upload) -> None:
     work = session.workspace()
     if upload.is_design():
         plan = read_plan(upload.open())
-        work = session.projects().start(Draft.of_design(plan.design, upload.name))
+        work = session.projects().start(draft_of_design(plan.design, upload.name))
         work.open_plan(plan)
     elif not _take_as_newer_copy(work, upload):
-        session.projects().start(Draft.of_file(upload))
+        session.projects().start(draft_of_file(upload))
 
 
 def _take_as_newer_copy(work: Workspace, upload: Upload) -> bool:

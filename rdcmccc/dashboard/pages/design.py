@@ -13,6 +13,7 @@ from rdcmccc.dashboard.pages.progress_chart import show_progress_chart
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.draft import Draft, Unfinished
 from rdcmccc.dashboard.state.solving import Solve
+from rdcmccc.dashboard.state.staleness import changes_since
 from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
@@ -40,7 +41,7 @@ def show() -> None:
         problem = draft.problem()
     except InputError as error:
         obstacle = error
-    changes = [] if design is None else draft.changes_since(design)
+    changes = [] if design is None else changes_since(draft, design)
 
     # The map keeps its zoom only while it keeps its place among the elements, so each part has a container.
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):

@@ -14,7 +14,7 @@ from rdcmccc.analysis.shortlist import worth_mending
 from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.inputs import new_builds
 from rdcmccc.dashboard.pages import design_map, parts
-from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state import adopting, session, steering
 from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.text import plain
 from rdcmccc.maps.advice import change_layers, mend_layers
@@ -62,9 +62,9 @@ class Advice:
         draft = session.workspace().draft
         for mend in self.mends[number - 1 : number]:
             if mend.kind == "medium" and mend.corridor is not None:
-                design_map.steer(partial(draft.add_link, mend.corridor))
+                design_map.steer(partial(steering.add_link, draft, mend.corridor))
             elif mend.kind == "gap" and mend.join_m is not None:
-                design_map.steer(partial(draft.set_join_m, mend.join_m))
+                design_map.steer(partial(steering.set_join_m, draft, mend.join_m))
             else:
                 design_map.choose("require", [(mend.start, mend.end)])
 
@@ -165,5 +165,5 @@ def show_remedies(design: Design, advice: Advice | None) -> None:
 
 
 def _apply(remedy: Remedy) -> None:
-    session.workspace().draft.adopt(remedy.asked or remedy.problem)
+    adopting.adopt(session.workspace().draft, remedy.asked or remedy.problem)
     design_map.solve()

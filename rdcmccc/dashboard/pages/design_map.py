@@ -13,8 +13,9 @@ from rdcmccc.analysis.sections import sections_of
 from rdcmccc.dashboard import widgets
 from rdcmccc.dashboard.map_widget import show_map
 from rdcmccc.dashboard.pages import parts, today
-from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state import session, steering
 from rdcmccc.dashboard.state.choices import Verb
+from rdcmccc.dashboard.state.staleness import changes_since
 from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.errors import InputError
 from rdcmccc.maps import ground, network, sections, styles
@@ -212,7 +213,7 @@ def _on_box(box: View, add: bool) -> None:
 def _on_action(drawn: Design | None, advice: Advising | None, action: str, pick: Pick) -> None:
     work = session.workspace()
     if action == _UNDO:
-        steer(partial(work.draft.lift, list(pairwise(pick))))
+        steer(partial(steering.lift_pairs, work.draft, list(pairwise(pick))))
     elif action in _VERBS:
         names = (section.name for section in sections_of(drawn) if section.points == pick) if drawn else iter(())
         choose(_VERBS[action], parts.choice_pairs(drawn, pairwise(pick)), next(names, ""))
@@ -222,7 +223,7 @@ def _on_action(drawn: Design | None, advice: Advising | None, action: str, pick:
 
 def choose(verb: Verb, pairs: Sequence[tuple[str, str]], label: str = "") -> None:
     """From a callback: require or forbid these links, as one choice."""
-    steer(partial(session.workspace().draft.choose_all, verb, pairs, label=label))
+    steer(partial(steering.choose, session.workspace().draft, verb, pairs, label=label))
 
 
 def steer(change: Callable[[], object]) -> None:
@@ -238,7 +239,7 @@ def steer(change: Callable[[], object]) -> None:
 
 
 def _answered(work: Workspace) -> bool:
-    return work.solve is not None or (work.design is not None and not work.draft.changes_since(work.design))
+    return work.solve is not None or (work.design is not None and not changes_since(work.draft, work.design))
 
 
 def solve() -> None:

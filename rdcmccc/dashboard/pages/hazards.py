@@ -10,7 +10,7 @@ from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.inputs import plan_inputs
 from rdcmccc.dashboard.map_widget import show_map
 from rdcmccc.dashboard.pages import parts
-from rdcmccc.dashboard.state import session
+from rdcmccc.dashboard.state import session, steering
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
 from rdcmccc.maps import overlays
@@ -44,12 +44,11 @@ def view() -> HazardView:
 def add_drawn(corners: list[Position]) -> None:
     """From a map's callback: keep an area that was drawn, and show what it takes out."""
     draft = session.workspace().draft
-    before = set(draft.hazards())
     try:
-        draft.add_hazard("Drawn area", [Area(tuple(corners))])
+        view().chosen = draft.plan.add_hazard("Drawn area", [Area(tuple(corners))])
     except InputError as error:
         widgets.complain(_KEY, error)
-    view().chosen, view().turn_to = next(iter(draft.hazards().keys() - before), None), "hazards"
+    view().turn_to = "hazards"
 
 
 def turn_if_asked(page: str) -> None:
@@ -135,7 +134,7 @@ def _require(plan: Plan, hazard: Hazard | None, mend: HazardMend) -> None:
     work = session.workspace()
     try:
         pairs = parts.choice_pairs(plan.design, mend.require)
-        work.draft.choose_all("require", pairs, label=f"The way around {hazard.name if hazard else 'a hazard'}")
+        steering.choose(work.draft, "require", pairs, label=f"The way around {hazard.name if hazard else 'a hazard'}")
         work.start_solve()
         view().turn_to = "design"
     except InputError as error:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from rdcmccc.dashboard.state.choices import Earlier, LaidChoices, LinkChoice, Pair, Verb, by_ends, choices_in, ends_of
+from rdcmccc.dashboard.state.choices import Earlier, LaidChoices, LinkChoice, Pair, Verb, by_ends
 from rdcmccc.dashboard.state.classes_draft import ClassesDraft
 from rdcmccc.dashboard.state.memo import Memo, unsaved
 from rdcmccc.dashboard.state.network_draft import NetworkDraft
@@ -15,22 +15,17 @@ from rdcmccc.dashboard.state.network_files import LinesDraft
 from rdcmccc.dashboard.state.plan_draft import PlanDraft
 from rdcmccc.dashboard.state.pmu_draft import Placed, PmuDraft
 from rdcmccc.dashboard.state.rules_draft import PLAIN_RULES, DeltaDraft, DeltaUnit, RulesDraft, SolverDraft
-from rdcmccc.dashboard.state.sites_draft import SiteFilter, SitesDraft
-from rdcmccc.dashboard.state.staleness import changes_between
+from rdcmccc.dashboard.state.sites_draft import SitesDraft
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.errors import InputError
 from rdcmccc.model import geometry
 from rdcmccc.model.built import Update, approve
-from rdcmccc.model.design import Design
 from rdcmccc.model.link_options import LinkOptions, listed_links
-from rdcmccc.model.links import Area, Corridor
 from rdcmccc.model.needs import Need
 from rdcmccc.model.problem import Problem, Relays
 from rdcmccc.model.sites import Site, Sites
 from rdcmccc.model.units import Units
 from rdcmccc.plan.options import PlanOptions
-from rdcmccc.samples import SAMPLES, asset, load_sample
-from rdcmccc.solvers.solve import DEFAULT_TIME_LIMIT_S, METHODS
 
 if TYPE_CHECKING:
     from rdcmccc.files.read.link_file import LinkFile
@@ -69,50 +64,6 @@ class Draft:
     approved: Earlier | None = field(default=None, metadata={"words": "what is approved"})
     _memo: Memo = unsaved(Memo)
 
-    @classmethod
-    def _new(cls, title: str, area: SitesDraft) -> Draft:
-        """A new project starts as utilities build. The fields' defaults are what older projects must keep."""
-        return cls(title, area, rules=RulesDraft(tie_centers=True), relays_along="none")
-
-    @classmethod
-    def of_sample(cls, name: str) -> Draft:
-        """A draft that gives what `load_sample` does."""
-        sample = SAMPLES[name]
-        share = sample.pmu_share
-        pmu = PmuDraft("column") if share is None else PmuDraft("share", percent=100 * share)
-        draft = cls._new(sample.title, SitesDraft(sample.sites))
-        draft.sample, draft.pmu = name, pmu
-        if sample.lines_file is not None:  # as an upload, so that its filters and distances can be tried
-            upload = Upload(sample.lines_file, asset(f"data/{sample.lines_file}").read_bytes())
-            draft.network.lines, draft.network.existing = (
-                LinesDraft("the sample", upload, where={column: (value,) for column, value in (where or {}).items()})
-                for where in (sample.lines_where, sample.existing_where)
-            )
-            draft.network.existing = draft.network.existing if sample.existing_where else None
-        if sample.needs:
-            draft.pmu = PmuDraft("list", sample.pmus)
-        draft.adopt(load_sample(name), "the sample")
-        draft.plan = PlanDraft.of(sample.plan_options)
-        if sample.buildings_where is not None:
-            draft.plan.buildings = SiteFilter(sample.buildings_where[0], sample.buildings_where[1:])
-        return draft
-
-    @classmethod
-    def of_file(cls, upload: Upload) -> Draft:
-        """A draft on a file of sites. Raises InputError only if no correction could make it readable."""
-        draft = cls._new(upload.name, SitesDraft(upload=upload))
-        draft.pmu.fit(draft.area.all)
-        return draft
-
-    @classmethod
-    def of_design(cls, design: Design, title: str) -> Draft:
-        """A draft with all the inputs of a design."""
-        draft = cls._new(title, SitesDraft(design.problem.sites))
-        draft.adopt_design(design)
-        if design.time_limit_s != DEFAULT_TIME_LIMIT_S:  # which an older solve with no limit states too
-            draft.solver.time_limit_s = design.time_limit_s
-        return draft
-
     def read(self, reading: dict[str, Any], upload: Upload | None = None) -> None:
         """Read the sites again with these corrections. If that raises InputError, nothing has changed."""
         new_id, centers = self.area.read(reading, upload), self.centers
@@ -121,15 +72,6 @@ class Draft:
         self.pmu.rename(new_id)
         if self.area.error is None:
             self.pmu.fit(self.area.all)
-
-    def study(self, sites: Sites) -> None:
-        """Make these the study area. Those that the file lacks are centers of the user's own."""
-        area = self.area
-        self.centers.own = tuple(site for site in sites if site.id not in area.all)
-        area.dropped = ()
-        if any(site.id in area.all and site.id not in area.kept for site in sites):
-            area.filters, area.box = {}, None
-        area.dropped = tuple(site for site in area.kept.ids if site not in sites)
 
     @property
     def sites(self) -> Sites:
@@ -274,31 +216,6 @@ class Draft:
         currency = self.network.values["currency"] if self.network.priced else "km"
         return Units(self.rules.length_unit, currency, "ms" if self.delta.unit == "ms" else "km")
 
-    def choose(self, verb: Verb, start: str, end: str) -> None:
-        """Require or forbid a link, after the choices made so far. One that is made already changes nothing.
-
-        Args:
-            verb: "require" or "forbid".
-            start: The id or name of a site, or the id of a splice.
-            end: The other end, likewise.
-
-        Raises:
-            InputError: An end is unknown, the link cannot be built, or another choice says the opposite. All stays
-                as it was.
-        """
-        self.choose_all(verb, [(start, end)])
-
-    def choose_all(self, verb: Verb, pairs: Iterable[Pair], label: str = "") -> None:
-        """As `choose`, for the links of a section, which become one choice with this label."""
-        bare = self.bare_problem()
-        if found := [(bare.points.find(start).id, bare.points.find(end).id) for start, end in pairs]:
-            replace(bare, **{verb: found})  # type: ignore[arg-type]  # it refuses a link from a site to itself
-            self.add_choices([LinkChoice.of(verb, bare, found, label)])
-
-    def add_choices(self, choices: Sequence[LinkChoice]) -> None:
-        """Add all of these that are new, or else none. Raises InputError as `choose` does."""
-        self.choices += self.laid_choices().admit(choices, self.bare_problem())
-
     def laid_choices(self) -> LaidChoices:
         """The choices on the present reading. Raises InputError as `bare_problem` does."""
         if not (choices := self.choices):
@@ -312,29 +229,6 @@ class Draft:
             return self.laid_choices().pairs(verb)
         except InputError:
             return ()
-
-    def undo(self, *choices: LinkChoice) -> None:
-        """Lift these choices."""
-        self.choices = tuple(made for made in self.choices if made not in choices)
-
-    def lift(self, pairs: Iterable[Pair]) -> None:
-        """Lift each choice that holds one of these pairs."""
-        ends = ends_of(pairs)
-        with suppress(InputError):
-            self.undo(*(choice for choice, own in self.laid_choices().fitting.items() if ends & ends_of(own)))
-
-    def add_link(self, link: Corridor) -> None:
-        """Allow a further link between two sites. Raises InputError if it cannot be priced, and then adds nothing."""
-        Problem(self.sites, link.start, [link.end], delta_km=1, link_options=LinkOptions(corridors=[link]))
-        self.network.added = tuple(dict.fromkeys([*self.network.added, link]))
-
-    def set_join_m(self, metres: float) -> None:
-        """Read the lines with another joining distance. Raises InputError if their file is not at hand."""
-        if (lines := self.network.lines) is None or lines.upload is None:
-            raise InputError(
-                "These lines came with a design. To join more of them, open their file on the Network page."
-            )
-        lines.distances = replace(lines.distances, join_m=metres)
 
     def link_options(self) -> LinkOptions:
         """The network's options. Raises InputError for a file that cannot be read, or a value out of range."""
@@ -409,49 +303,6 @@ class Draft:
         with suppress(InputError):
             years = years if self.approved is None else self.update().years
         return self.plan.options(sites or self.sites, years)
-
-    def hazards(self) -> dict[str, tuple[Area, ...]]:
-        """The areas of each hazard."""
-        return {hazard.name: hazard.areas for hazard in self.plan.hazards}
-
-    def add_hazard(self, name: str, areas: Sequence[Area]) -> str:
-        """Add a hazard, and return its name, which gets a number if it is taken."""
-        return self.plan.add_hazard(name, areas)
-
-    def remove_hazard(self, name: str) -> None:
-        self.plan.hazards = tuple(hazard for hazard in self.plan.hazards if hazard.name != name)
-
-    def adopt(self, problem: Problem, origin: str = "the design") -> None:
-        """Make `problem()` give this problem, which is on the same sites, changing no more than that takes."""
-        self.centers.control, self.centers.backup = problem.control_center, problem.backup_center
-        self.network.adopt(problem.link_options, self.sites, self.area.all, origin)
-        self.delta.adopt(problem)
-        self.classes.adopt(problem.needs, self.sites, problem.pmus)
-        self.match_deltas(problem.delay_unit)
-        for name in PLAIN_RULES:
-            if not self.is_idle(name):
-                self.set_rule(name, getattr(problem, name))
-        if set(self.pmus_or_none()) != set(problem.pmus):  # after the rules, on which placement depends
-            self.set_pmus(problem.pmus)
-        self.choices, self.approved = choices_in(problem, self.choices, self.approved)
-
-    def adopt_design(self, design: Design) -> None:
-        """Take a design's problem as it was asked, so that a solve tries every PMU again, and its method and seed."""
-        self.adopt(design.asked)
-        self.solver.method = design.method if design.method in METHODS else self.solver.method
-        self.solver.seed = design.seed
-
-    def changes_since(self, design: Design) -> list[str]:
-        """What differs from the inputs of this design, in the planner's words."""
-        try:
-            changes = changes_between(design.asked, self.problem())
-        except InputError:
-            return ["the inputs"]
-        others = {
-            "the method": design.method in METHODS and self.solver.method != design.method,
-            "the seed": self.solver.seed != design.seed,
-        }
-        return changes + [words for words, changed in others.items() if changed]
 
 
 def _with(sites: Sites, more: Sequence[Site]) -> Sites:

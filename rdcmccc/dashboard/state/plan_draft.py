@@ -37,10 +37,19 @@ class PlanDraft:
 
     def add_hazard(self, name: str, areas: Sequence[Area]) -> str:
         """Add a hazard, and return its name, which gets a number if it is taken."""
-        stem, taken = " ".join(name.split()) or "Area", {hazard.name for hazard in self.hazards}
+        stem, taken = " ".join(name.split()) or "Area", self.areas
         free = next(free for n in count(1) if (free := stem if n == 1 else f"{stem} ({n})") not in taken)
         self.hazards = (*self.hazards, NamedAreas(free, tuple(areas)))
         return free
+
+    def remove_hazard(self, name: str) -> None:
+        """Drop the hazard of this name."""
+        self.hazards = tuple(hazard for hazard in self.hazards if hazard.name != name)
+
+    @property
+    def areas(self) -> dict[str, tuple[Area, ...]]:
+        """The areas of each hazard, under its name."""
+        return {hazard.name: hazard.areas for hazard in self.hazards}
 
     def options(self, sites: Sites, approved_years: Mapping[frozenset[str], int]) -> PlanOptions:
         """The options for a design on these sites. Raises InputError if no optics go as far as the reach."""
@@ -48,7 +57,7 @@ class PlanDraft:
             "optics": self.optics,
             "buildings": self.buildings.ids(sites),
             "yearly_budget": self.yearly_budget,
-            "hazards": {hazard.name: hazard.areas for hazard in self.hazards},
+            "hazards": self.areas,
             "approved_years": approved_years,
         }
         return self._memo("options", chosen, lambda: PlanOptions(**chosen))

@@ -9,6 +9,7 @@ from functools import lru_cache
 from itertools import count
 from pathlib import Path
 
+from rdcmccc.dashboard.state.adopting import draft_of_sample
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.saved import running_jobs
 from rdcmccc.dashboard.state.saved.codec import Decoder, Encoder
@@ -266,7 +267,7 @@ class Projects:
 
 
 def _fresh_sample(name: str) -> Project:
-    project = Project(Workspace(Draft.of_sample(name)))
+    project = Project(Workspace(draft_of_sample(name)))
     project.leave_unsaved()
     return project
 

@@ -12,7 +12,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.adopting import draft_of_design
 from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.state.projects import Projects
 from rdcmccc.dashboard.state.saved.store import browser_folder
@@ -116,7 +116,7 @@ def open_design(design: Design, title: str = "Opened design") -> None:
     work = workspace()
     if not work.can_open(design):
         left = work.draft.title
-        work = projects().start(Draft.of_design(design, title))
+        work = projects().start(draft_of_design(design, title))
         projects().notices.append(
             f"This design is on other sites, so it is open as a new project, {work.draft.title}. {left} is unchanged."
         )

@@ -1,9 +1,13 @@
-"""How a problem differs from another. Every field of `Problem` is compared, so that no new rule can be forgotten."""
+"""How the inputs differ from those of a design. Every field of `Problem` is compared, so no new rule is forgotten."""
 
 import math
 from dataclasses import fields
 
+from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.errors import InputError
+from rdcmccc.model.design import Design
 from rdcmccc.model.problem import RULES, Problem
+from rdcmccc.solvers.solve import METHODS
 
 _WORDS = {  # a rule that is not named here goes by its label
     "sites": "the sites",
@@ -18,6 +22,19 @@ _WORDS = {  # a rule that is not named here goes by its label
     "forbid": "the forbidden links",
     "link_options": "the network",
 }
+
+
+def changes_since(draft: Draft, design: Design) -> list[str]:
+    """What differs from the inputs of this design, in the planner's words."""
+    try:
+        changes = changes_between(design.asked, draft.problem())
+    except InputError:
+        return ["the inputs"]
+    others = {
+        "the method": design.method in METHODS and draft.solver.method != design.method,
+        "the seed": draft.solver.seed != design.seed,
+    }
+    return changes + [words for words, changed in others.items() if changed]
 
 
 def changes_between(then: Problem, now: Problem) -> list[str]:

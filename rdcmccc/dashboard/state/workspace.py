@@ -6,12 +6,14 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+from rdcmccc.dashboard.state import adopting, steering
 from rdcmccc.dashboard.state.choices import Earlier, Years, by_ends, ends_of
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.history import History
 from rdcmccc.dashboard.state.memo import Memo, unsaved
 from rdcmccc.dashboard.state.plan_draft import PlanDraft
 from rdcmccc.dashboard.state.solving import Solve, Tick, thinned
+from rdcmccc.dashboard.state.staleness import changes_since
 from rdcmccc.errors import InputError
 from rdcmccc.model.design import Design
 from rdcmccc.model.sites import Site
@@ -93,7 +95,7 @@ class Workspace:
     def _show_answer(self) -> None:
         self.refused.clear()
         designs = [*filter(None, [self.design]), *reversed(self.recent)]
-        answer = next((design for design in designs if not self.draft.changes_since(design)), None)
+        answer = next((design for design in designs if not changes_since(self.draft, design)), None)
         if answer is not None and (answer is not self.design or self.solve is not None):
             ticks = self.ticks if answer is self.design else ()
             self.stop_solve()
@@ -180,10 +182,10 @@ class Workspace:
         """Make a design that `can_open` the current one, and set all inputs to its own, the study area among them."""
         self.stop_solve()
         if design.problem.sites != self.draft.sites:
-            self.draft.study(design.problem.sites)
+            adopting.adopt_sites(self.draft, design.problem.sites)
             self.news.append(f"The study area is now that of this design, with {len(self.draft.sites):,} sites.")
         length_unit = self.draft.rules.length_unit
-        self.draft.adopt_design(design)
+        adopting.adopt_design(self.draft, design)
         self.draft.rules.length_unit = length_unit
         self.show(design, [])
         self.solve_error, self.click_sets = None, "pmu"
@@ -198,7 +200,7 @@ class Workspace:
             approved = set(years) | {link.ends for link in links if link.kind == "existing"} & required
             numbers = tuple(at for at, link in enumerate(links) if link.ends in approved)
             self.draft.approved = Earlier("An earlier plan", plan.design, numbers, _listed(years))
-            self.draft.lift((links[at].start, links[at].end) for at in numbers)
+            steering.lift_pairs(self.draft, [(links[at].start, links[at].end) for at in numbers])
         if plan.saved_years:
             self.years = SavedYears(tuple(options.yearly_budget), _listed(plan.saved_years))
         self.history = History(self.draft)
@@ -217,7 +219,7 @@ class Workspace:
     def approve(self, plan: Plan, through_year: int | None = None, title: str = "") -> None:
         """Have later solves keep this plan's links, or those of its first years, and build them no later."""
         design = self.design
-        answered = design is not None and design.links == plan.design.links and not self.draft.changes_since(design)
+        answered = design is not None and design.links == plan.design.links and not changes_since(self.draft, design)
         self.draft.approved = _earlier(plan, through_year, title)
         if design is None or not answered:
             return

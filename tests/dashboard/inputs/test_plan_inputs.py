@@ -1,6 +1,7 @@
 import json
 
 import rdcmccc
+from rdcmccc.dashboard.state.staleness import changes_since
 from rdcmccc.files.design_file import design_bytes
 
 
@@ -14,7 +15,7 @@ def test_the_plans_inputs_need_no_solve_and_come_back_from_its_file(own):
     own.go("hazards").upload("Open hazard areas", "fire.geojson", json.dumps(fire))
     options = work.plan().options
     assert (options.reach_km, options.buildings, list(options.hazards)) == (12, ("d", "e"), ["Fire"])
-    assert ([optics.price for optics in options.optics], work.draft.changes_since(work.design)) == ([300], [])
+    assert ([optics.price for optics in options.optics], changes_since(work.draft, work.design)) == ([300], [])
     own.go("design").open_sites(design_bytes(work.plan()), "plan.geojson")
     assert own.work is not work
     assert own.work.plan().options == options

@@ -1,10 +1,10 @@
-from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.adopting import draft_of_design
 from rdcmccc.dashboard.state.jobs import Job
 
 
 def adopt(app, design):
     """Turn to a project that shows this design."""
-    app.projects.start(Draft.of_design(design, "Test")).open(design)
+    app.projects.start(draft_of_design(design, "Test")).open(design)
     return app.run()
 
 

@@ -3,7 +3,9 @@
 import pytest
 
 import rdcmccc
-from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state import adopting, steering
+from rdcmccc.dashboard.state.adopting import draft_of_design, draft_of_file, draft_of_sample
+from rdcmccc.dashboard.state.staleness import changes_since
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.state.workspace import Workspace
 from tests.dashboard.app import SITES_CSV
@@ -12,7 +14,7 @@ from tests.solvers.problems import mixed_problem
 
 @pytest.fixture
 def draft():
-    draft = Draft.of_file(Upload("own.csv", SITES_CSV.encode()))
+    draft = draft_of_file(Upload("own.csv", SITES_CSV.encode()))
     draft.set_center(draft.sites["a"])
     return draft
 
@@ -55,17 +57,17 @@ def test_two_centers_of_the_users_own_and_a_change_of_places(own):
 )
 def test_a_bad_choice_changes_nothing(draft, start, end, cause):
     draft.network.values["max_span_km"] = 20
-    draft.choose("require", "Alder", "Birch")
+    steering.choose(draft, "require", [("Alder", "Birch")])
     before = draft.problem()
     with pytest.raises(rdcmccc.InputError, match=cause):
-        draft.choose_all("require", [("c", "d"), (start, end)])
+        steering.choose(draft, "require", [("c", "d"), (start, end)])
     assert draft.problem() == before
 
 
 def test_a_choice_that_loses_an_end_stops_the_solve_until_it_is_lifted(own):
     draft = own.work.draft
-    draft.choose("forbid", "d", "a")
-    draft.choose("require", "e", "a")
+    steering.choose(draft, "forbid", [("d", "a")])
+    steering.choose(draft, "require", [("e", "a")])
     whole = draft.problem()
     for site, verb in (("e", "required"), ("d", "forbidden")):
         draft.area.dropped = ()
@@ -80,17 +82,17 @@ def test_a_choice_that_loses_an_end_stops_the_solve_until_it_is_lifted(own):
 def test_a_draft_adopts_any_problem():
     for seed in range(30):
         problem = mixed_problem(seed)
-        draft = Draft.of_design(rdcmccc.Design(problem, "unknown", "auto"), "Opened")
+        draft = draft_of_design(rdcmccc.Design(problem, "unknown", "auto"), "Opened")
         assert draft.problem() == problem
         plain = rdcmccc.Problem(problem.sites, problem.control_center, problem.pmus, delta_km=9)
         for other in (plain, problem):
-            draft.adopt(other)
+            adopting.adopt(draft, other)
             assert draft.problem() == other
 
 
 @pytest.mark.slow
 def test_solving_again_keeps_the_design_before_and_proving_keeps_the_bound():
-    work = Workspace(Draft.of_sample("tucson"))
+    work = Workspace(draft_of_sample("tucson"))
 
     def finish(job):
         assert job.wait(240).error is None
@@ -100,7 +102,7 @@ def test_solving_again_keeps_the_design_before_and_proving_keeps_the_bound():
     work.draft.solver.gap_percent = 50
     work.start_solve()
     first = finish(work.solve)
-    work.draft.choose("forbid", first.links[0].start, first.links[0].end)
+    steering.choose(work.draft, "forbid", [(first.links[0].start, first.links[0].end)])
     work.start_solve()
     second = finish(work.solve)
     assert work.previous is first
@@ -109,4 +111,4 @@ def test_solving_again_keeps_the_design_before_and_proving_keeps_the_bound():
     assert (work.design, work.solve) == (second, None)
     third = finish(work.proving)
     assert second.lower_bound <= third.lower_bound <= third.cost <= second.cost
-    assert (work.previous, work.draft.changes_since(third)) == (first, [])
+    assert (work.previous, changes_since(work.draft, third)) == (first, [])

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from rdcmccc.analysis.mends import suggest_links
+from rdcmccc.dashboard.state import steering
 from tests.dashboard.app import LINKS_CSV
 from tests.dashboard.pages.helpers import await_jobs
 
@@ -26,8 +27,8 @@ def test_the_verdict_counts_exposure_and_one_click_mends_it(app):
 def test_the_choice_at_fault_is_named_and_lifted(own):
     own.go("network").upload("Open the grid", "lines.csv", LINKS_CSV).go("design")
     first = own.solve("paths")
-    own.work.draft.choose("forbid", "d", "e")
-    own.work.draft.choose("forbid", "b", "c")
+    steering.choose(own.work.draft, "forbid", [("d", "e")])
+    steering.choose(own.work.draft, "forbid", [("b", "c")])
     assert own.run().press("Solve").work.design.status == "infeasible"
     assert "At fault: forbidding Birch (b) – Cedar (c)." in own.text
     assert own.press("Lift the 1 choice").work.design.links == first.links

@@ -3,14 +3,14 @@ from dataclasses import replace
 import pytest
 
 import rdcmccc
-from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.adopting import draft_of_sample
 from rdcmccc.files.export import export_bytes
 from rdcmccc.samples import SAMPLES
 
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_each_sample_opens_as_its_own_problem(name):
-    assert Draft.of_sample(name).problem() == rdcmccc.load_sample(name)
+    assert draft_of_sample(name).problem() == rdcmccc.load_sample(name)
 
 
 def test_solving_gives_the_library_design_and_marks_it_once_inputs_change(app):

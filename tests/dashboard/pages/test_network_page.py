@@ -3,7 +3,7 @@ import json
 import pytest
 
 import rdcmccc
-from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.adopting import draft_of_design
 from rdcmccc.dashboard.state.network_files import LinesDraft
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.files.read.lines import read_lines
@@ -130,7 +130,7 @@ def test_drawn_lines_are_rights_of_way_as_the_library_reads_them(app):
 def test_the_rights_of_way_of_a_design_pass_a_site_that_is_left_out_and_take_fibre():
     problem = rdcmccc.load_sample("lines")
     along = problem.link_options.along
-    draft = Draft.of_design(rdcmccc.Design(problem, "unknown", "auto"), "Opened")
+    draft = draft_of_design(rdcmccc.Design(problem, "unknown", "auto"), "Opened")
     assert draft.problem() == problem
     gone = next(site for site in problem.sites.ids if site in along.reached - {*problem.pmus, "S01"})
     draft.area.dropped = (gone,)

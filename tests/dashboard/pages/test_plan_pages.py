@@ -74,7 +74,7 @@ def test_a_hazard_is_mended_in_one_click(app):
     options = LinkOptions(corridors=[Corridor(*ends) for ends in ("01", "12", "23", "30")])
     problem = Problem(SITES, "0", ["1"], faults=0, delta_km=200, link_options=options)
     assert "There is no hazard yet" in adopt(app, solve(problem, "paths")).go("hazards").text
-    app.work.draft.add_hazard("River", [Area([(10, -5), (20, -5), (20, 5), (10, 5)])])
+    app.work.draft.plan.add_hazard("River", [Area([(10, -5), (20, -5), (20, 5), (10, 5)])])
     assert "River cuts off 1 PMU: none inside the area and 1 outside it." in await_jobs(app.run()).text
     assert app.press("**M1:").work.design.cost >= 110
     assert "River cuts off no PMU" in app.go("hazards").text

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from rdcmccc import solve
-from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state.adopting import draft_of_file
 from rdcmccc.dashboard.state.projects import Projects
 from rdcmccc.dashboard.state.saved import store
 from rdcmccc.dashboard.state.uploads import Upload
@@ -37,7 +37,7 @@ def save_changes(home, designs, tell_saved, at_each_line):
         return trace
 
     projects = Projects(home)
-    work = projects.start(Draft.of_file(upload(0)))
+    work = projects.start(draft_of_file(upload(0)))
     for change, design in enumerate(designs):
         changed(work.draft, change)
         work.show(design, ())
@@ -64,7 +64,7 @@ def kill_at(moment, home, designs):
 
 
 def main(folder, kills):
-    designs = [solve(changed(Draft.of_file(upload(0)), change).problem(), "sweep") for change in range(CHANGES)]
+    designs = [solve(changed(draft_of_file(upload(0)), change).problem(), "sweep") for change in range(CHANGES)]
     lines = []
     save_changes(folder / "whole", designs, lambda: None, lambda: lines.append(1))
     for moment in random.Random(1).sample(range(len(lines)), kills):

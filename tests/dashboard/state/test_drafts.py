@@ -5,10 +5,11 @@ from dataclasses import fields, replace
 import pytest
 
 import rdcmccc
-from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state import adopting, steering
+from rdcmccc.dashboard.state.adopting import draft_of_design, draft_of_file
 from rdcmccc.dashboard.state.network_draft import PriceDraft
 from rdcmccc.dashboard.state.network_files import LinesDraft
-from rdcmccc.dashboard.state.staleness import changes_between
+from rdcmccc.dashboard.state.staleness import changes_between, changes_since
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.model.courses import apart_km
@@ -33,7 +34,7 @@ def upload(name, text):
 
 @pytest.fixture
 def draft():
-    draft = Draft.of_file(upload("own.csv", SITES_CSV))
+    draft = draft_of_file(upload("own.csv", SITES_CSV))
     draft.set_center(draft.sites["a"])
     return draft
 
@@ -56,7 +57,7 @@ def test_undo_and_redo_walk_through_every_state(along):
         "delta": lambda: setattr(draft.delta, "value", 77),
         "the PMUs": lambda: draft.toggle_pmu("d"),
         "the PMUs, the classes": lambda: draft.add_needs({"e": Need(0, name="Records")}),
-        "the required or forbidden links": lambda: draft.choose("forbid", "a", "c"),
+        "the required or forbidden links": lambda: steering.choose(draft, "forbid", [("a", "c")]),
         "the network": lambda: draft.network.lines.where.update(kV=("60",)),
         "the sites": lambda: draft.read({"columns": {"name": "owner"}}),
     }
@@ -75,7 +76,7 @@ def test_undo_shows_the_design_that_answered_those_inputs(draft):
     work = Workspace(draft)
     first = solved(work)
     work.history.note()
-    draft.choose("forbid", "b", "c")
+    steering.choose(draft, "forbid", [("b", "c")])
     assert solved(work).links != first.links
     work.undo()
     assert work.design is first
@@ -90,7 +91,7 @@ def test_no_rule_can_change_and_leave_a_design_current(draft):
         other = next((choice for choice, _ in rule.choices if choice != value), other)
         now = replace(then, **{name: other})
         assert len(changes_between(then, now)) == (rule.topic != "display"), name
-        draft.adopt(now)
+        adopting.adopt(draft, now)
         assert [getattr(draft.problem(), part.name) for part in fields(now)] == [
             getattr(now, p.name) for p in fields(now)
         ]
@@ -143,8 +144,8 @@ def test_an_opened_design_asks_for_its_unserved_pmus_again(draft):
     asked = draft.problem()
     served = asked.only(["b", "c"]).with_faults({"b": 1})
     design = rdcmccc.solve(served, "paths").for_request(asked, {"e": "has no route"})
-    opened = Draft.of_design(design, "Opened")
-    assert (opened.problem(), opened.changes_since(design)) == (asked, [])
+    opened = draft_of_design(design, "Opened")
+    assert (opened.problem(), changes_since(opened, design)) == (asked, [])
 
 
 def test_a_design_on_a_wider_or_narrower_study_area_opens_in_its_project(draft):
@@ -159,7 +160,7 @@ def test_a_design_on_a_wider_or_narrower_study_area_opens_in_its_project(draft):
 
 
 def test_a_choice_stays_on_its_ground_when_the_lines_are_cut_anew(along):
-    along.choose("forbid", "a", "c")
+    steering.choose(along, "forbid", [("a", "c")])
     tee = LINES + '60,"LINESTRING (-111.95 33.45, -111.9 33.4)"\n'
     along.network.lines = along.network.lines.newer(upload("lines.csv", tee))
     forbidden = along.problem().forbid
@@ -173,7 +174,7 @@ def test_a_choice_stays_on_its_ground_when_the_lines_are_cut_anew(along):
 def test_a_design_with_a_mend_costs_nothing_once_it_is_built(along):
     work = Workspace(along)
     along.toggle_pmu("e")
-    along.choose("require", "e", "d")
+    steering.choose(along, "require", [("e", "d")])
     assert solved(work).cost > 0
     work.mark_built(work.plan())
     assert solved(work).cost == 0
@@ -181,7 +182,7 @@ def test_a_design_with_a_mend_costs_nothing_once_it_is_built(along):
 
 def test_the_fibre_of_an_opened_design_stays_when_the_file_of_lines_is_opened(along):
     along.network.set_existing(LinesDraft("fibre", along.network.lines.upload, where={"kV": ("230",)}))
-    opened = Draft.of_design(rdcmccc.Design(along.problem(), "unknown", "auto"), "Opened")
+    opened = draft_of_design(rdcmccc.Design(along.problem(), "unknown", "auto"), "Opened")
     opened.network.set_lines(along.network.lines)
     assert {way.ends for way in opened.link_options().along.existing} == {frozenset("ab"), frozenset("bc")}
 
@@ -192,8 +193,8 @@ def test_an_approved_plan_stays_current_and_is_kept_with_its_years(along):
     first = solved(work)
     years = work.plan().stages.year_of
     work.approve(work.plan())
-    assert (along.changes_since(work.design), work.plan().stages.year_of) == ([], years)
-    along.adopt(along.problem())
+    assert (changes_since(along, work.design), work.plan().stages.year_of) == ([], years)
+    adopting.adopt(along, along.problem())
     assert (along.choices, along.approved.design) == ((), first)
     along.set_pmus(["b", "e"])
     second = solved(work)
@@ -212,7 +213,7 @@ def test_prices_wait_while_money_is_off(along):
     assert along.problem().link_options.cost_unit == "km"
     network.count_in_money(True)
     assert along.problem() == priced
-    assert Draft.of_design(rdcmccc.Design(priced, "unknown", "auto"), "Opened").problem() == priced
+    assert draft_of_design(rdcmccc.Design(priced, "unknown", "auto"), "Opened").problem() == priced
 
 
 def test_a_link_beside_the_lines_is_adopted_without_losing_their_file(along):
@@ -220,7 +221,7 @@ def test_a_link_beside_the_lines_is_adopted_without_losing_their_file(along):
     radio = rdcmccc.Corridor("e", "c", cost=5, medium="microwave")
     mended = replace(problem, link_options=replace(problem.link_options, corridors=[radio]))
     for wanted in (mended, problem):
-        along.adopt(wanted)
+        adopting.adopt(along, wanted)
         assert (along.problem(), along.network.lines) == (wanted, lines)
     with pytest.raises(rdcmccc.InputError, match="cost of its own"):
-        along.add_link(replace(radio, cost=None))
+        steering.add_link(along, replace(radio, cost=None))

@@ -15,11 +15,12 @@ import pytest
 import rdcmccc
 from rdcmccc.dashboard.pages.compare import Compare
 from rdcmccc.dashboard.pages.trade_offs import TradeOffs
-from rdcmccc.dashboard.state import network_draft
-from rdcmccc.dashboard.state.draft import Draft
+from rdcmccc.dashboard.state import network_draft, steering
+from rdcmccc.dashboard.state.adopting import draft_of_file
 from rdcmccc.dashboard.state.projects import Projects
 from rdcmccc.dashboard.state.saved import codec, running_jobs, store
 from rdcmccc.dashboard.state.saved.codec import Decoder, Encoder
+from rdcmccc.dashboard.state.staleness import changes_since
 from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.state.workspace import Workspace
 from rdcmccc.model.option import Option
@@ -40,7 +41,7 @@ def home(tmp_path):
 def tab(home):
     """A tab with an upload and a design, all saved."""
     projects = Projects(home)
-    work = projects.start(Draft.of_file(Upload("own.csv", SITES_CSV.encode())))
+    work = projects.start(draft_of_file(Upload("own.csv", SITES_CSV.encode())))
     work.draft.set_center(work.draft.sites["a"])
     work.show(rdcmccc.solve(work.draft.problem(), "sweep"), ())
     projects.save()
@@ -88,7 +89,7 @@ def test_format_1_opens_whole(home):
     assert [{way.start, way.end} for way in options.along.existing] == [{"a", "b"}]
     assert (draft.solver.time_limit_s, draft.solver.gap_percent, draft.solver.seed) == (20, 0.5, 7)
     assert (design.status, design.problem.pmus, project.work.previous.problem.require) == ("optimal", ("b", "c"), ())
-    assert (draft.changes_since(design), problem.tie_centers, problem.relays) == ([], False, "all")
+    assert (changes_since(draft, design), problem.tie_centers, problem.relays) == ([], False, "all")
     assert project.work.ticks[-1].cost == design.cost
     compare, curve = project.page("compare", Compare), project.page("trade_offs", TradeOffs).tasks["faults"]
     assert compare.kept["Plan A"] is project.work.previous
@@ -149,7 +150,7 @@ def test_two_tabs_keep_what_each_did(tab, home):
 def test_two_tabs_that_change_different_inputs_share_one_project(tab, home):
     other = Projects(home)
     other.current.work.draft.network.values["detour"] = 1.3
-    other.current.work.draft.choose("forbid", "b", "c")
+    steering.choose(other.current.work.draft, "forbid", [("b", "c")])
     other.save()
     set_delta(tab, 70.0)
     for projects in (tab, other, Projects(home)):
@@ -217,8 +218,8 @@ def test_the_saved_names_stay():
 def test_a_whole_programme_comes_back(tab):
     work, draft = tab.current.work, tab.current.work.draft
     draft.add_needs({"d": rdcmccc.Need(0, delta_km=50, name="Records", weight=2)})
-    draft.add_link(rdcmccc.Corridor("e", "c", cost=5, medium="microwave", delay_ms=0.1))
-    draft.add_hazard("Fire", [rdcmccc.Area([(-112, 33), (-111, 33), (-111, 34)])])
+    steering.add_link(draft, rdcmccc.Corridor("e", "c", cost=5, medium="microwave", delay_ms=0.1))
+    draft.plan.add_hazard("Fire", [rdcmccc.Area([(-112, 33), (-111, 33), (-111, 34)])])
     draft.plan.yearly_budget, draft.plan.values["reach_km"] = (15.0, 20.0), 40.0
     draft.plan.buildings.column, draft.plan.buildings.values = "owner", ("North",)
     work.approve(work.plan(), 2)
