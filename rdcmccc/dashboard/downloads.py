@@ -17,13 +17,22 @@ _SESSION = "recent downloads"
 _SUFFIX = re.compile(r"\.(csv|tsv|txt|xlsx?|xlsm|ods|(geo)?json|km[lz]|gpkg|zip|shp|gz)\b", re.IGNORECASE)
 
 
+def without_suffix(title: str) -> str:
+    """A project's title, less the suffix of the file that it was named after.
+
+    >>> without_suffix("north_sites.csv (2)")
+    'north_sites (2)'
+    """
+    return _SUFFIX.sub("", title)
+
+
 def file_name(title: str, what: str, suffix: str) -> str:
     """The name of a download, from the title of its project.
 
     >>> file_name("Plan v1.2", "report", ".html"), file_name("North-design.geojson", "design", ".csv")
     ('plan-v1.2-report.html', 'north-design.csv')
     """
-    stem = re.sub(r"[^\w.]+", "-", _SUFFIX.sub("", title).lower()).strip("-.").removesuffix("-design")
+    stem = re.sub(r"[^\w.]+", "-", without_suffix(title).lower()).strip("-.").removesuffix("-design")
     return f"{stem or 'network'}-{what}{suffix}"
 
 

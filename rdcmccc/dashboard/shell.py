@@ -213,7 +213,8 @@ def require_design(*, or_verdict: bool = False) -> Design:
         st.stop()
     if changes := changes_since(work.draft, design):
         st.warning(f"{out_of_date_text(changes)} This page shows the design as it was solved.")
-    if cautions := [*([f"{design.served_text}."] if design.eased or design.unserved else []), *design.warnings]:
+    short = design.found and (design.eased or design.unserved)
+    if cautions := [*([f"{design.served_text}."] if short else []), *design.warnings]:
         st.warning(plain(" ".join(cautions)))
     return design
 

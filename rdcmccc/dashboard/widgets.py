@@ -16,7 +16,8 @@ from rdcmccc.dashboard.state.uploads import Upload
 from rdcmccc.dashboard.state.workspace import Refusal
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
-from rdcmccc.model import wording
+from rdcmccc.files.read.typed import parse_amount
+from rdcmccc.model import checks, wording
 from rdcmccc.model.sites import Sites
 
 _REFRESH_S, _EAGER_REFRESH_S = 0.6, 0.2
@@ -143,6 +144,44 @@ def typing(key: str, value: float | str | None, on_change: Callable[[str], objec
     return showing(key, refusals[key].typed if key in refusals else text, enter)
 
 
+def amount_input(
+    label: str,
+    owner: object,
+    name: str,
+    hint: str,
+    *,
+    key: str = "",
+    zero: bool = False,
+    optional: bool = False,
+    scale: float = 1.0,
+    width: int | None = None,
+) -> None:
+    """A typed number such as 45k, tied to an attribute.
+
+    Args:
+        label: Stands over it.
+        owner: Has the attribute.
+        name: The attribute's name.
+        hint: Its help.
+        key: Tells it from other boxes, if the owner's class and the name do not.
+        zero: Whether it may be 0. It may never be less.
+        optional: Whether it may be empty, which stores None.
+        scale: What is shown for a stored 1, as 1.609344 is for a price per km that is typed per mile.
+        width: In pixels; by default it takes what there is.
+    """
+    key, value = key or f"{type(owner).__name__}.{name}", getattr(owner, name)
+
+    def enter(text: str) -> None:
+        if optional and not text.strip():
+            setattr(owner, name, None)
+        else:
+            setattr(owner, name, checks.number(parse_amount(text, f"“{label}”"), f"“{label}”", above=not zero) / scale)
+
+    with st.container(width=width or "stretch"):
+        st.text_input(label, help=hint, **typing(key, value and value * scale, enter))
+        show_complaint(key)
+
+
 def refused() -> bool:
     """Whether something that was typed stands refused, so that work begun now would use another value."""
     return bool(session.workspace().refused)
@@ -192,6 +231,13 @@ def upload_box(label: str, *, key: str, hint: str, on_upload: Callable[[Upload],
     show_complaint(key)
 
 
+def listed(markdown: str, label: str, on_click: Callable[[], None], *, key: str, hint: str) -> None:
+    """A line of a list, with the button that takes it out."""
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
+        st.markdown(markdown, width="stretch")
+        st.button(label, key=key, on_click=on_click, help=hint)
+
+
 def complain(name: str, error: InputError) -> None:
     """From a callback, leave an error for `show_complaint` to show beside the widget."""
     st.session_state[f"{name}.complaint"] = str(error)
@@ -208,22 +254,32 @@ def choose_cells(label: str, sites: Sites, owner: object, hint: str, *, key: str
     binding = bound(owner, "column", then=lambda: setattr(owner, "values", ()), key=f"{key}.column")
     column = st.selectbox(label, sites.columns, index=None, placeholder="All, or choose a column", help=hint, **binding)
     if column is not None:
-        choose_values(plain(f"Where {column} is"), sites, column, hint, bound(owner, "values", key=f"{key}.{column}"))
+        choose_site_values(
+            plain(f"Where {column} is"), sites, column, hint, bound(owner, "values", key=f"{key}.{column}")
+        )
 
 
-def choose_values(label: str, sites: Sites, column: str, hint: str, binding: dict[str, Any]) -> None:
-    """A choice among the cells of a column, commonest first. Rare ones in a long column are typed."""
-    counts = Counter(sites.column(column))
-    offered = dict.fromkeys(
-        [*(cell for cell, _ in counts.most_common(_MOST_VALUES)), *st.session_state[binding["key"]]]
-    )
+def choose_values(label: str, counts: Mapping[str, int], noun: str, hint: str, binding: dict[str, Any]) -> None:
+    """A choice among the cells of a column, each with the count of the things that have it, named by `noun`.
+
+    Of a long column the commonest are listed, and the others are typed.
+    """
+    common = [cell for cell, _ in Counter(counts).most_common(_MOST_VALUES)]
+    typed = not 0 < len(counts) <= _MOST_VALUES
     st.multiselect(
         label,
-        offered,
-        format_func=lambda cell: f"{cell or '(empty)'} ({wording.count_text(counts[cell], 'site')})",
-        accept_new_options=len(counts) > _MOST_VALUES,
+        dict.fromkeys([*common, *st.session_state[binding["key"]]]),
+        format_func=lambda cell: (
+            f"{cell or '(empty)'} ({wording.count_text(counts[cell], noun)})" if cell in counts else cell
+        ),
+        accept_new_options=typed,
         filter_mode="contains",
-        placeholder="Choose values",
+        placeholder="Choose values" if counts else "Type a value",
         help=hint,
         **binding,
     )
+
+
+def choose_site_values(label: str, sites: Sites, column: str, hint: str, binding: dict[str, Any]) -> None:
+    """As `choose_values`, for a column of the sites."""
+    choose_values(label, Counter(sites.column(column)), "site", hint, binding)

@@ -111,7 +111,7 @@ def comparison_layers(comparison: Comparison) -> list[Layer]:
 
     return [
         along(second, comparison.common, Style(styles.GREY, 3), "In both"),
-        along(first, comparison.removed, Style("#d55e00", 3.5, dash="dots"), "Removed: only in A"),
+        along(first, comparison.removed, Style(styles.ORANGE, 3.5, dash="dots"), "Removed: only in A"),
         along(second, comparison.added, Style(styles.ACCENT, 4), "Added: only in B"),
         *_sites(second),
     ]

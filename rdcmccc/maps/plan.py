@@ -39,7 +39,7 @@ def today_layers(problem: Problem, audit: Audit, beneath: Sequence[Layer]) -> li
         )
         for state, (label, style) in _TODAY.items()
     ]
-    bold = replace(styles.EXISTING, color=styles.ACCENT, dash="")
+    bold = styles.EXISTING_BOLD
     kept = (layer for layer in beneath if layer.style.names != "pmu")
     return [*(replace(layer, style=bold) if layer.label == "Existing fibre" else layer for layer in kept), *states]
 

@@ -81,11 +81,11 @@ def class_layers(design: Design, *, clickable: bool = False) -> list[Layer]:
     """Each section in the colour of the most demanding class whose routes take it."""
     looks = [(f"Carries {name}", styles.class_color(rank)) for rank, name in enumerate(design.asked.classes)]
     ranks: dict[frozenset[str], int] = {}
-    for rank, pmus in enumerate(design.asked.classes.values()):
+    for rank, pmus in enumerate([*design.asked.classes.values(), design.problem.centers]):
         for route in (route for pmu in pmus for route in design.routes.get(pmu, ())):
             for link in design.links_on(route):
                 ranks.setdefault(link.ends, rank)
-    looks.append(("Carries no PMU", styles.GREY))
+    looks += [("Ties the centers", styles.INK), ("Carries no PMU", styles.GREY)]
     return _colored(design, looks, lambda section: ranks.get(section.links[0].ends, -1), clickable)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-INK, PAPER = "ink", "paper"  # stand for the text and background colours of the page, light or dark
+INK = "ink"  # stands for the colour of the page's text, light or dark
 GREY, ALERT, ACCENT = "#8a929c", "#e03131", "#0072b2"
 AMBER, GREEN, VIOLET, ORANGE = "#e69f00", "#009e73", "#785ef0", "#d55e00"
 
@@ -33,6 +33,7 @@ BACKUP_CENTER = Style(INK, 8, "open-diamond", names="center")
 CORRIDOR = Style(GREY, 1.2, opacity=0.6)
 FAINT_LINK = Style(GREY, 2.5, opacity=0.7)
 EXISTING = Style(GREY, 2.5, dash="dots")
+EXISTING_BOLD = Style(ACCENT, 2.5)
 NO_GO = Style(ALERT, 1, opacity=0.6)
 AT_FAULT = Style(ALERT, 9, "halo")
 CUT_SITE = Style(ALERT, 8, "cross")

@@ -1,14 +1,15 @@
 """The figures behind each link's cost and delay. Every default is an assumption, and says where it comes from."""
 
-from functools import partial
+from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
-from rdcmccc.dashboard.inputs import option_inputs
+from rdcmccc.dashboard.inputs import option_inputs, rule_inputs
 from rdcmccc.dashboard.state.draft import Draft
-from rdcmccc.dashboard.state.network_draft import MONEY_OPTIONS, PLAIN_OPTIONS, NetworkDraft
-from rdcmccc.dashboard.text import plain
+from rdcmccc.dashboard.state.network_draft import MONEY_OPTIONS, PLAIN_OPTIONS
 from rdcmccc.dashboard.widgets import showing
+from rdcmccc.model.option import Option
 
 
 def show(draft: Draft) -> None:
@@ -25,13 +26,20 @@ def show(draft: Draft) -> None:
             hint = "Otherwise a link costs its length in km, or what its file says."
             binding = showing("in_money", network.priced, network.count_in_money)
             st.toggle("Count cost in money", help=hint, **binding)
+        if topic == "length":
+            rule_inputs.show_rule(draft, "length_unit")
         for option in shown:
             if option.topic == topic:
-                value = network.values[option.name]
-                option_inputs.show(option, value, partial(_set, network, option.name), draft)
-                if option.name.endswith("price_per_km") and value and draft.units.length_unit == "mi":
-                    st.caption(plain(f"That is {draft.units.price_per_length(value)}."))
+                _show_option(draft, option)
 
 
-def _set(network: NetworkDraft, name: str, value: object) -> None:
-    network.values[name] = value
+def _show_option(draft: Draft, option: Option) -> None:
+    values, name, km = draft.network.values, option.name, 1.0
+    if name.endswith("price_per_km"):
+        word, km = draft.priced_length
+        option = replace(option, label=option.label.replace("per km", f"per {word}"))
+
+    def scaled(value: Any, factor: float) -> Any:
+        return value if value is None or km == 1 else value * factor
+
+    option_inputs.show(option, scaled(values[name], km), lambda new: values.update({name: scaled(new, 1 / km)}), draft)

@@ -52,18 +52,8 @@ def show(work: Workspace) -> None:
             **widgets.showing("earlier_choice", None, lambda at: steering.lift(draft, earlier[at])),
         )
     for choice in dict.fromkeys(latest):
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
-            st.markdown(f"{_DONE[choice.verb]} {plain(choice.label)}", width="stretch")
-            st.button(
-                "Lift",
-                key=f"lift.{hash(choice)}",
-                on_click=steering.lift,
-                args=(
-                    draft,
-                    choice,
-                ),
-                help="Drop this choice.",
-            )
+        text, lift = f"{_DONE[choice.verb]} {plain(choice.label)}", partial(steering.lift, draft, choice)
+        widgets.listed(text, "Lift", lift, key=f"lift.{hash(choice)}", hint="Drop this choice.")
     if len(draft.choices) > 1:
         st.button("Lift all choices", on_click=setattr, args=(draft, "choices", ()), help="Undo brings them back.")
     plan_inputs.show_earlier(draft)

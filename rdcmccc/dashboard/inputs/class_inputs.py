@@ -1,13 +1,13 @@
 """The classes of PMUs: a small table, and the inputs of one class at a time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import streamlit as st
 
 from rdcmccc.dashboard import widgets
-from rdcmccc.dashboard.inputs import delta_inputs
-from rdcmccc.dashboard.inputs.site_search import MOST_LISTED_SITES
+from rdcmccc.dashboard.inputs import delta_inputs, file_inputs, site_search
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.classes_draft import PmuClass
 from rdcmccc.dashboard.state.draft import Draft
@@ -19,7 +19,6 @@ from rdcmccc.errors import InputError
 from rdcmccc.files.read.typed import parse_number
 from rdcmccc.model import checks, wording
 
-_MOST_TAGS = 60
 _FILE_HELP = (
     "A table with a column for the site, and the columns R and delta. The columns class and weight are optional. "
     "Each site with one of these cells filled gets a PMU."
@@ -73,7 +72,8 @@ def _edit(work: Workspace, members: dict[str, tuple[str, ...]]) -> None:
         if labels:
             remove = partial(draft.classes.remove, draft.classes.by_name[labels[editing.number]])
             st.button("Remove it", on_click=remove, help="Its PMUs stay, with the R and delta above.")
-    widgets.upload_box("Or open a table of needs", key="needs_file", hint=_FILE_HELP, on_upload=partial(_open, work))
+    take = partial(_open, work)
+    file_inputs.show("Or open a table of needs", key="needs_file", hint=_FILE_HELP, take=take, asks="encoding")
 
 
 def _edit_need(draft: Draft, row: PmuClass) -> None:
@@ -111,7 +111,7 @@ def _edit_sites(work: Workspace, label: str, pmus: tuple[str, ...]) -> None:
     row, centers = classes.by_name[label], (draft.center, draft.backup)
     key = f"class.{row.number}.{draft.area.edition}"
 
-    def take(chosen: list[str]) -> None:
+    def take(chosen: Sequence[str]) -> None:
         draft.set_class([site for site in chosen if site not in pmus], label)
         draft.set_class([site for site in pmus if site not in chosen], None)
 
@@ -120,38 +120,26 @@ def _edit_sites(work: Workspace, label: str, pmus: tuple[str, ...]) -> None:
     if column := st.selectbox("Sort by a column", sites.columns, index=None, placeholder="None", help=hint, **binding):
         hint = "A site with one of these values is in this class, unless an earlier class has it."
         binding = bound(row, "values", key=f"{key}.{column}")
-        widgets.choose_values(plain(f"In it where {column} is"), sites, column, hint, binding)
+        widgets.choose_site_values(plain(f"In it where {column} is"), sites, column, hint, binding)
     without = [site for site, own in classes.of_sites(sites).items() if own is row and site not in (*pmus, *centers)]
     if without:
         equip, hint = partial(draft.set_pmus, [*draft.pmus_or_none(), *without]), "They are in the class, with no PMU."
         st.button(f"Give {wording.count_text(len(without), 'more site')} a PMU", on_click=equip, help=hint)
-    if len(sites) <= MOST_LISTED_SITES and len(pmus) <= _MOST_TAGS:
-        st.multiselect(
-            "Its PMUs",
-            [site for site in sites.ids if site not in centers],
-            format_func=lambda site: sites[site].label,
-            filter_mode="contains",
-            placeholder="Search by name or id",
-            help="A site that you add gets a PMU. One that you take out keeps its PMU.",
-            **showing(f"{key}.pmus", pmus, take),
-        )
+    hint = "A site that you add gets a PMU. One that you take out keeps its PMU."
+    site_search.show_several("Its PMUs", draft, pmus, take, key=f"class.{row.number}.pmus", hint=hint)
     hint = "A click on a site then puts it in this class, or takes it out."
     st.button("Pick them on the map", on_click=setattr, args=(work, "click_sets", f"class:{label}"), help=hint)
 
 
-def _open(work: Workspace, upload: Upload) -> None:
+def _open(work: Workspace, upload: Upload, layer: str | None = None, encoding: str | None = None) -> None:
     from rdcmccc.files.read.needs_file import read_needs
 
     draft, before = work.draft, work.draft.delta.text
-    needs = read_needs(upload.open(), draft.area.all)
+    needs = read_needs(upload.open(), draft.area.all, layer=layer, encoding=encoding)
     draft.add_needs(needs)
     outside = sum(site not in draft.sites for site in needs)
     work.news.append(
         f"{upload.name} gives the needs of {wording.count_text(len(needs), 'site')}."
         + (f" The filters on the Sites page leave out {outside:,} of them." if outside else "")
-        + (
-            f" To match its unit, the other PMUs' delta is now {draft.delta.text}."
-            if draft.delta.text != before
-            else ""
-        )
+        + (f" For PMUs in no class, delta is now {draft.delta.text}." if draft.delta.text != before else "")
     )

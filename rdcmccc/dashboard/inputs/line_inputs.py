@@ -6,6 +6,7 @@ from itertools import cycle
 
 import streamlit as st
 
+from rdcmccc.dashboard import widgets
 from rdcmccc.dashboard.inputs import option_inputs
 from rdcmccc.dashboard.state.network_files import AreasDraft, LinesDraft
 from rdcmccc.dashboard.text import plain
@@ -44,20 +45,9 @@ def choose_filters(lines: LinesDraft, key: str, noun: str) -> None:
     )
     for title, values in lines.where.items():
         counts = columns[title].counts if title in columns else {}
-        labels = {value: f"{value or '(empty)'} ({count:,})" for value, count in counts.items()}
-        st.multiselect(
-            plain(f"Keep the {noun} where {title} is"),
-            dict.fromkeys([*counts, *values]),
-            format_func=partial(_label, labels),
-            accept_new_options=not counts,
-            placeholder="Choose values" if counts else "Type a value",
-            help="With no value chosen, this column keeps every row.",
-            **showing(f"{key}.where.{title}", values, partial(keep_values, title)),
-        )
-
-
-def _label(labels: dict[str, str], value: str) -> str:
-    return labels.get(value, value)
+        binding = showing(f"{key}.where.{title}", values, partial(keep_values, title))
+        hint = "With no value chosen, this column keeps every row."
+        widgets.choose_values(f"Keep the {noun} where {plain(title)} is", counts, "row", hint, binding)
 
 
 def choose_distances(lines: LinesDraft) -> None:

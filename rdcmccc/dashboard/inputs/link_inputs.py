@@ -11,8 +11,6 @@ from rdcmccc.dashboard.state import session, steering
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
-from rdcmccc.files.read.typed import parse_amount
-from rdcmccc.model import checks
 from rdcmccc.model.links import Corridor
 from rdcmccc.model.sites import Site
 
@@ -36,9 +34,8 @@ def show(draft: Draft) -> None:
         network.added = tuple(other for other in network.added if other != link)
 
     for at, link in list(enumerate(network.added))[-_MOST_SHOWN:]:
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
-            st.markdown(plain(_text(draft, link)), width="stretch")
-            st.button("Remove", key=f"added_link.{at}", on_click=remove, args=(link,), help="Plan without this link.")
+        text, hint = plain(_text(draft, link)), "Plan without this link."
+        widgets.listed(text, "Remove", partial(remove, link), key=f"added_link.{at}", hint=hint)
     if len(network.added) > _MOST_SHOWN:
         label = f"Remove all {len(network.added):,}"
         st.button(label, on_click=setattr, args=(network, "added", ()), help="Only the last are listed.")
@@ -61,9 +58,6 @@ def _text(draft: Draft, link: Corridor) -> str:
 def _add(draft: Draft, new: _NewLink) -> None:
     def set_end(name: str, site: Site | None) -> None:
         setattr(new, name, site and site.id)
-
-    def enter(name: str, what: str, text: str) -> None:
-        setattr(new, name, checks.number(parse_amount(text, what), what) if text.strip() else None)
 
     def add() -> None:
         try:
@@ -89,10 +83,11 @@ def _add(draft: Draft, new: _NewLink) -> None:
         )
     medium, cost, delay = st.columns(3, gap="xsmall")
     medium.text_input("Medium", help="Such as microwave or leased.", **widgets.bound(new, "medium"))
-    binding = widgets.typing("new_link.cost", new.cost, partial(enter, "cost", "The cost"))
-    cost.text_input("Cost", help="For the whole link, in the unit of all other costs.", **binding)
-    binding = widgets.typing("new_link.delay", new.delay_ms, partial(enter, "delay_ms", "The delay"))
-    delay.text_input("Delay (ms)", help="If empty, that of fibre of the same length.", **binding)
+    with cost:
+        hint, scale = "For the whole link, in the unit of all other costs.", draft.units.in_cost_unit(1)
+        widgets.amount_input("Cost", new, "cost", hint, zero=True, optional=True, scale=scale)
+    with delay:
+        hint = "If empty, that of fibre of the same length."
+        widgets.amount_input("Delay (ms)", new, "delay_ms", hint, zero=True, optional=True)
     st.button("Add the link", on_click=add, help="A solve buys it only if it is worth its cost.")
-    for name in ("new_link.cost", "new_link.delay", "new_link"):
-        widgets.show_complaint(name)
+    widgets.show_complaint("new_link")

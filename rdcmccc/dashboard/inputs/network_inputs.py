@@ -124,10 +124,12 @@ def _choose_existing(draft: Draft, loaded: LinkOptions) -> None:
     count, laid = len(listed_links(loaded)["existing"]), chosen.fibre_on_ways is not None
     given = chosen.lines is not None and chosen.lines.given_ways is not None and chosen.lines.given_ways.existing
     if (fibre := chosen.existing or (chosen.lines if given or chosen.drawn_fibre else None)) is None:
-        st.write("Fibre in the ground costs nothing, but its delay counts. It is drawn dotted.")
+        st.write("Fibre in the ground costs nothing, but its delay counts.")
     else:
         _sum_up(draft, fibre, wording.count_text(count, "existing link"))
         if chosen.existing is not None:
+            if chosen.lines is not None and chosen.existing.reads_as(chosen.lines):
+                st.warning("All the lines now count as fibre in the ground. Filter by the column that says which are.")
             _choose_reading(draft, fibre, "existing", "fibre", as_ways=laid, failed=not count)
         hint = "Plan as if nothing were built."
         st.button("Remove the existing fibre", on_click=chosen.set_existing, args=(None,), help=hint)

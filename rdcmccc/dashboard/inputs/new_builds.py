@@ -17,13 +17,13 @@ _PRICE = "new_build_price_per_km"
 def ask_price(draft: Draft, then: Callable[[], object]) -> None:
     """A button that asks for the price, allows straight new builds at it, and calls `then`."""
     network = draft.network
-    own = network.values[_PRICE]
+    own, (word, km) = network.values[_PRICE], draft.priced_length
 
     def allow() -> None:
         try:
             if not (text := st.session_state["new_builds.price"].strip()):
-                raise InputError("Give the price of a km of straight new build first.")
-            network.values[_PRICE] = PLAIN_OPTIONS[_PRICE].checked(parse_amount(text, "The price"))
+                raise InputError(f"Give the price of a {word} of straight new build first.")
+            network.values[_PRICE] = PLAIN_OPTIONS[_PRICE].checked(parse_amount(text, "The price")) / km
         except InputError as error:
             widgets.complain("new_builds", error)
             return
@@ -32,9 +32,14 @@ def ask_price(draft: Draft, then: Callable[[], object]) -> None:
 
     asking = st.popover("Allow straight new builds", width="stretch", help="It asks for their price.")
     with asking, st.form("new_builds", border=False):
-        st.write(plain(f"{_usual_text(draft)} A new route needs land and a trench or poles, and costs more."))
-        hint = "Where cost is length, 3 makes a km of it count as 3 km along the lines."
-        st.text_input("Price of a straight km", "" if own is None else f"{own:.12g}", key="new_builds.price", help=hint)
+        usual = draft.units.cost(network.values["price_per_km"] * km) if network.priced else "1"
+        st.write(
+            f"A {word} along the lines costs {plain(usual)}. "
+            "A new route needs land and a trench or poles, and costs more."
+        )
+        hint = "Where cost is length, 3 makes a straight link count as three times its length."
+        text = "" if own is None else f"{own * km:.12g}"
+        st.text_input(f"Price of a straight {word}", text, key="new_builds.price", help=hint)
         st.form_submit_button("Allow them, and solve", on_click=allow, type="primary", help="At this price.")
     widgets.show_complaint("new_builds")
 
@@ -44,11 +49,5 @@ def warn_of_price(draft: Draft) -> None:
     if draft.network.building == "both" and draft.network.values[_PRICE] is None:
         st.warning(
             "Straight new builds now cost no more than the lines, so they will replace most links. "
-            f"Give the {PLAIN_OPTIONS[_PRICE].label.lower()} on the left."
+            "Give the new-build price on the left."
         )
-
-
-def _usual_text(draft: Draft) -> str:
-    if not draft.network.priced:
-        return "A km along the lines costs 1."
-    return f"A km along the lines costs {draft.units.cost(draft.network.values['price_per_km'])}."

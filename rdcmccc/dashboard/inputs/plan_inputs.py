@@ -8,7 +8,7 @@ from functools import partial
 import streamlit as st
 
 from rdcmccc.dashboard import widgets
-from rdcmccc.dashboard.inputs import option_inputs
+from rdcmccc.dashboard.inputs import file_inputs, option_inputs
 from rdcmccc.dashboard.state import session
 from rdcmccc.dashboard.state.choices import Earlier
 from rdcmccc.dashboard.state.draft import Draft
@@ -64,7 +64,7 @@ def _choose_budget(draft: Draft) -> None:
         "The money for links in each year, such as 5 M. For amounts that differ, type 5 M; 8 M: the last one repeats. "
         "What is left carries over."
     )
-    label = plain(f"Yearly budget ({units.cost_unit})") if units.cost_unit else "Yearly budget"
+    label = f"Yearly budget ({plain(units.cost_unit)})" if units.cost_unit else "Yearly budget"
     st.text_input(label, placeholder="None: no years", help=hint, **widgets.typing("yearly_budget", text, enter))
     widgets.show_complaint("yearly_budget")
 
@@ -78,10 +78,10 @@ def _choose_buildings(draft: Draft) -> None:
 
 
 def _choose_optics(draft: Draft) -> None:
-    def take(upload: Upload) -> None:
+    def take(upload: Upload, layer: str | None = None) -> None:
         from rdcmccc.files.read.optics_file import read_optics
 
-        draft.plan.optics = read_optics(upload.open())
+        draft.plan.optics = read_optics(upload.open(), layer=layer)
 
     units, own = draft.units, draft.plan.optics != DEFAULT_OPTICS
     reach = f"Reach ({units.length_unit})"
@@ -91,7 +91,7 @@ def _choose_optics(draft: Draft) -> None:
         back = partial(setattr, draft.plan, "optics", DEFAULT_OPTICS)
         st.button("Use the usual optics", on_click=back, help="Those that reach 10, 40, 80 and 120 km.")
     hint = "A table with the columns reach and price, and optionally name."
-    widgets.upload_box("Open your catalogue of optics", key="optics_file", hint=hint, on_upload=take)
+    file_inputs.show("Open your catalogue of optics", key="optics_file", hint=hint, take=take)
 
 
 def _mark(work: Workspace) -> None:
@@ -150,18 +150,17 @@ def show_built(draft: Draft) -> None:
 
 def _show_one(draft: Draft, state: str, earlier: Earlier, key: str, lift: Callable[[], None]) -> None:
     fibre = f": {draft.units.length(earlier.new_km)} of fibre" if earlier.links else ""
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
-        st.markdown(f"{state} {plain(earlier.title + fibre)}", width="stretch")
-        st.button("Lift", key=f"lift.{key}", on_click=lift, help="Plan without it. Undo brings it back.")
+    text, hint = f"{state} {plain(earlier.title + fibre)}", "Plan without it. Undo brings it back."
+    widgets.listed(text, "Lift", lift, key=f"lift.{key}", hint=hint)
 
 
 def hazard_file(draft: Draft) -> None:
     """The hazards, each of which can be removed, and the box for a file of them."""
 
-    def take(upload: Upload) -> None:
+    def take(upload: Upload, layer: str | None = None, crs: str | None = None) -> None:
         from rdcmccc.files.read.area_file import inspect_areas
 
-        file, known = inspect_areas(upload.open()), draft.plan.areas
+        file, known = inspect_areas(upload.open(), layer=layer, crs=crs), draft.plan.areas
         for name, areas in file.by_name.items():
             if known.get(name) != areas:
                 draft.plan.add_hazard(name, areas)
@@ -173,13 +172,11 @@ def hazard_file(draft: Draft) -> None:
         hint = "The hazard that you pick is removed."
         st.selectbox(f"Remove one of {len(names):,} hazards", names, index=None, help=hint, **binding)
     for name in names if len(names) <= _MOST_HAZARDS_SHOWN else ():
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
-            st.markdown(plain(name), width="stretch")
-            remove = partial(draft.plan.remove_hazard, name)
-            st.button("Remove", key=f"hazard.{name}", on_click=remove, help="Undo brings it back.")
+        remove = partial(draft.plan.remove_hazard, name)
+        widgets.listed(plain(name), "Remove", remove, key=f"hazard.{name}", hint="Undo brings it back.")
     if len(names) > 1:
         st.button(
             "Remove all hazards", on_click=setattr, args=(draft.plan, "hazards", ()), help="Undo brings them back."
         )
     hint = "Named polygons, such as fire zones, as GeoJSON, KML, KMZ, GeoPackage or a zipped shapefile."
-    widgets.upload_box("Open hazard areas", key="hazard_file", hint=hint, on_upload=take)
+    file_inputs.show("Open hazard areas", key="hazard_file", hint=hint, take=take, asks="crs")

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from rdcmccc.dashboard import widgets
-from rdcmccc.dashboard.inputs.site_search import MOST_LISTED_SITES
+from rdcmccc.dashboard.inputs import site_search
 from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.pmu_draft import PmuSource
 from rdcmccc.dashboard.text import plain
@@ -11,7 +11,6 @@ from rdcmccc.dashboard.widgets import bound, showing
 from rdcmccc.errors import InputError
 from rdcmccc.model import wording
 
-_MOST_TAGS = 300
 _SOURCES = {
     "list": "Picked from the map or a list",
     "share": "A random share of the sites",
@@ -44,25 +43,8 @@ def show(draft: Draft) -> None:
 
 
 def _by_list(draft: Draft) -> None:
-    sites, pmus, centers = draft.sites, draft.pmus(), (draft.center, draft.backup)
-    if len(sites) <= MOST_LISTED_SITES and len(pmus) <= _MOST_TAGS:
-        st.multiselect(
-            "Sites with a PMU",
-            [site for site in sites.ids if site not in centers],
-            format_func=lambda site: sites[site].label,
-            filter_mode="contains",
-            placeholder="Search by name or id",
-            help="Type part of a name or an id.",
-            **showing(f"pmu_list.{draft.area.edition}", pmus, lambda chosen: draft.set_pmus(tuple(chosen))),
-        )
-        return
-
-    def typed(text: str) -> None:
-        draft.set_pmus(tuple(dict.fromkeys(sites.find(line).id for line in text.splitlines() if line.strip())))
-
-    hint = "An id or a name on each line."
-    st.text_area("Sites with a PMU", help=hint, **widgets.typing("pmus", "\n".join(pmus), typed))
-    widgets.show_complaint("pmus")
+    hint = "For PMUs with needs of their own, open a table under Classes of PMUs."
+    site_search.show_several("Sites with a PMU", draft, draft.pmus(), draft.set_pmus, key="pmu_list", hint=hint)
 
 
 def _by_share(draft: Draft) -> None:
@@ -87,7 +69,7 @@ def _by_column(draft: Draft) -> None:
     if draft.pmu.column is not None:
         hint = "A site gets a PMU if its cell is one of these."
         binding = bound(draft.pmu, "values", key=f"pmu_values.{draft.area.edition}.{draft.pmu.column}")
-        widgets.choose_values("Values that mean a PMU", sites, draft.pmu.column, hint, binding)
+        widgets.choose_site_values("Values that mean a PMU", sites, draft.pmu.column, hint, binding)
 
 
 def _by_placement(draft: Draft) -> None:

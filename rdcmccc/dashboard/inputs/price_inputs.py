@@ -10,11 +10,8 @@ from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.dashboard.state.network_draft import NetworkDraft, PriceDraft
 from rdcmccc.dashboard.text import plain
 from rdcmccc.dashboard.widgets import bound
-from rdcmccc.files.read.typed import parse_amount
-from rdcmccc.model import checks, wording
+from rdcmccc.model import wording
 from rdcmccc.model.rights_of_way import RightsOfWay
-
-_MOST_VALUES = 300
 
 
 def show(draft: Draft, along: RightsOfWay | None) -> None:
@@ -50,12 +47,7 @@ def _add(network: NetworkDraft) -> None:
 
 def _edit(draft: Draft, at: int, price: PriceDraft, cells: dict[str, Counter[str]]) -> None:
     key, counts = f"line_price.{at}", cells.get(price.column or "", Counter())
-
-    def enter(text: str) -> None:
-        price.price_per_km = checks.number(parse_amount(text, "The price"), "The price")
-
-    left, right = st.columns(2, gap="xsmall")
-    left.selectbox(
+    st.selectbox(
         "On lines where",
         dict.fromkeys([*cells, *filter(None, [price.column])]),
         index=None,
@@ -63,22 +55,13 @@ def _edit(draft: Draft, at: int, price: PriceDraft, cells: dict[str, Counter[str
         help="A column of the file of lines.",
         **bound(price, "column", then=partial(setattr, price, "values", ()), key=f"{key}.column"),
     )
-    right.multiselect(
-        "is",
-        dict.fromkeys([*(cell for cell, _ in counts.most_common(_MOST_VALUES)), *price.values]),
-        accept_new_options=len(counts) > _MOST_VALUES,
-        placeholder="Choose values",
-        help="The price holds on each line with one of these values.",
-        **bound(price, "values", key=f"{key}.values.{price.column}"),
-    )
+    hint = "The price holds on each line with one of these values. A cell such as 66;154 has both of its values."
+    widgets.choose_values("is", counts, "line", hint, bound(price, "values", key=f"{key}.values.{price.column}"))
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
-        hint = "A right of way with several lines costs what its cheapest does."
-        st.text_input("a km costs", help=hint, **widgets.typing(key, price.price_per_km, enter))
+        hint, (word, km) = "A right of way with several lines costs what its cheapest does.", draft.priced_length
+        widgets.amount_input(f"a {word} costs", price, "price_per_km", hint, key=key, zero=True, scale=km)
         st.button(
             "Remove", key=f"{key}.remove", on_click=draft.network.line_prices.__delitem__, args=(at,), help="Drop it."
         )
-    widgets.show_complaint(key)
     if price.price is None:
         st.caption("This price counts once it has a column, a value and an amount.")
-    elif draft.units.length_unit == "mi":
-        st.caption(plain(f"That is {draft.units.price_per_length(price.price.price_per_km)}."))

@@ -1,15 +1,17 @@
-"""A box that finds one site, among few or among very many."""
+"""Boxes that find one site or several, among few or among very many."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import streamlit as st
 
 from rdcmccc.dashboard import widgets
+from rdcmccc.dashboard.state.draft import Draft
 from rdcmccc.errors import InputError
 from rdcmccc.model.sites import Site, Sites
 
-MOST_LISTED_SITES = 1_500  # a longer list makes the browser slow at every click, so names are typed instead
+_MOST_LISTED_SITES = 1_500  # a longer list makes the browser slow at every click, so names are typed instead
 _MOST_MATCHES = 200
+_MOST_TAGS = 300
 
 
 def show(
@@ -35,7 +37,7 @@ def show(
         placeholder: Shows while nothing is chosen.
         hint: Its help.
     """
-    all_listed = len(sites) <= MOST_LISTED_SITES
+    all_listed = len(sites) <= _MOST_LISTED_SITES
 
     def search(text: str) -> Site:
         try:
@@ -69,3 +71,38 @@ def show(
         **widgets.showing(f"{label}.{edition}", chosen, enter),
     )
     widgets.show_complaint(label)
+
+
+def show_several(
+    label: str, draft: Draft, chosen: Sequence[str], take: Callable[[Sequence[str]], object], *, key: str, hint: str
+) -> None:
+    """A box for any of the sites but the centers: a list to search, or among very many, a text with one on each line.
+
+    Args:
+        label: Stands over it.
+        draft: Has the sites.
+        chosen: The ids that it shows.
+        take: Is given all the ids that are in it after a change.
+        key: Tells it from other boxes.
+        hint: Its help.
+    """
+    sites, centers = draft.sites, (draft.center, draft.backup)
+    if len(sites) <= _MOST_LISTED_SITES and len(chosen) <= _MOST_TAGS:
+        st.multiselect(
+            label,
+            [site for site in sites.ids if site not in centers],
+            format_func=lambda site: sites[site].label,
+            filter_mode="contains",
+            placeholder="Search by name or id",
+            help=hint,
+            **widgets.showing(f"{key}.{draft.area.edition}", tuple(chosen), take),
+        )
+        return
+
+    def enter(text: str) -> None:
+        take(list(dict.fromkeys(sites.find(line).id for line in text.splitlines() if line.strip())))
+
+    st.text_area(
+        label, help=f"{hint} Type an id or a name on each line.", **widgets.typing(key, "\n".join(chosen), enter)
+    )
+    widgets.show_complaint(key)

@@ -50,10 +50,13 @@ class Compare:
         work = session.workspace()
         others = (other for other in session.projects().held() if other is not work)
         names = {id(design): name for name, design in self.kept.items()}
+        approved = work.draft.approved
+        whole_approved = [approved.design] if approved is not None and approved.numbers is None else []
         labelled = [
             *((f"{o.draft.title}: {_describe(d)}", d) for o in others if (d := o.last_found) and work.can_open(d)),
             *((f"Trial of {_describe(d)}", d) for trial in self.trials if (d := trial.design) and d.found),
             *self.kept.items(),
+            *((f"Approved: {_describe(d)}", d) for d in whole_approved),
             *((names.get(id(design)) or _describe(design), design) for design in work.recent),
         ]
         chosen = [(self.labels.get(side) or _describe(d), d) for side in _SIDES if (d := getattr(self, side))]
@@ -162,8 +165,8 @@ def _describe(design: Design) -> str:
     rules = _needs(design)
     if problem.backup_center is not None:
         rules += ", backup center"
-    if chosen := len(problem.require) + len(problem.forbid):
-        rules += f", {wording.count_text(chosen, 'choice')}"
+    for word, pairs in {"required": problem.require, "forbidden": problem.forbid}.items():
+        rules += f", {wording.count_text(len(pairs), 'link')} {word}" * bool(pairs)
     return f"{design.method}, {parts.cost_text(design)}, {rules}"
 
 
@@ -197,7 +200,8 @@ def _figures(design: Design, own_km: float) -> dict[str, str]:
         "Sections": f"{len(sections_of(design)):,}, {units.length(design.length_km)}",
         "Only in this one": units.length(own_km),
         "Needs": _needs(design) + (", cycle bound" if problem.bound == "cycle" else ""),
-        "Serves": design.served_text,
+        "PMUs served": f"{len(problem.pmus):,} of {len(design.asked.pmus):,}",
+        "Fewer routes than asked": wording.count_text(len(design.eased), "PMU") if design.eased else "",
         "Fully protected": "" if exposure is None else wording.count_text(len(exposure.protected), "PMU"),
         "Backup center": backup and f"{backup}, {'tied' if problem.tie_centers else 'not tied'}",
         "Links chosen": ", ".join(f"{len(pairs):,} {word}" for word, pairs in choices.items() if pairs),

@@ -19,6 +19,7 @@ from rdcmccc.dashboard.text import plain
 from rdcmccc.errors import InputError
 from rdcmccc.model import wording
 from rdcmccc.model.design import Design
+from rdcmccc.model.needs import Need
 from rdcmccc.model.problem import Problem
 from rdcmccc.samples import SAMPLES
 from rdcmccc.solvers import prepare
@@ -151,13 +152,17 @@ def _task_text(problem: Problem) -> str:
             texts.append(f"**{routes}**, {within} **{problem.units.delta(delta)}**")
         return wording.list_text(texts, 2)
 
+    def named(name: str, pmus: Sequence[str]) -> str:
+        """A class with no name of its own is called by its needs, which the line says anyway."""
+        return f"{plain(name)}: " if problem.needs.get(pmus[0], Need()).name else ""
+
     classes = [*problem.classes.items()]
     lines = [
-        f"- {f'{plain(name)}: ' * (len(classes) > 1)}**{wording.count_text(len(pmus), 'PMU')}** with {needs(pmus)}"
+        f"- {named(name, pmus)}**{wording.count_text(len(pmus), 'PMU')}** with {needs(pmus)}"
         for name, pmus in classes[:_MOST_CLASSES]
     ] + [f"- and {len(classes) - _MOST_CLASSES:,} more classes"] * (len(classes) > _MOST_CLASSES)
     return "\n".join(
-        [f"The task is to buy the least fibre that joins these to {plain(_centers_text(problem))}:", *lines]
+        [f"The task is to find the cheapest network that joins these to {plain(_centers_text(problem))}:", *lines]
     )
 
 

@@ -133,17 +133,11 @@ def _ask_for_offer(design: Design) -> None:
     with st.expander("Try a radio or leased link"):
         hint = "With a price, each island that no line reaches gets such a link among the mends."
         st.selectbox("Medium", _MEDIA, format_func=_MEDIA.__getitem__, help=hint, **widgets.bound(offer, "medium"))
-        unit = design.problem.link_options.cost_unit
-        parts.amount_input(
-            plain(f"Price of one link ({unit})" if unit else "Price of one link"),
-            offer,
-            "price",
-            hint,
-            zero=True,
-            optional=True,
-        )
+        units = design.problem.units
+        label = f"Price of one link ({plain(units.cost_unit)})" if units.cost_unit else "Price of one link"
+        widgets.amount_input(label, offer, "price", hint, zero=True, optional=True, scale=units.in_cost_unit(1))
         hint = "Leave it empty for the delay of fibre of the same length."
-        parts.amount_input("Its delay (ms)", offer, "delay_ms", hint, zero=True, optional=True)
+        widgets.amount_input("Its delay (ms)", offer, "delay_ms", hint, zero=True, optional=True)
 
 
 def show_remedies(design: Design, advice: Advice | None) -> None:

@@ -112,7 +112,9 @@ def _colorings(work: Workspace, design: Design | None) -> list[str]:
     """Those that apply, with the usual one first."""
     classes, audited = len(work.draft.classes.names) > 0, work.draft.audit_problem() is not None
     if design is None or not design.found:
-        return ["today"] * (audited and design is None) + ["class"] * (classes or not audited or design is not None)
+        applies = {"today": audited and design is None, "class": classes or not audited or design is not None}
+        names = [name for name, holds in applies.items() if holds]
+        return names if work.design is None else names[::-1]  # a click after a solve is no reason to show the audit
     applies = {"class": len(design.asked.classes) > 1, "ring": True, "price": design.problem.units.currency != "km"}
     with suppress(InputError):
         applies["year"] = design is work.design and bool(work.draft.plan_options().yearly_budget)
@@ -140,9 +142,7 @@ def _layers(work: Workspace, design: Design | None, current: bool, extra: Sequen
     else:
         earlier = design is not None and not current and design.problem.sites.planar == sites.planar
         links = sections.faint_layers(design, "Earlier design", clickable=True) if design and earlier else []
-        roles: dict[str, Any] = {"backup_center": draft.backup, "classes": draft.class_members()}
-        with suppress(InputError):  # in the order, and so the colours, that the design will have
-            roles["classes"] = draft.problem().classes
+        roles: dict[str, Any] = {"backup_center": draft.backup, "classes": draft.ranked_classes()}
         markers = [
             *(ground.reading_layers(sites, options.along) if color != "today" else ()),
             *network.site_layers(sites, draft.center, draft.pmus_or_none(), **roles),

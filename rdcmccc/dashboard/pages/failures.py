@@ -279,9 +279,9 @@ def _show_availability(_: Failures, drill: Drill) -> None:
     assumed = parts.cut_assumptions()
     with st.container(horizontal=True):
         hint = "How often fibre is cut. The default is a rough planning value: use your own records."
-        parts.amount_input("Cuts a year per 1,000 km", assumed, "cuts_per_1000_km_year", hint, zero=True)
+        widgets.amount_input("Cuts a year per 1,000 km", assumed, "cuts_per_1000_km_year", hint, zero=True)
         hint = "The mean time from a cut until the link works again."
-        parts.amount_input("Repair time (h)", assumed, "repair_hours", hint, zero=True)
+        widgets.amount_input("Repair time (h)", assumed, "repair_hours", hint, zero=True)
     availability = estimate_availability(
         drill.design, cuts_per_1000_km_year=assumed.cuts_per_1000_km_year, repair_hours=assumed.repair_hours
     )
@@ -297,9 +297,9 @@ def _show_trenches(_: Failures, drill: Drill) -> None:
         return
     with st.container(horizontal=True):
         hint = "Two routes of one PMU that come this close could be cut at one stroke."
-        parts.amount_input("Closer than (m)", assumed, "within_m", hint)
+        widgets.amount_input("Closer than (m)", assumed, "within_m", hint)
         hint = "Routes must meet at their PMU, a center and any point that both pass. That is not counted."
-        parts.amount_input("End zone (m)", assumed, "end_zone_m", hint, zero=True)
+        widgets.amount_input("End zone (m)", assumed, "end_zone_m", hint, zero=True)
     trenches = _trenches(design)
     if not trenches:
         st.success("Outside the end zones, no two routes of one PMU cross, share a link or run that close.")

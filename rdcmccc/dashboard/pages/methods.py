@@ -3,7 +3,7 @@
 import streamlit as st
 
 from rdcmccc.analysis.compare import compare_methods, trial_rows
-from rdcmccc.dashboard import shell
+from rdcmccc.dashboard import shell, widgets
 from rdcmccc.dashboard.pages import parts
 from rdcmccc.dashboard.pages.compare import Compare
 from rdcmccc.dashboard.state import session
@@ -22,7 +22,7 @@ def show() -> None:
         page.task = AnalysisJob(problem, compare_methods, problem, time_limit=page.time_limit_s, seed=seed)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        parts.amount_input("Seconds a method", page, "time_limit_s", "The time limit of each method.", width=160)
+        widgets.amount_input("Seconds a method", page, "time_limit_s", "The time limit of each method.", width=160)
         hint, busy = "Solve the current problem with each method in turn.", page.task is not None and page.task.running
         st.button("Compare all methods", type="primary", on_click=start, disabled=busy, help=hint)
     if page.task is None:

@@ -17,10 +17,11 @@ from rdcmccc.errors import InputError
 from rdcmccc.files.read.link_file import LinkFile
 from rdcmccc.maps import ground, network, styles
 from rdcmccc.maps.layers import Layer, point_layer
-from rdcmccc.model.link_options import LinkOptions
+from rdcmccc.model.link_options import LinkOptions, listed_links
 from rdcmccc.model.rights_of_way import RightsOfWay
 
 _MOST_UNSNAPPED_DRAWN = 500
+_BOLD_LINES = {styles.CORRIDOR: replace(styles.CORRIDOR, color=styles.ACCENT, size=1.6)}  # until fibre lies on them
 
 
 def show() -> None:
@@ -80,8 +81,8 @@ def _all_loaded(draft: Draft) -> tuple[LinkOptions, tuple[str, ...]]:
 
 
 def _layers(draft: Draft, loaded: LinkOptions, files: list[LinkFile]) -> list[Layer]:
-    sites, bold = draft.sites, replace(styles.CORRIDOR, color=styles.ACCENT, size=1.6)
-    lines = ground.ground_layers(sites, loaded)
+    sites, lines = draft.sites, ground.ground_layers(draft.sites, loaded)
+    bold = {styles.EXISTING: styles.EXISTING_BOLD} if listed_links(loaded)["existing"] else _BOLD_LINES
     unsnapped = sorted((end for file in files for end in file.unsnapped), key=lambda end: end.distance_m)
     ends = [
         ((end.lon, end.lat), f"Row {end.row}: {end.distance_m:,.0f} m from site {end.nearest}")
@@ -89,8 +90,8 @@ def _layers(draft: Draft, loaded: LinkOptions, files: list[LinkFile]) -> list[La
     ]
     pmus = draft.pmus_or_none()
     return [
-        *(replace(layer, style=bold) if layer.style == styles.CORRIDOR else layer for layer in lines),
-        *network.site_layers(sites, draft.center, pmus, backup_center=draft.backup, classes=draft.class_members()),
+        *(replace(layer, style=bold.get(layer.style, layer.style)) for layer in lines),
+        *network.site_layers(sites, draft.center, pmus, backup_center=draft.backup, classes=draft.ranked_classes()),
         *ground.reading_layers(sites, loaded.along),
         point_layer(ends, replace(styles.CUT_SITE, size=4), "Line end that did not snap"),
     ]

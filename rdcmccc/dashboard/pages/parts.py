@@ -15,9 +15,8 @@ from rdcmccc.dashboard.state.analysis_job import work_out
 from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.text import plain
 from rdcmccc.files.export import FORMATS, export_bytes
-from rdcmccc.files.read.typed import parse_number
 from rdcmccc.files.write.csv_export import table_csv
-from rdcmccc.model import checks, wording
+from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 from rdcmccc.model.parallel import wholes
 from rdcmccc.plan.plan import Plan
@@ -56,7 +55,8 @@ def remembered(doing: str, inputs: object, build: Callable[[], Value]) -> Value:
 
 def started(doing: str, inputs: object, work: Callable[[], object]) -> Job:
     """As `remembered`, but in the background. `work` must be picklable. Call `finished` where its progress belongs."""
-    job: Job = remembered(doing, inputs, lambda: Job(work_out, doing, work))
+    job: Job = remembered(doing, inputs, lambda: Job(work_out, work))
+    job.status.text, job.status.share = doing, 0.5
     return job
 
 
@@ -69,28 +69,6 @@ def finished(doing: str) -> bool:
     if job.status.result is None:
         st.button("Start again", key=f"{doing}.again", on_click=memory.pop, args=(doing, None), help=f"{doing} anew.")
     return job.status.result is not None
-
-
-def amount_input(
-    label: str,
-    owner: object,
-    name: str,
-    hint: str,
-    *,
-    zero: bool = False,
-    optional: bool = False,
-    width: int | None = None,
-) -> None:
-    """A typed number, tied to an attribute. It must be more than 0, unless `zero` or, if `optional`, nothing."""
-    key = f"{type(owner).__name__}.{name}"
-
-    def enter(text: str) -> None:
-        empty = optional and not text.strip()
-        setattr(owner, name, None if empty else checks.number(parse_number(text, label), label, above=not zero))
-
-    with st.container(width=width or "stretch"):
-        st.text_input(label, help=hint, **widgets.typing(key, getattr(owner, name), enter))
-        widgets.show_complaint(key)
 
 
 def follow(job: Job | None, *, key: str, body: Callable[[], object] | None = None) -> bool:

@@ -75,11 +75,10 @@ def _show_plan(plan: Plan) -> None:
     with right:
         years, bill = st.tabs([YEARS, BILL], **widgets.showing("plan_tab", tab, partial(setattr, view, "tab")))
         with years if tab == YEARS else bill:
+            layers = _year_on_map(plan, plan.stages, view) if tab == YEARS and plan.stages else _bill_on_map(plan)
             (_show_years if tab == YEARS else _show_bill)(plan)
     with left:
-        with st.container():
-            layers = _year_on_map(plan, plan.stages, view) if tab == YEARS and plan.stages else _bill_on_map(plan)
-        show_map(plan.design.problem.sites, layers, key="plan_map", view=overlays.used_view(plan.design), height=455)
+        show_map(plan.design.problem.sites, layers, key="plan_map", view=overlays.used_view(plan.design), height=530)
     shown = dict(zip(_TABLES, st.tabs(list(_TABLES), **widgets.bound(view, "table")), strict=True))
     with shown[view.table]:
         rows = _TABLES[view.table](plan)
@@ -104,10 +103,10 @@ def _year_on_map(plan: Plan, stages: Stages, view: PlanView) -> list[Layer]:
     year = last if view.year is None else min(view.year, last)
     if last:
         st.select_slider(
-            "The network at the end of",
+            "The map shows the network at the end of",
             range(last + 1),
             format_func=lambda number: f"year {number}" if number else "today",
-            help="The map shows what stands by then, and which PMUs have their planned routes.",
+            help="What stands by then, and which PMUs have their planned routes.",
             **widgets.showing(f"plan_year.{last}", year, partial(setattr, view, "year")),
         )
     return year_layers(plan, year)
@@ -128,6 +127,7 @@ def _show_years(plan: Plan) -> None:
     st.vega_lite_chart(_chart(plan, plan.stages))
     rows = tables.year_rows(plan)
     hints = {
+        "Year": "Year 0 is today. The audit may count more PMUs, since it takes any route, and not only those planned.",
         "PMUs connected": "Those with one of their planned routes by the end of the year.",
         "PMUs complete": "Those with all their planned routes.",
     }
@@ -135,6 +135,7 @@ def _show_years(plan: Plan) -> None:
     parts.table(
         [{title: row[title] for title in first if title in row} | row for row in rows], most_height=250, hints=hints
     )
+    st.caption("The budget pays for the links, and equipment comes on top. What a year leaves unspent carries over.")
     for note in (*(year.note for year in plan.stages.years), *plan.stages.notes):
         if note:
             st.caption(plain(note))
@@ -169,7 +170,7 @@ def _chart(plan: Plan, stages: Stages) -> dict[str, Any]:
     color = {"field": "series", "scale": colors, "legend": {"orient": "top", "title": None, "labelLimit": 0}}
     label = {"type": "text", "y": 0, "dy": -6, "dx": -4, "align": "right", "color": styles.GREY}
     return {
-        "height": 270,
+        "height": 230,
         "description": "PMUs against the money spent",
         "layer": [
             {

@@ -29,7 +29,7 @@ def show() -> None:
     with st.container():
         plan = shell.require_plan(or_verdict=True)
     page, project = session.saved("report", Report), session.workspace().draft.title
-    usual_title = f"{TITLE}: {project}"
+    usual_title = f"{TITLE}: {downloads.without_suffix(project)}"
     title = page.title.strip() or usual_title
     options: dict[str, Any] = asdict(parts.cut_assumptions())
     options["appendices"] = [key for key in APPENDICES if key not in page.left_out]
@@ -60,6 +60,8 @@ def show() -> None:
             icon=":material/download:",
             help="One HTML file, which needs no internet. For a PDF, open it in a browser and print it.",
         )
+        if plan.design.found:
+            parts.design_downloads(plan)
         with st.container(gap="xsmall"):
             st.markdown("**Appendices**")
             for key, label in APPENDICES.items():

@@ -104,7 +104,7 @@ def _show_warnings(work: Workspace, design: Design, out_of_date: bool) -> None:
 
 def show_details(work: Workspace, design: Design, advice: Advice | None) -> None:
     """The tables and the notes under the map."""
-    if design.eased or design.unserved:
+    if design.found and (design.eased or design.unserved):
         st.markdown(f"**{design.served_text}.** These do not get all that was asked:")
         rows = shortlist_rows(design, advice.mends if advice else ())
         st.html(_text_table("PMUs that get less than was asked", rows))

@@ -44,7 +44,10 @@ def show() -> None:
     far = [sites[i] for i in (draft.area.inspection.outliers if draft.area.inspection else ()) if i in sites]
     left, right = st.columns([13, 8])
     with left:
-        layers = [*network.site_layers(sites, draft.center), site_layer(far, styles.AT_FAULT, "Far from the others")]
+        layers = [
+            *network.site_layers(sites, draft.center, backup_center=draft.backup),
+            site_layer(far, styles.AT_FAULT, "Far from the others"),
+        ]
         show_map(sites, layers, key="sites_map", on_move=partial(setattr, window, "view"))
     with right:
         st.markdown(site_import.summary(draft))
@@ -79,7 +82,7 @@ def _choose_filters(draft: Draft, window: Window, far: list[str]) -> None:
     for column, values in draft.area.filters.items():
         binding = showing(f"filter.{draft.area.edition}.{column}", values, partial(keep_values, column))
         hint = "With no value chosen, this column keeps every site."
-        widgets.choose_values(plain(f"Keep where {column} is"), draft.area.all, column, hint, binding)
+        widgets.choose_site_values(plain(f"Keep where {column} is"), draft.area.all, column, hint, binding)
     with st.container(horizontal=True, gap="xsmall"):
         st.button("Keep what is in view", on_click=keep_view, help="Zoom the map to the study area first.")
         if far:

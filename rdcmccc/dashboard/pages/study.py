@@ -124,7 +124,7 @@ def _show_settings(page: StudySettings, draft: Draft) -> None:
     draws, seed = st.columns(2)
     draws.number_input("Draws", 1, 1000, help="Random choices of PMUs for each share.", **widgets.bound(page, "draws"))
     seed.number_input("Seed", 0, 2**31, help="The same seed gives the same draws.", **widgets.bound(page, "seed"))
-    parts.amount_input("Seconds a case", page, "time_limit_s", "A case that is not proven in this time is marked.")
+    widgets.amount_input("Seconds a case", page, "time_limit_s", "A case that is not proven in this time is marked.")
     hint = "The paper's ILP holds each route to delta; its sweep holds a PMU's two routes together to it."
     st.radio(
         "Delta holds",

@@ -115,7 +115,7 @@ def _show_settings(page: TradeOffs, problem: Problem, *, running: bool) -> None:
             hint = "Every R up to this is solved."
             st.number_input("Up to R", 1, 9, help=hint, width=150, **widgets.bound(page, "most_faults"))
         hint = "The time limit of each solve, with the auto method. If you allow more time, the band gets narrower."
-        parts.amount_input("Seconds a point", page, "time_limit_s", hint, width=150)
+        widgets.amount_input("Seconds a point", page, "time_limit_s", hint, width=150)
         hint = "Solve at each point. You can stop, or go to another page meanwhile."
         st.button("Draw the curve", type="primary", on_click=page.start, disabled=running, help=hint)
 

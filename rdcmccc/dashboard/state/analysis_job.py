@@ -58,7 +58,6 @@ def _analyse(
         return analysis(*args, **options, on_progress=sender.put, stop=reporter.stop)
 
 
-def work_out(reporter: Reporter, doing: str, work: Callable[[], object]) -> object:
-    """The work of a Job that gives what `work` returns. `doing` names it for the user."""
-    reporter.progress(doing, 0.5)
+def work_out(_: Reporter, work: Callable[[], object]) -> object:
+    """The work of a Job that gives what `work` returns."""
     return work()

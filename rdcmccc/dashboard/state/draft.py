@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -24,7 +25,7 @@ from rdcmccc.model.link_options import LinkOptions, listed_links
 from rdcmccc.model.needs import Need
 from rdcmccc.model.problem import Problem, Relays
 from rdcmccc.model.sites import Site, Sites
-from rdcmccc.model.units import Units
+from rdcmccc.model.units import KM_PER_MILE, Units
 from rdcmccc.plan.options import PlanOptions
 
 if TYPE_CHECKING:
@@ -163,6 +164,13 @@ class Draft:
         classes, pmus = self.classes.of_sites(self.sites), self.pmus_or_none()
         return {name: tuple(p for p in pmus if classes.get(p) is row) for name, row in self.classes.by_name.items()}
 
+    def ranked_classes(self) -> Mapping[str, Sequence[str]]:
+        """As `class_members`, but once the problem is finished, in the order and so the colours of its design."""
+        try:
+            return self.problem().classes
+        except InputError:
+            return self.class_members()
+
     def set_class(self, sites: Iterable[str], label: str | None) -> None:
         """Put these sites in a class and give them PMUs, or with None take them out of any class."""
         row = self.classes.by_name.get(label or "")
@@ -176,11 +184,20 @@ class Draft:
         self.set_class([site], None if site in self.class_members().get(label, ()) else label)
 
     def add_needs(self, needs: Mapping[str, Need]) -> None:
-        """Give these sites PMUs with these needs. The other PMUs keep theirs."""
+        """Give these sites PMUs with these needs. The other PMUs keep theirs.
+
+        If the problem's own delta is a length and theirs are times, or the reverse, it is converted. But if no PMU
+        has it, the commonest of theirs takes its place.
+        """
         needs = {site: need for site, need in needs.items() if site not in (self.center, self.backup)}
         self.set_pmus([*self.pmus_or_none(), *needs])
         self.classes.adopt(needs, self.area.all, needs)
-        if unit := next((need.delay_unit for need in needs.values() if need.delay_unit), None):
+        deltas = Counter((need.delta, need.delay_unit) for need in needs.values() if need.delay_unit)
+        for (value, unit), _ in deltas.most_common(1):
+            own = self.classes.needs(self.sites, pmus := self.pmus_or_none())
+            in_use = any(pmu not in own or own[pmu].delay_unit is None for pmu in pmus)
+            if not in_use and (self.delta.value is None or (self.delta.unit == "ms") != (unit == "ms")):
+                self.delta = DeltaDraft(value, unit)  # a converted one would bind the tie and later PMUs unnoticed
             self.match_deltas(unit)
 
     def match_deltas(self, unit: DeltaUnit) -> bool:
@@ -215,6 +232,16 @@ class Draft:
         """How lengths and money are written, also while the problem is unfinished."""
         currency = self.network.values["currency"] if self.network.priced else "km"
         return Units(self.rules.length_unit, currency, "ms" if self.delta.unit == "ms" else "km")
+
+    @property
+    def priced_length(self) -> tuple[str, float]:
+        """The word for the length that a price of fibre is typed for, and its km.
+
+        Where cost is length, a price is a factor, which is the same in any unit.
+        """
+        if self.rules.length_unit == "km":
+            return "km", 1.0
+        return "mile", KM_PER_MILE if self.network.priced else 1.0
 
     def laid_choices(self) -> LaidChoices:
         """The choices on the present reading. Raises InputError as `bare_problem` does."""
@@ -272,7 +299,10 @@ class Draft:
         if self.centers.backup != self.backup:
             raise InputError(f"The backup center {self.centers.backup} is no longer in the study; choose again.")
         if not (pmus := self.pmus()):
-            raise Unfinished("Choose the PMUs: click sites on the map, or use the choices on the left.")
+            raise Unfinished(
+                "Choose the PMUs: click sites on the map, or use the choices on the left. "
+                "A table of needs opens under Classes of PMUs."
+            )
         if self.delta.value is None:
             raise Unfinished("Give delta, the longest delay that a route may have.")
         needs, approved = self.classes.needs(sites, pmus), self.approved

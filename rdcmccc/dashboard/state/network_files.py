@@ -112,6 +112,11 @@ class LinesDraft(_FromFile):
     def _filter(self) -> dict[str, tuple[str, ...]] | None:
         return {column: values for column, values in self.where.items() if values} or None
 
+    def reads_as(self, other: LinesDraft) -> bool:
+        """Whether both keep the same rows of the same file."""
+        own, others = ((file.upload, file.layer.strip(), file._filter()) for file in (self, other))
+        return self.upload is not None and own == others
+
     def link_file(self, sites: Sites, all_sites: Sites) -> LinkFile:
         """The upload, read link by link. Raises InputError if that cannot be done."""
         from rdcmccc.files.read.link_file import read_links

@@ -103,14 +103,6 @@ def current_design() -> Design | None:
     return design if design is not None and design.found else None
 
 
-def recent_designs() -> list[Design]:
-    """The designs of this tab's other projects on the same sites, then this project's last few, oldest first."""
-    work = workspace()
-    others = (other.last_found for other in projects().held() if other is not work)
-    same = [d for d in others if d is not None and d not in work.recent and d.problem.sites == work.draft.sites]
-    return [*same, *work.recent]
-
-
 def open_design(design: Design, title: str = "Opened design") -> None:
     """Make a design the current one, and set all inputs to its own. Other sites start a project so titled."""
     work = workspace()

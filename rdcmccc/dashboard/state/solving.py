@@ -11,6 +11,7 @@ from typing import Any
 from rdcmccc.dashboard.state.jobs import Job, Reporter, keep_spare
 from rdcmccc.dashboard.state.rules_draft import SolverDraft
 from rdcmccc.model.design import Design
+from rdcmccc.model.kept_routes import keep_routes
 from rdcmccc.model.problem import Problem
 from rdcmccc.runtime.throttle import LatestSender
 from rdcmccc.solvers.core.progress import Progress
@@ -61,17 +62,24 @@ class Solve(Job):
         keep_spare(__name__, "rdcmccc.solvers.methods.auto", "rdcmccc.solvers.feasibility.router")
 
     @classmethod
-    def of_problem(cls, problem: Problem, solver: SolverDraft, last: Design | None = None) -> Solve:
-        """Start solving. A method that can improve a design starts from the `last`, repaired where it must be."""
+    def of_problem(
+        cls, problem: Problem, solver: SolverDraft, last: Design | None = None, approved: Design | None = None
+    ) -> Solve:
+        """Start solving. A method that can improve a design starts from the `last`, repaired where it must be.
+
+        The PMUs of an `approved` design keep their routes where they can, so that its years serve the same PMUs.
+        """
         start = last if solver.method in IMPROVERS else None
         gap = None if solver.gap_percent is None else solver.gap_percent / 100
         run = partial(solve, problem, solver.method, seed=solver.seed, gap=gap, start=start, repair=start is not None)
-        return cls(run, problem, solver.method, solver.time_limit_s)
+        return cls(partial(_keeping_routes, run, approved), problem, solver.method, solver.time_limit_s)
 
     @classmethod
-    def of_proof(cls, design: Design, time_limit_s: float) -> Solve:
+    def of_proof(cls, design: Design, time_limit_s: float, approved: Design | None = None) -> Solve:
         """Go on from a design. The result is never dearer, and its bound never lower."""
-        job = cls(partial(keep_proving, design), design.asked, design.method, time_limit_s)
+        job = cls(
+            partial(_keeping_routes, partial(keep_proving, design), approved), design.asked, design.method, time_limit_s
+        )
         job.start = design
         return job
 
@@ -125,6 +133,11 @@ class Solve(Job):
                 design, lower_bound=bound, solve_s=last.elapsed_s, stopped=self.status.stopped, repeatable=False
             )
         return design if self.start is None else _going_on(self.start, design, final=final)
+
+
+def _keeping_routes(run: Callable[..., Design], approved: Design | None, **how: Any) -> Design:
+    design = run(**how)
+    return design if approved is None else keep_routes(design, approved)
 
 
 def _going_on(start: Design, design: Design, *, final: bool) -> Design | None:

@@ -119,12 +119,17 @@ class Workspace:
             raise InputError(next(iter(self.refused.values())).reason)
         problem = self.draft.problem()
         self.stop_solve()
-        self.solve, self.solve_error = Solve.of_problem(problem, self.draft.solver, self.last_found), None
+        self.solve = Solve.of_problem(problem, self.draft.solver, self.last_found, self._approved)
+        self.solve_error = None
+
+    @property
+    def _approved(self) -> Design | None:
+        return None if self.draft.approved is None else self.draft.approved.design
 
     def keep_proving(self, time_limit_s: float) -> None:
         """Go on from the current design for this long, in the background. Without a design, or if busy, do nothing."""
         if self.design is not None and self.design.found and self.solve is None and self.proving is None:
-            self.proving, self.solve_error = Solve.of_proof(self.design, time_limit_s), None
+            self.proving, self.solve_error = Solve.of_proof(self.design, time_limit_s, self._approved), None
 
     def collect_solve(self) -> None:
         """Make the result of a finished solve current. One that failed with nothing to show leaves the last design."""

@@ -16,6 +16,8 @@ rdcmccc.paintNames = (map, towns, currentTheme) => {
     town: { font: "italic 12px", height: 12, gap: 12, faint: 0.15, opacity: 1, color: "#94795a" },
   };
   const LANDMARK = { ...KINDS.town, font: "italic 600 13px", height: 13, gap: 3, faint: 0.5 };
+  const MANY_PMUS = 80; // in view: among more, only a few are named, and no name hides a link
+  const AMONG_MANY = { ...KINDS.pmu, gap: 20, faint: 0, opacity: 0.85 };
   const MOST_LETTERS = 26;
 
   const pane = map.createPane("names");
@@ -138,8 +140,10 @@ rdcmccc.paintNames = (map, towns, currentTheme) => {
     const bounds = map.getBounds(), sites = survey().filter((site) => site.name !== pointed?.name);
     const inView = towns.filter((town) => bounds.contains(town.at) && town.name !== pointed?.name).slice(0, MOST_TRIED);
     for (const town of inView) town.point = map.latLngToContainerPoint(town.at);
+    const crowded = sites.filter((site) => site.kind === "pmu").length > MANY_PMUS;
     const writeSites = (name) => {
-      const kind = take(KINDS[name]);
+      if (crowded && name === "site") return;
+      const kind = take(crowded && name === "pmu" ? AMONG_MANY : KINDS[name]);
       for (const site of sites.filter((each) => each.kind === name).slice(0, MOST_TRIED)) {
         write(site.name, site.point, [site.radius + CELL + 1], kind);
       }

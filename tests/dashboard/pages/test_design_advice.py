@@ -23,6 +23,15 @@ def test_the_verdict_counts_exposure_and_one_click_mends_it(app):
     assert f"by {abs(after.cost - before.cost):,.3f} km" in app.text
 
 
+def test_a_click_on_a_gap_mend_joins_the_lines_and_serves_the_pmu(own):
+    rows = ["-112 33.4, -112 33.5", "-111.9 33.5, -111.998 33.45"]  # Cedar's line ends 186 m short of the other
+    own.go("network").upload("Open the grid", "lines.csv", "WKT\n" + "".join(f'"LINESTRING ({r})"\n' for r in rows))
+    assert own.go("design").set("Faults R", 0).solve("paths").status == "infeasible"
+    assert "closing a gap of 186 m" in await_jobs(own).widget("**M1").label
+    design = own.press("**M1").work.design
+    assert (sorted(design.routes), design.problem.require) == (["b", "c"], ())
+
+
 @pytest.mark.slow
 def test_the_choice_at_fault_is_named_and_lifted(own):
     own.go("network").upload("Open the grid", "lines.csv", LINKS_CSV).go("design")

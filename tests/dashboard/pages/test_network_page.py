@@ -56,6 +56,17 @@ def test_networks_are_counted_and_joined_and_lines_get_their_own_price(own):
     assert [price.text for price in own.problem.link_options.along.prices] == ["kV=230:45000"]
 
 
+def test_in_miles_every_price_is_typed_and_shown_per_mile(own):
+    own.go("network").upload("Open the grid", "lines.csv", 'kV,WKT\n230,"LINESTRING (-112 33.4, -112 33.5)"')
+    own.set("Unit of length", "mi").press("Add a price").set("Price per mile", "32k").set("Fibre may run", "both")
+    own.set("On lines where", "kV").set("is", ["230"]).set("a mile costs", "45k").set("New-build price per mile", "90k")
+    options = own.problem.link_options
+    per_km = options.price_per_km, options.along.prices[0].price_per_km, options.new_build_price_per_km
+    assert [price * 1.609344 for price in per_km] == pytest.approx([32_000, 45_000, 90_000])
+    assert [own.widget(label).value for label in ("Price per mile", "a mile costs")] == ["32000", "45000"]
+    assert float(own.set("Unit of length", "km").widget("Price per km").value) == pytest.approx(per_km[0])
+
+
 def test_other_links_come_from_a_table_and_one_by_one(with_corridors):
     app = with_corridors.upload("Open a table of other", "radio.csv", "from,to,cost,medium\ne,c,9,microwave\n")
     assert "keeps radio.csv" in app.upload("Open a table of other", "free.csv", "from,to,medium\ne,b,leased\n").text
@@ -88,7 +99,7 @@ def test_assumptions_reach_the_problem(own):
     assert (options.price_per_km, options.price_per_link, options.currency) == (20_000, 1500, "USD")
     assert (options.detour, options.hop_ms, options.max_span_km) == (1.3, 0.2, pytest.approx(80.4672))
     assert "at least 1" in own.set("Detour factor", "0.5").text
-    assert "cannot be empty" in own.set("Price per km", "").text
+    assert "cannot be empty" in own.set("Price per mile", "").text
     assert own.problem.link_options == options
     assert own.widget("Longest span (mi)").value == "50"
 
@@ -118,7 +129,9 @@ def test_drawn_lines_are_rights_of_way_as_the_library_reads_them(app):
     assert (app.problem.link_options.along, app.problem.spurs_shared) == (read_lines(file, sites), True)
     assert "No line joins" in app.text
     app.press("Leave out").set("Merging distance", "30").press("Take it from the file of lines")
+    assert "All the lines now count as fibre" in app.text
     app.set("Filter the fibre", ["Status", "OPGW"]).set("Keep the fibre where OPGW", ["yes"])
+    assert "All the lines now count as fibre" not in app.text
     where = {"Status": "In service"}
     options = {"existing": file, "existing_where": where | {"OPGW": "yes"}, "distances": LineDistances(merge_m=30)}
     expected = read_lines(file, sites, where=where, **options)

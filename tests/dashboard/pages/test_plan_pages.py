@@ -8,6 +8,8 @@ import pytest
 from rdcmccc import Area, Corridor, LinkOptions, Problem, Sites, load_sample, solve
 from rdcmccc.analysis.sections import sections_of
 from rdcmccc.dashboard.pages import design_map
+from rdcmccc.dashboard.pages.report import WRITING
+from rdcmccc.maps.view import View
 from rdcmccc.model.needs import Need
 from tests.dashboard.pages.helpers import adopt, await_jobs, table
 
@@ -101,3 +103,22 @@ def test_a_whole_section_is_forbidden_as_one_choice(app, monkeypatch):
     assert set(map(frozenset, work.draft.problem().forbid)) == {link.ends for link in section.links}
     design_map._on_action(design, None, "Undo this choice", section.pairs[-1])
     assert work.draft.problem().forbid == ()
+
+
+def test_clicks_and_boxes_on_the_map_fill_the_chosen_class(app, design, monkeypatch):
+    work = adopt(app, design).set("A click on a site sets", "class:Record").work
+    monkeypatch.setattr(design_map.session, "workspace", lambda: work)
+    monkeypatch.setattr(design_map.session, "kept", lambda _, make: make())
+    for site in "2130":  # a plain site, a PMU of the other class, one of this class, and the center
+        design_map._on_click((site,))
+    assert sorted(work.draft.class_members()["Record"]) == ["1", "2", "5"]
+    design_map._on_box(View(30, 20, 100, 100, planar=True), add=False)
+    assert work.draft.class_members() == {"Control": ("4",), "Record": ("1",)}
+    assert sorted(work.draft.pmus()) == list("12345")
+
+
+def test_an_appendix_that_is_unticked_leaves_the_report(app, design):
+    await_jobs(adopt(app, design).go("report").set("Circuits", False))
+    report = app.at.session_state["remembered"][WRITING][1].status.result
+    assert ("Appendix: circuits" in report, "Appendix: PMUs" in report) == (False, True)
+    assert {"GeoJSON", "Excel"} <= {button.label for button in app.at.get("download_button")}

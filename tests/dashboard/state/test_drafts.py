@@ -225,3 +225,25 @@ def test_a_link_beside_the_lines_is_adopted_without_losing_their_file(along):
         assert (along.problem(), along.network.lines) == (wanted, lines)
     with pytest.raises(rdcmccc.InputError, match="cost of its own"):
         steering.add_link(along, replace(radio, cost=None))
+
+
+def test_a_delta_that_no_pmu_has_follows_the_table_of_needs(draft):
+    draft.add_needs({"b": Need(2, delta_ms=10), "c": Need(1, delta_ms=50), "d": Need(1, delta_ms=50)})
+    draft.toggle_pmu("e")
+    assert draft.problem().delta_of("e") == 50
+
+
+def test_a_solve_keeps_the_routes_that_were_approved(along):
+    work = Workspace(along)
+    along.rules.faults, along.solver.method = 0, "paths"
+    along.set_pmus(["c"])
+    for ends in ("ab", "bc", "ac"):
+        steering.choose(along, "require", [ends])
+    first = solved(work)
+    assert first.routes["c"] == (("c", "a"),)
+    work.approve(rdcmccc.make_plan(replace(first, routes={"c": (("c", "b", "a"),)})))
+    along.toggle_pmu("d")
+    work.start_solve()
+    work.solve.wait(90)
+    work.collect_solve()
+    assert work.design.routes["c"] == (("c", "b", "a"),)
