@@ -3,6 +3,7 @@
 import contextlib
 import math
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -26,6 +27,8 @@ _NOTE_TRAFFIC = """{
         return send.call(this, message);
     };
 }"""
+# On the page's own clock: its timers fire in order, so however busy it is, a click has become a request by then.
+_AFTER_DEBOUNCE = "() => new Promise((done) => requestAnimationFrame(() => setTimeout(done, 150)))"
 _SETTLED = """() => {
     const {sent, received} = window.traffic, now = performance.now();
     const answered = received > sent ? now - received > 100 : now - sent > 5000;  // a few requests get no answer
@@ -127,7 +130,7 @@ class Tab:
 
     def settle(self):
         """Wait until the server has answered the last request, and the page has stopped running."""
-        self.page.wait_for_timeout(150)
+        self.page.evaluate(_AFTER_DEBOUNCE)
         self.page.wait_for_function(_SETTLED)
         expect(self.page.get_by_test_id("stException")).to_have_count(0, timeout=1000)
         return self
@@ -143,6 +146,7 @@ class Tab:
 
     def choose(self, label, option):
         """Search a select box, and pick the first match."""
+        self.page.wait_for_function(_SETTLED)  # a run that replaces the box would close its list
         box = self.page.get_by_role("combobox", name=label).first
         box.click()
         box.fill(option)
@@ -168,6 +172,7 @@ class Tab:
 
     def download(self, label):
         """Press a download button, and return the file's path."""
+        self.page.wait_for_function(_SETTLED)  # until a run ends, the buttons of the one before are still there
         with self.page.expect_download() as download:
             self.page.get_by_test_id("stDownloadButton").filter(has_text=label, visible=True).first.click()
         return Path(download.value.path())
@@ -180,6 +185,8 @@ class Tab:
         self.await_result()
 
     def await_result(self):
+        """An earlier result stays on the page until the solve has begun, but is marked as out of date."""
+        expect(self.page.locator(".st-key-status")).to_contain_text(re.compile("Verified|Infeasible|No design found"))
         expect(self.page.locator(".st-key-result")).to_be_visible()
         self.settle()
 

@@ -14,7 +14,8 @@ def with_label(features, label):
 
 def test_names_take_the_room_there_is_and_a_site_can_be_found(tab):
     problem = load_sample("phoenix")
-    names = tab.names(lambda names: tab.features() and problem.control_center in names)
+    tab.features()  # the map has its size now, and names that were painted before that are gone
+    names = tab.names(lambda names: problem.control_center in names)
     assert "Phoenix" in names
     for a, b in combinations(names.values(), 2):
         assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1]

@@ -22,9 +22,7 @@ def test_a_page_link_clicked_as_a_map_loads(tab):
 
     def open_with_the_map_held(title):
         tab.go(title)
-        while not waiting:
-            tab.page.wait_for_timeout(50)
-        return waiting.pop()
+        return tab.until(lambda: waiting, bool).pop()
 
     script = open_with_the_map_held("Sites")
     sent = tab.page.evaluate("traffic.sent")

@@ -109,5 +109,5 @@ def test_an_input_that_is_drawn_only_after_a_second_run_still_shows_its_value(ta
     tab.page.route("**/static/js/Multiselect*", lambda route: waiting.append(route))
     tab.choose("Sites", "A whole programme")
     tab.see("PMUs are connected today")
-    waiting.pop().continue_()
+    tab.until(lambda: waiting, bool).pop().continue_()
     expect(tab.page.get_by_test_id("stMultiSelect").first).to_contain_text("Almond")

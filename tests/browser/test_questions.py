@@ -1,7 +1,6 @@
 """What only a browser can do on the further pages: clicks on maps, tables and charts, and uploads."""
 
 import csv
-import re
 
 from playwright.sync_api import expect
 
@@ -32,7 +31,9 @@ def test_failure_drill(tab):
     tab.page.get_by_text("Double", exact=True).click()
     tab.see("double failures leave a PMU lost or late")
     worst = rows_of(tab.download("Download CSV"))[0]
-    tab.page.get_by_test_id("stDataFrame").click(position={"x": 15, "y": 52})
+    table = tab.page.get_by_test_id("stDataFrame")
+    expect(table.locator("td").first).to_be_attached()  # its cells follow the canvas that takes the click
+    table.click(position={"x": 15, "y": 52})
     tab.features(lambda features: sum(feature["label"] == "Lost" for feature in features) == int(worst["Lost"]))
 
 
@@ -42,10 +43,15 @@ def test_trade_offs(tab):
     tab.press("Draw the curve")
     tab.see("Click a point")
     rows = rows_of(tab.download("Download CSV"))
-    tab.page.locator(".mark-symbol.role-mark path").first.click()
-    expect(tab.page.get_by_role("combobox", name="Point")).to_have_value(
-        re.compile(f"^Delta {rows[0]['Delta (km)']} km")
-    )
+    point = tab.page.get_by_role("combobox", name="Point", exact=True)
+    found = next(row for row in rows if row["Cost (km)"])  # in so short a time, a point may get no design
+
+    def click_the_first():
+        """A chart is drawn a moment before it listens, and a second click on a point changes nothing."""
+        tab.page.locator(".mark-symbol.role-mark path").first.click()
+        return tab.settle() and point.input_value()
+
+    tab.until(click_the_first, lambda name: name.startswith(f"Delta {found['Delta (km)']} km"))
     assert tab.drawn("Ring 1")
 
 

@@ -35,6 +35,8 @@ def test_all_is_there_after_a_reload_and_a_kill_but_not_for_another_browser(brow
         tab.page.reload()  # so that it was loaded under the address of the project that it is about to leave
         expect(delta_box(tab)).to_have_value("77")
         other.fill("Delay bound delta", 88)
+        other.see("88 km of fibre")
+        other.settle()  # a change is saved at the end of the run that shows it
         tab.settle().fill("Delay bound delta", 99)
         tab.see("was changed in another tab")
         for each, delta in ((tab, "99"), (other, "88")):
@@ -63,11 +65,11 @@ def test_a_running_solve_is_found_again_and_its_best_design_outlives_a_kill(brow
         tab.page.get_by_text("More rules").click()
         tab.fill("Time limit (s)", 600)
         tab.press("Solve")
-        tab.page.reload()
+        tab.see("for up to 600 s")
+        tab.settle().page.reload()
         tab.see(re.compile("So far: at most"))
         tab.see("for up to 600 s")
-        while not any(b'"design":{"part"' in _text(record) for record in tmp_path.rglob("record-*.json")):
-            tab.page.wait_for_timeout(200)
+        tab.until(lambda: any(b'"design":{"part"' in _text(file) for file in tmp_path.rglob("record-*.json")), bool)
         server.process.kill()
     with Server(port=server.port, data=tmp_path):
         tab.see("The best design found until then is kept")
