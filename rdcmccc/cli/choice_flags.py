@@ -47,6 +47,7 @@ def add(parser: argparse.ArgumentParser) -> None:
 
 def applied(problem: Problem, plan: Plan | None, links: LinkFiles) -> Problem:
     """The problem with the saved choices that are not lifted, and with the new ones. All are laid by their ground."""
+    from rdcmccc.model.built import cut_at
     from rdcmccc.model.courses import UnfitError, choices_of, steer
 
     args, saved = links.args, plan.design.asked if plan else None
@@ -59,10 +60,11 @@ def applied(problem: Problem, plan: Plan | None, links: LinkFiles) -> Problem:
             lost = [f'--lift "{course.start},{course.end}"' for course in (*error.require, *error.forbid)]
             error.add_note(f"To lift, add {' '.join(lost) if len(lost) <= _MOST_LIFTS else '--lift all'}.")
             raise
-    given = (
+    require, forbid = (
         [own for text in getattr(args, verb) for own in _named(text, f"--{verb}", problem, links)] for verb in _VERBS
     )
-    return steer(steer(problem, *given), [own for name in args.mend_hazard for own in _mending(name, plan)])
+    require += [own for name in args.mend_hazard for own in _mending(name, plan)]
+    return steer(cut_at(problem, require), require, forbid)
 
 
 def approved_plan(args: argparse.Namespace) -> Plan:

@@ -84,7 +84,7 @@ def approve(
     """
     update = build_on(problem, design, ())
     problem, courses = update.problem, courses_of(design, links)
-    problem = _cut_at(problem, list(courses.values()))
+    problem = cut_at(problem, list(courses.values()))
     laid = lay(courses.values(), problem, required=True)
     if laid.lost:
         raise UnfitError(
@@ -267,7 +267,7 @@ def _laid(along: RightsOfWay, sites: Sites, courses: Sequence[Course], notes: li
     return redrawn(matcher, matches, with_fibre=True)
 
 
-def _cut_at(problem: Problem, courses: Sequence[Course]) -> Problem:
+def cut_at(problem: Problem, courses: Sequence[Course]) -> Problem:
     """The problem with a splice wherever the courses leave a stretch, so that no more than their ground is required."""
     along = problem.link_options.along
     drawn = [course for course in courses if course.kind == "along"]

@@ -6,6 +6,7 @@ import networkx as nx
 import pytest
 
 from rdcmccc import Corridor, LinkOptions, Need, Problem, Sites, remedies, solve
+from rdcmccc.analysis.mend import Mends
 from rdcmccc.cli.summary import failure_text
 from tests.analysis.designs import along_design
 
@@ -113,7 +114,7 @@ def test_a_required_link_that_ends_a_spur_is_at_fault():
     design = solve(replace(problem, require=[("1", "2"), ("3", "4")]), "search", work_limit=1)
     lift = remedies(design, time_limit=600)[0]
     assert (lift.lifted, lift.cause) == ((("3", "4"),), "At fault: requiring 3 – 4.")
-    assert "drop --require 3,4, or for a saved design add --lift 3,4" in failure_text(design, {})
+    assert "drop --require 3,4, or for a saved design add --lift 3,4" in failure_text(design, Mends())
 
 
 def test_choices_that_are_not_at_fault_are_left_alone():

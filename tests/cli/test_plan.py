@@ -114,6 +114,13 @@ def test_the_mend_of_a_hazard_is_one_flag(command, plan):
     assert "no further sections" in command("solve plan.geojson --mend-hazard Fire --out next.geojson").err
 
 
+def test_a_required_design_holds_only_its_part_of_a_longer_stretch(plan):
+    Path("more.csv").write_text(Path("grid.csv").read_text() + "\nM,50.15,10,60")  # on the line from A to D
+    first = plan("more.csv --along lines.geojson --cc A --delta 200 --pmus M --faults 0", "first.geojson").design
+    design = plan(f"{GRID} --pmus B --faults 0 --require first.geojson").design
+    assert design.cost == pytest.approx(first.cost + 14.3, abs=0.1)
+
+
 def test_a_choice_whose_line_is_gone_stops_the_solve(command, plan):
     plan(f"{GRID} --pmus C --faults 0 --forbid A,B")
     lost = command(f"solve plan.geojson --along lines.geojson --along-where kV=60 {QUICK} --out next.geojson")
