@@ -18,7 +18,7 @@ Where = Mapping[str, str | float | Iterable[str | float]]
 _MOST_VALUES = 60  # in a column that is offered for filtering
 _MOST_LISTED = 12
 _LONGEST_VALUE = 100
-_SEVERAL = re.compile(r";| \| ")  # as in the voltages "66000;154000" of a line with two circuits
+SEVERAL = re.compile(r";| \| ")  # as in the voltages "66000;154000" of a line with two circuits
 _WHOLE = re.compile(r"(-?\d+)\.0+")
 _ASIDE = re.compile(r"\s*(?:[(/,:;]| - ).*")  # as in "Planned (2031)"
 _YES, _NO = {"true", "t", "yes", "y", "1"}, {"false", "f", "no", "n", "0"}
@@ -131,7 +131,7 @@ def _matching(table: Table, at: int, wanted: Sequence[str], notes: list[str]) ->
     counts = Counter(table.column(at))
     having: dict[str, set[str]] = {}
     for cell in counts:
-        for value in (cell, *_SEVERAL.split(cell)):
+        for value in (cell, *SEVERAL.split(cell)):
             having.setdefault(_key(value), set()).add(cell)
     cells, missing, start = set(), [], 0
     while start < len(wanted):

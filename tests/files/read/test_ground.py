@@ -1,11 +1,14 @@
 """The ground is the same however it is stored, and the reading tells what it leaves apart."""
 
 import io
+import random
+from itertools import pairwise
 
 import pytest
 from pyproj import Transformer
 
-from rdcmccc import LineDistances, Site, Sites, load_sample, read_lines, read_links, read_sites
+from rdcmccc import InputError, LineDistances, LinePrice, Site, Sites, load_sample, read_lines, read_links, read_sites
+from rdcmccc.files.read.lines import price_lines
 from rdcmccc.model.geometry import path_km
 from tests.files.read.test_read_lines import SITES, A, B, C, D, T, file_of, invented_grid, km, names
 
@@ -38,6 +41,28 @@ def test_cuts_corners_order_and_direction_change_nothing(seed, grid):
 def test_a_line_that_is_drawn_again_calls_at_no_site_that_it_passes(second):
     sites, line = Sites.from_xy([A, B, (10, 0.6)], "abs"), [A, (9, 0), (10, 0.3), B]
     assert [way.path for way in read_lines(file_of(line, *second), sites).stretches] == [tuple(line)]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_cuts_between_towers_change_nothing_where_lines_share_them(seed):
+    rng = random.Random(seed)
+    towers = [(rng.uniform(0, 6), rng.uniform(0, 6)) for _ in range(12)]
+    sites = Sites.from_xy([(x + rng.uniform(-0.3, 0.3), y + rng.uniform(-0.3, 0.3)) for x, y in towers[:6]], "abcdef")
+    lines = [towers[:3], *(rng.sample(towers, rng.randint(2, 5)) for _ in range(4))]
+    lines += [line[rng.randrange(len(line) - 1) :] for line in lines[:3]]
+    pieces = []
+    for (x, y), (next_x, next_y) in (step for line in lines for step in pairwise(line)):
+        shares = sorted(rng.random() for _ in range(rng.randrange(3)))
+        cuts = [(x + (next_x - x) * share, y + (next_y - y) * share) for share in shares]
+        pieces += pairwise([(x, y), *cuts, (next_x, next_y)])
+    whole, cut = ([way.path for way in read_lines(file_of(*own), sites).stretches] for own in (lines, pieces))
+    assert whole == cut
+
+
+def test_a_line_of_a_few_millimetres_has_no_length():
+    sites = Sites([Site("a", 40, -100), Site("b", 40, -99.9)])
+    with pytest.raises(InputError, match="a line of no length"):
+        read_lines(file_of([(-100, 40.00000001), (-100, 40.00000004)]), sites)
 
 
 def test_a_long_step_keeps_its_course_in_the_files_own_system():
@@ -75,6 +100,12 @@ def test_unclear_places_are_listed():
 def test_a_dropped_row_joins_only_lines_that_end_at_it(lines, tower, expected):
     everything = SITES.with_site(Site("tower", tower[1], tower[0]))
     assert names(read_lines(file_of(*lines), SITES, all_sites=everything).stretches) == expected.split()
+
+
+def test_a_price_that_is_given_again_is_noted_as_it_was_typed():
+    file = file_of([A, B], [B, C], properties=[{"kV": "66"}, {"kV": "66;154"}])
+    along = read_lines(file, SITES, prices=[LinePrice("kV", 66, 5)])
+    assert along.notes[-1] == price_lines(along, along.prices).notes[-1] == "The price kV=66:5 is for 2 lines."
 
 
 def test_networks_are_counted_and_the_offered_distance_joins_them():

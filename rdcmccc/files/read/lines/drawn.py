@@ -84,9 +84,9 @@ def has_lines(table: Table) -> bool:
 
 
 def _lengths_km(lines: list[Floats], planar: bool) -> Floats:
-    """Each line's length; NaN if a position is NaN, and 0 if it is under a millimetre."""
+    """Each line's length; NaN if a position is NaN, and 0 if it is under 5 cm, where its corners may be read as one."""
     km = geometry.paths_km(lines, planar)
-    return np.where(km < 1e-6, 0, km)
+    return np.where(km < 5e-5, 0, km)
 
 
 def _check_size(name: str, size: float, limit: int, what: str) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rdcmccc.errors import InputError
 from rdcmccc.files.parsing.choice import ChoiceError
-from rdcmccc.files.parsing.filters import keep_rows, parse_where
+from rdcmccc.files.parsing.filters import SEVERAL, keep_rows, parse_where
 from rdcmccc.files.parsing.table import Row, Table
 from rdcmccc.files.parsing.text import plain, quoted
 from rdcmccc.files.read.typed import parse_number
@@ -60,5 +60,8 @@ def price_lines(along: RightsOfWay, prices: Iterable[LinePrice]) -> RightsOfWay:
             raise InputError(str(error)) from None
         values = sorted(set(kept.column(0)))
         exact += [LinePrice(title, values, price.price_per_km) for title in own]
-        notes.append(" ".join([f"{_NOTE}{price.text} is for {count_text(len(kept.rows), 'line')}.", *kept.notes[:-1]]))
+        # A saved price lists each cell that it matched, such as "66;154" beside the "66" that was typed.
+        typed = [value for value in price.values if ({*SEVERAL.split(value)} - {value}).isdisjoint(price.values)]
+        text = replace(price, values=typed).text
+        notes.append(" ".join([f"{_NOTE}{text} is for {count_text(len(kept.rows), 'line')}.", *kept.notes[:-1]]))
     return replace(along, prices=tuple(exact), notes=tuple(notes))
