@@ -33,7 +33,7 @@ class Yards:
 
     def hold(self, paths: Sequence[Sequence[Position]]) -> NDArray[np.bool_]:
         """For each (lon, lat) path, whether all of it lies in yards. An empty path does not."""
-        drawn = np.flatnonzero([len(path) for path in paths])
+        drawn = np.array([at for at, path in enumerate(paths) if len(path)], dtype=np.int64)
         ends = geometry.in_space([paths[at][end] for at in drawn for end in (0, -1)], self._sites.planar)
         maybe = drawn[(self.depth_km(ends) > 0).reshape(-1, 2).all(axis=1)]
         if not len(maybe):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 import shapely
 
-from rdcmccc import Corridor, InputError, LinkOptions, Problem, load_sample, read_lines, solve
+from rdcmccc import Corridor, InputError, LinkOptions, Problem, RightsOfWay, Site, load_sample, read_lines, solve
 from rdcmccc.model.built import add_fibre, approve, build_on
 from rdcmccc.model.courses import UnfitError, apart_km, choices_of, steer
 from tests.files.read.test_read_lines import SITES, A, B, C, D, T, file_of, invented_grid, km, names
@@ -58,6 +58,15 @@ def test_a_choice_stays_when_its_line_crosses_a_yard_by_another_way():
     loop = [A, (19, 0), (19.55, 0), (19.7, 0.33), (20, 0.45), (20, 1), C]
     problem = steer(on([A, (19.85, 0), (20, 0.15), C]), *choices_of(on(loop, require=[("a", "c")])))
     assert problem.require == (("a", "c"),)
+
+
+def test_an_approved_step_across_to_the_next_line_does_not_buy_that_line():
+    splices = [Site("x", 0, 10), Site("y", 0, 10.06)]
+    paths = [A, (10, 0)], [(10, 0), (10.06, 0)], [(10.06, 0), (10.06, 20), C]
+    ways = [Corridor(*ends, path=path) for ends, path in zip(("ax", "xy", "yc"), paths, strict=True)]
+    today = on([A, B], [(10, 0), (10, 20), C], faults=0)
+    first = solved(replace(today, link_options=LinkOptions(along=RightsOfWay(ways, splices=splices))))
+    assert solved(approve(today, first).problem).cost == pytest.approx(first.cost, abs=0.1)
 
 
 def test_a_required_pair_beside_free_fibre_buys_nothing():

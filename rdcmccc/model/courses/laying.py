@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -159,7 +160,9 @@ class _Ground:
 
     def _on_stretches(self, courses: Sequence[Course]) -> dict[Course, tuple[Pair, ...] | None]:
         ways, matches = self._matcher.ways, self._matcher.match_all(courses)
-        chosen = map(self._matcher.chosen, matches)
+        meeting = Counter(end for course in courses for end in (course.start, course.end))
+        steps = (self._required and meeting[course.start] > 1 and meeting[course.end] > 1 for course in courses)
+        chosen = map(self._matcher.chosen, matches, steps)
         return {
             course: None if match.lost else tuple((ways[stretch].start, ways[stretch].end) for stretch in own)
             for course, match, own in zip(courses, matches, chosen, strict=True)

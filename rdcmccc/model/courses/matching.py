@@ -143,13 +143,15 @@ class Matcher:
         match.lost = [track.part(0, first, last) for first, last in lost]
         return match
 
-    def chosen(self, match: Match) -> list[int]:
+    def chosen(self, match: Match, step: bool) -> list[int]:
         """The stretches that stand for a match, since a choice holds for whole stretches.
 
-        One that the match only just enters does not count: the splice before it has merely moved.
+        One that the match only just enters does not count: the splice before it has merely moved. If it is a `step`
+        between two other courses, such as that from one line of a bundle to the next, it may so be left with none.
         """
         spans = self.joined(match.spans)
         enough_km = min(self.slack_km, max((span.last - span.first for span in spans), default=0.0))
+        enough_km = max(enough_km, self.near_km * step)
         kept = (span for span in spans if span.last - span.first >= enough_km or span == self.whole(span.stretch))
         return list(dict.fromkeys(span.stretch for span in kept))
 

@@ -62,7 +62,7 @@ def weave(pieces: Sequence[Floats], planar: bool) -> Woven:
 def _counted(steps: Ints, copies: Floats, corners: int) -> tuple[Ints, Floats]:
     """The corner at each end of the distinct steps, and their copies. Step i has the ends 2i and 2i + 1."""
     codes, which = np.unique(np.sort(steps, axis=1) @ (corners, 1), return_inverse=True)
-    return np.column_stack(np.divmod(codes, corners)).ravel(), np.bincount(which, copies)
+    return np.column_stack(np.divmod(codes, corners)).ravel(), np.bincount(which, copies).astype(float)
 
 
 def _without_own_corners(places: Floats, at: Ints, copies: Floats, planar: bool) -> tuple[Ints, Floats]:
