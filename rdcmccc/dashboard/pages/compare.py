@@ -50,14 +50,16 @@ class Compare:
         work = session.workspace()
         others = (other for other in session.projects().held() if other is not work)
         names = {id(design): name for name, design in self.kept.items()}
-        approved = work.draft.approved
-        whole_approved = [approved.design] if approved is not None and approved.numbers is None else []
+        recent, approved = work.recent, work.draft.approved
+        if approved is not None and approved.numbers is None:  # it stays on offer, however many solves follow
+            signed = next((d for d in reversed(recent) if d.links == approved.design.links), approved.design)
+            recent = recent if any(design is signed for design in recent) else [signed, *recent]
+            names.setdefault(id(signed), f"Approved: {parts.cost_text(signed)}")
         labelled = [
             *((f"{o.draft.title}: {_describe(d)}", d) for o in others if (d := o.last_found) and work.can_open(d)),
             *((f"Trial of {_describe(d)}", d) for trial in self.trials if (d := trial.design) and d.found),
             *self.kept.items(),
-            *((f"Approved: {_describe(d)}", d) for d in whole_approved),
-            *((names.get(id(design)) or _describe(design), design) for design in work.recent),
+            *((names.get(id(design)) or _describe(design), design) for design in recent),
         ]
         chosen = [(self.labels.get(side) or _describe(d), d) for side in _SIDES if (d := getattr(self, side))]
         latest = {id(design): (label, design) for label, design in reversed([*chosen, *labelled])}
@@ -196,7 +198,7 @@ def _figures(design: Design, own_km: float) -> dict[str, str]:
     return {
         "Cost": parts.cost_text(design),
         "Worst delay": "" if worst is None else f"{units.length(worst.delay_km)}, {worst.delay_ms:,.2f} ms",
-        "Gap": gap,
+        "Gap": gap.removesuffix(" above the best possible"),
         "Sections": f"{len(sections_of(design)):,}, {units.length(design.length_km)}",
         "Only in this one": units.length(own_km),
         "Needs": _needs(design) + (", cycle bound" if problem.bound == "cycle" else ""),

@@ -100,7 +100,7 @@ def _show_status(work: Workspace, obstacle: InputError | None, changes: list[str
     elif changes:
         st.warning(f"{shell.out_of_date_text(changes)} Solve again to update the result.")
     elif work.design is not None:
-        result.show_verdict(work.design)
+        result.show_verdict(work.design, approved=work.draft.approved is not None)
     else:
         st.info("Which links serve every PMU at the least cost? Press **Solve**, or first change the inputs.")
 

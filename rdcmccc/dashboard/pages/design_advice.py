@@ -19,6 +19,7 @@ from rdcmccc.dashboard.state.jobs import Job
 from rdcmccc.dashboard.text import plain
 from rdcmccc.maps.advice import change_layers, mend_layers
 from rdcmccc.maps.layers import Layer
+from rdcmccc.model import wording
 from rdcmccc.model.design import Design
 
 MENDING = "Looking for links that would mend it"
@@ -107,6 +108,9 @@ def show_changes(advice: Advice) -> None:
         return
     with st.container(border=True, gap="xsmall", key="changes"):
         st.markdown(f"**What changed:** {plain(changes.summary())}")
+        before, now = changes.comparison.first, changes.comparison.second
+        if left_out := [now.problem.sites[pmu].label for pmu in now.unserved if pmu not in before.unserved]:
+            st.warning(plain(f"Newly left out: {wording.list_text(left_out, 3)}. The table under the map says why."))
         for note in changes.notes:
             st.caption(plain(note))
         if changes.added or changes.removed:

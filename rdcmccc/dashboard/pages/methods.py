@@ -18,6 +18,8 @@ def show() -> None:
     page = session.saved("compare", Compare)  # the Compare page offers these designs too
 
     def start() -> None:
+        if widgets.refused():
+            return  # the box says why, and the last value must not be used in its place
         seed = session.workspace().draft.solver.seed
         page.task = AnalysisJob(problem, compare_methods, problem, time_limit=page.time_limit_s, seed=seed)
 

@@ -38,13 +38,14 @@ _LEVELS = {
 }
 
 
-def show_verdict(design: Design) -> None:
-    """The line above the map."""
+def show_verdict(design: Design, *, approved: bool) -> None:
+    """The line above the map. With an `approved` plan, the proof is only about the designs that keep it."""
     if design.found:
         how = f"{'stopped after' if design.stopped else 'in'} {design.solve_s:.{1 if design.solve_s > 1 else 2}f} s"
         units = design.problem.units
         cost = units.cost(design.cost) if units.currency == "km" else units.headline(design.cost)
-        text = f"**{plain(cost)}: {design.verdict}.** Verified. Method {plain(design.method)}, {how}."
+        verdict = f"{design.verdict}{', with the approved links kept' * approved}"
+        text = f"**{plain(cost)}: {verdict}.** Verified. Method {plain(design.method)}, {how}."
         levels: Counter[str] = (
             Counter(own.level for own in protection(design).values()) if design.exposure else Counter()
         )

@@ -66,6 +66,8 @@ class StudySettings:
         return StudyInputs(draft.sites, draft.center, shares, deltas_km, *rest)
 
     def start(self, draft: Draft) -> None:
+        if widgets.refused():
+            return  # the box says why, and the last value must not be used in its place
         try:
             inputs = self.inputs(draft)
         except InputError:

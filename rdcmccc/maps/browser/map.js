@@ -7,6 +7,7 @@ window.rdcmccc = (() => {
   const MOST_MINOR = 120; // minor markers of one layer in view, past which they wait for a closer look
   const ROOM = { pmu: 6000, any: 900 }; // square pixels that a marker needs, to be drawn at its full size
   const BADGES_APART = [24, 56]; // pixels: between a few badges, and between many
+  const LEAST_LIGHT = 130; // of 255
   const frame = Math.random().toString(36).slice(2);
   const events = [];
   let map, middle, renderer, legend, shown, theme, names, finder;
@@ -43,7 +44,15 @@ window.rdcmccc = (() => {
     return { ink: value("--text-color", "#1f2933"), paper: value("--background-color", "#ffffff") };
   }
 
-  const colorOf = (layer) => theme[layer.color] || layer.color;
+  // On a dark page, a dark colour is mixed with white until a thin line of it can be seen.
+  function colorOf({ color }) {
+    const partsOf = (hex) => hex.match(/^#(..)(..)(..)$/)?.slice(1).map((part) => parseInt(part, 16));
+    const lightOf = ([red, green, blue]) => 0.3 * red + 0.59 * green + 0.11 * blue;
+    const own = partsOf(color), paper = partsOf(theme.paper);
+    if (!own || !paper || lightOf(paper) > LEAST_LIGHT || lightOf(own) > LEAST_LIGHT) return theme[color] || color;
+    const white = (LEAST_LIGHT - lightOf(own)) / (255 - lightOf(own));
+    return `rgb(${own.map((part) => Math.round(part + white * (255 - part)))})`;
+  }
 
   // Longitudes are taken the short way round from the middle of the view, so no link circles the globe.
   function place(position) {

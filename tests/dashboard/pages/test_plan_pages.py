@@ -122,3 +122,14 @@ def test_an_appendix_that_is_unticked_leaves_the_report(app, design):
     report = app.at.session_state["remembered"][WRITING][1].status.result
     assert ("Appendix: circuits" in report, "Appendix: PMUs" in report) == (False, True)
     assert {"GeoJSON", "Excel"} <= {button.label for button in app.at.get("download_button")}
+
+
+def test_an_update_names_the_new_pmu_that_it_leaves_out_and_offers_the_approved_design(app):
+    first = solve(PROBLEM.only(["1", "3"]), "paths")
+    work = adopt(app, first).work
+    work.approve(work.plan())
+    work.draft.toggle_pmu("5")
+    work.show(solve(work.draft.problem(), "paths"), (), previous=first)
+    assert "Newly left out: 5." in app.run().text and "with the approved links kept" in app.text
+    work.recent = work.recent[-1:]
+    assert app.go("compare").widget("Design A").options[0].startswith("Approved: ")
