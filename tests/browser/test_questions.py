@@ -44,14 +44,13 @@ def test_trade_offs(tab):
     tab.see("Click a point")
     rows = rows_of(tab.download("Download CSV"))
     point = tab.page.get_by_role("combobox", name="Point", exact=True)
-    found = next(row for row in rows if row["Cost (km)"])  # in so short a time, a point may get no design
 
     def click_the_first():
         """A chart is drawn a moment before it listens, and a second click on a point changes nothing."""
         tab.page.locator(".mark-symbol.role-mark path").first.click()
         return tab.settle() and point.input_value()
 
-    tab.until(click_the_first, lambda name: name.startswith(f"Delta {found['Delta (km)']} km"))
+    tab.until(click_the_first, lambda name: name.startswith(f"Delta {rows[0]['Delta (km)']} km"))
     assert tab.drawn("Ring 1")
 
 
