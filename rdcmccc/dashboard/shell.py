@@ -4,7 +4,7 @@ import json
 from contextvars import ContextVar
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -139,17 +139,14 @@ def _run_on_reconnecting() -> None:
 
 
 def _show_undo(work: Workspace) -> None:
-    with st.container(key="undo", horizontal=True, gap=None, wrap=False):
-        hint = (
-            f"Take back the last change: {work.undo_text}."
-            if work.undo_text
-            else "No change of the inputs to take back."
-        )
-        look: dict[str, Any] = {"type": "tertiary", "help": plain(hint), "icon": ":material/undo:"}
-        st.button("Undo", on_click=work.undo, disabled=not work.undo_text, **look)
+    """Redo appears on the left, so that Undo stays under the pointer for a second click."""
+    with st.container(key="undo", horizontal=True, gap="small", wrap=False):
         if work.redo_text:
-            look |= {"help": plain(f"Make that change again: {work.redo_text}."), "icon": ":material/redo:"}
-            st.button("Redo", on_click=work.redo, **look)
+            hint = plain(f"Make that change again: {work.redo_text}.")
+            st.button("Redo", on_click=work.redo, type="tertiary", help=hint, icon=":material/redo:")
+        changed = work.undo_text
+        hint = plain(f"Take back the last change: {changed}." if changed else "No change of the inputs to take back.")
+        st.button("Undo", on_click=work.undo, disabled=not changed, type="tertiary", help=hint, icon=":material/undo:")
 
 
 def _show_notices(projects: Projects) -> None:
