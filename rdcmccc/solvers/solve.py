@@ -10,7 +10,7 @@ from types import ModuleType
 
 from rdcmccc.errors import InputError, UnsupportedError
 from rdcmccc.model import checks
-from rdcmccc.model.design import Design, Shortfall
+from rdcmccc.model.design import Design
 from rdcmccc.model.problem import Problem
 from rdcmccc.solvers import easing, outcome, prepare
 from rdcmccc.solvers import start as starts
@@ -146,11 +146,6 @@ def least_delta(problem: Problem, *, time_limit: float = DEFAULT_TIME_LIMIT_S) -
     return verdicts.least_delta(Run(Instance(problem), time_limit=time_limit))
 
 
-def shortfalls(problem: Problem, *, time_limit: float | None = None) -> tuple[Shortfall, ...] | None:
-    """The PMUs that cannot be served, with nothing designed: none if all can, and None if the time was too short."""
-    return easing.shortfalls(problem, time_limit=time_limit)
-
-
 def _bound_kept(start: Design, problem: Problem) -> float | None:
     """The start's lower bound, if every design of this problem is a design of the start's too, at the same cost."""
     old = start.problem
@@ -206,10 +201,6 @@ class _Solving:
         self.run.gap = gap
 
     def finish(self, start: Design | None, repair: bool) -> Design:
-        with prepare.compiling_meanwhile(_kernel_packages(self._name, self.run.instance)):
-            return self._finish(start, repair)
-
-    def _finish(self, start: Design | None, repair: bool) -> Design:
         run, reduction = self.run, self._reduction
         self._known_bound = None if start is None else _bound_kept(start, self._blank.problem)
         if start is not None and reduction.plain:
@@ -221,17 +212,14 @@ class _Solving:
         if self._known_bound is not None:
             run.raise_bound(self._known_bound - reduction.fixed_cost)
         try:
-            if self._name in IMPROVERS and start is None and not run.instance.metric:
-                _offer_while_compiling(run)
-            if obstacles := verdicts.decide(run):
-                return self._infeasible(obstacles)
-            if (
-                start is not None
-                and run.best is None
-                and (routes := starts.route_over(start, reduction, run, repair=repair))
-            ):
-                run.offer(routes)
-            self._method.solve(run)
+            with prepare.compiling_meanwhile(_kernel_packages(self._name, run.instance)):
+                if self._name in IMPROVERS and start is None and not run.instance.metric:
+                    _offer_while_compiling(run)
+                if obstacles := verdicts.decide(run):
+                    return self._infeasible(obstacles)
+                if start is not None and run.best is None:
+                    starts.offer_routes_over(start, reduction, run, repair=repair)
+                self._method.solve(run)
         except KeyboardInterrupt:
             run.interrupted = True
         return self._snapshot(self._ending())()
@@ -274,9 +262,8 @@ class _Solving:
             cost = None if run.best is None else run.best.cost + self._reduction.fixed_cost
             bound = outcome.true_bound(self._reduction, run.lower_bound, self._known_bound)
             bound = bound if cost is None or bound is None else min(bound, cost)
-            self._on_progress(
-                Progress(run.elapsed_s, run.stage, cost, bound, self._snapshot(), run.compiling, run.done)
-            )
+            progress = Progress(run.elapsed_s, run.stage, cost, bound, self._snapshot(), run.compiling, run.done)
+            self._on_progress(progress)
 
 
 def _kernel_packages(method: str, instance: Instance) -> set[str]:

@@ -1,7 +1,5 @@
 """An earlier design as the start of a solve: as it stands, or repaired where it no longer fits."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 
 import numpy as np
@@ -16,13 +14,12 @@ from rdcmccc.model.tolerances import CHECKING
 from rdcmccc.solvers.core.instance import Instance, Links, Routes
 from rdcmccc.solvers.core.reduction import Reduction
 from rdcmccc.solvers.core.run import Run
-from rdcmccc.solvers.feasibility.routing import after
 from rdcmccc.solvers.outcome import design_of
 
 _MOST_PAIRS = 20_000  # with more, a repair looks only at links between near sites
 _NEIGHBOURS = 10
 _DELAY_WEIGHTS = (0.01, 0.1, 0.5, 3.0)  # of delay against cost: a repair tries the cheapest routes first
-_PATIENCE = 500  # steps of the router for one PMU on the old links; after that, new routes are quicker to find
+_PATIENCE = 0.1  # the work of the router for one PMU on the old links; after that, new routes are quicker to find
 
 
 def misfit(reason: str) -> InputError:
@@ -42,8 +39,8 @@ def own_routes(start: Design, blank: Design, reduction: Reduction, instance: Ins
     return routes
 
 
-def route_over(start: Design, reduction: Reduction, run: Run, *, repair: bool) -> Routes | None:
-    """Routes over the start's links; None if the run ends first. The run must have its fallback.
+def offer_routes_over(start: Design, reduction: Reduction, run: Run, *, repair: bool) -> None:
+    """Offer routes over the start's links, unless the run ends first. The run must have its fallback.
 
     A PMU that those links do not serve gets the cheapest addition that is found to, or without `repair` an InputError.
     """
@@ -51,22 +48,20 @@ def route_over(start: Design, reduction: Reduction, run: Run, *, repair: bool) -
     from rdcmccc.solvers.feasibility.router import Router, warm_up
 
     if run.fallback is None or not compiled.ready(run, warm_up):
-        return None
+        return
     instance = run.instance
     links = old = instance.links(_ends_of(start, reduction))
     if repair:
-        near = (
-            instance.all_links if instance.pair_count <= _MOST_PAIRS else instance.near_links(_NEIGHBOURS, _NEIGHBOURS)
-        )
+        near = instance.near_links(_NEIGHBOURS, _NEIGHBOURS, all_up_to=_MOST_PAIRS)
         links = instance.links(np.concatenate([old.ends, near.ends, instance.solution(run.fallback).ends]))
     keys = instance.keys(*links.ends.T)
     built = np.isin(keys, instance.keys(*old.ends.T))
-    router, routes = Router(instance, links.keep(built)), {}
+    router, routes = Router(instance, links.keep(built), spend=run.spend), {}
     for pmu in instance.pmus:
-        give_up = after(_PATIENCE if repair else np.inf, lambda: run.over)
+        give_up = run.allow(_PATIENCE if repair else np.inf)
         routing = router.improve(pmu, router.first_try(pmu), give_up, instance.limits[pmu])
         if run.over:
-            return None
+            return
         if routing.delay <= instance.limits[pmu]:
             routes[pmu] = routing.routes
         elif not repair:
@@ -74,8 +69,8 @@ def route_over(start: Design, reduction: Reduction, run: Run, *, repair: bool) -
         else:
             routes[pmu] = _cheap_routes(instance, links, built, pmu) or list(map(list, run.fallback[pmu]))
             built |= np.isin(keys, instance.keys(*instance.solution({pmu: routes[pmu]}).ends.T))
-            router = Router(instance, links.keep(built))
-    return routes
+            router = Router(instance, links.keep(built), spend=run.spend)
+    run.offer(routes)
 
 
 def _cheap_routes(instance: Instance, links: Links, built: np.ndarray, pmu: int) -> list[list[int]] | None:

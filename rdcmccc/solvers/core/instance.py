@@ -110,13 +110,13 @@ class Instance:
         links = Links(ends, *self.measure(ends[:, 0], ends[:, 1]))
         return links.keep(np.isfinite(links.cost))
 
-    def near_links(self, pmus: int, sites: int) -> Links:
-        """A thinned set of links, for problems with too many pairs to take them all.
+    def near_links(self, pmus: int, sites: int, *, all_up_to: int = 0) -> Links:
+        """A thinned set of links, unless there are at most `all_up_to` pairs.
 
         It holds every listed link, each site's link to the center and to its `sites` nearest sites, and each PMU's
         to its `pmus` nearest PMUs. A relay gets links to at most `sites` PMUs.
         """
-        if self.sparse or not self.geometric:
+        if self.sparse or not self.geometric or self.pair_count <= all_up_to:
             return self.all_links
         everyone = np.flatnonzero(self.has_straight)
         is_served = (everyone <= self.pmu_count) | np.isin(everyone, self.gateways)

@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from rdcmccc.solvers.core.instance import Routes, Solution
 from rdcmccc.solvers.core.run import Run
 
 _Cooling = TypeVar("_Cooling")
@@ -25,7 +26,6 @@ _STAGE_GROWTH = 3  # stages grow from a single move, since on a large network on
 _FIRST_MOVES_PER_WORK = 500_000.0  # a guess, until a round has measured it
 _TIME_SHARE = 0.99  # of the time that is left goes to coolings, and the rest to taking in the last of them
 _LEAST_WORK = 1e-3  # of a cooling; a budget with less left is spent
-_NOTABLE_GAIN = 5e-4  # as a share of the cost
 _POLL_S = 0.02  # how soon a round notices that the run is over
 
 
@@ -52,10 +52,8 @@ class Effort:
             progress, before = max(self.moves / allowed.moves, share**pace), (self.moves, self.work)
             if progress >= 1:
                 return
-            yield (
-                progress,
-                math.ceil(min(moves, _MOST_STAGE_MOVES, allowed.moves / _STAGES, allowed.moves - self.moves)),
-            )
+            left = allowed.moves - self.moves
+            yield progress, math.ceil(min(moves, _MOST_STAGE_MOVES, allowed.moves / _STAGES, left))
             fitting = min(allowed.work / _STAGES, _MOST_STAGE_WORK) / (self.work - before[1])
             moves = (self.moves - before[0]) * min(fitting, _STAGE_GROWTH)
 
@@ -75,16 +73,14 @@ class Outlook(NamedTuple):
 class Rounds(ABC):
     """Improves on a run's best solution, a round at a time. The run must have one, and the kernels be ready.
 
-    `budget` is the work that it plans to have in all; it may be changed between rounds. `work_at_gain` is the `work`
-    that was done when the solution last became notably cheaper.
+    `budget` is the work that it plans to have in all; it may be changed between rounds.
     """
 
     def __init__(self, run: Run, budget: float) -> None:
-        assert run.best is not None
-        self.budget, self.work, self.work_at_gain = budget, 0.0, 0.0
+        self.budget, self.work = budget, 0.0
         self._run, self._halt = run, np.zeros(1, np.int64)
         self._moves, self._moves_per_work, self._work_per_s = 0, _FIRST_MOVES_PER_WORK, 1.0
-        self._notable_cost = run.best.cost
+        self._seen = run.best
 
     @property
     def finished(self) -> bool:
@@ -97,17 +93,24 @@ class Rounds(ABC):
         run, began, before = self._run, time.perf_counter(), self.work
         if run.over:
             return
+        if run.best is not None and run.best is not self._seen:  # another method found something better
+            self._seen = run.best
+            self._load(run.best)
         self._round(self._outlook(threads), threads)
         if run.time_limit is not None and (took_s := time.perf_counter() - began) > 0 and self.work > before:
             self._work_per_s = math.sqrt(self._work_per_s * (self.work - before) / threads / took_s)
-        assert run.best is not None
-        if run.best.cost < self._notable_cost - _NOTABLE_GAIN * (self._notable_cost + run.instance.fixed_cost):
-            self._notable_cost, self.work_at_gain = run.best.cost, self.work
+
+    def _offer(self, routes: Routes) -> None:
+        if self._run.offer(routes):
+            self._seen = self._run.best
 
     @property
     @abstractmethod
     def _exhausted(self) -> bool:
         """Whether there has been no gain for so long that none is to be expected."""
+
+    @abstractmethod
+    def _load(self, solution: Solution) -> None: ...
 
     @abstractmethod
     def _round(self, outlook: Outlook, threads: int) -> None: ...

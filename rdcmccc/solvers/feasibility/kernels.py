@@ -1,15 +1,13 @@
 """Shortest routes and least-delay flows. `guide` holds a lower bound on each node's delay to the control center."""
 
-import heapq
+import heapq  # the searches' own heap would be too slow where these run as plain Python, for a preview
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import helper, kernel
 from rdcmccc.solvers.feasibility.network import Network
-
-Flags = NDArray[np.bool_]
+from rdcmccc.solvers.kernels.flow import Flags
 
 
 @helper
@@ -93,9 +91,7 @@ def split_flow(net: Network, arcs: Ints, source: int, count: int) -> tuple[Ints,
     uses = np.zeros(len(net.part), np.int8)
     for arc in arcs:
         uses[net.part[arc]] += 1
-    place = np.zeros(
-        len(net.first), np.int64
-    )  # how many arcs of the routes lead up to a node, when it was last reached
+    place = np.zeros(len(net.first), np.int64)  # how many of the routes' arcs led up to a node, when last reached
     unused = np.zeros(len(net.part), np.bool_)
     for arc in arcs:
         unused[arc] = uses[net.part[arc]] == 1

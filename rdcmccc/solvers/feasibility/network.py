@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rdcmccc.model.geometry import Floats, Ints
+from rdcmccc.solvers.kernels.flow import Flags, paired
 
 
 class Network(NamedTuple):
@@ -21,7 +21,7 @@ class Network(NamedTuple):
     mate: Ints
     part: Ints
     delay: Floats
-    forward: NDArray[np.bool_]
+    forward: Flags
 
 
 def build(site_count: int, ends: Ints, delay: Floats, split: bool, spare: Ints | None = None) -> Network:
@@ -32,21 +32,8 @@ def build(site_count: int, ends: Ints, delay: Floats, split: bool, spare: Ints |
     a, b = ends.T
     links, sites = np.arange(len(ends)), np.arange(site_count if split else 0)
     passes = sites if spare is None else np.r_[sites, spare]
-    tail = np.r_[a + len(sites), b + len(sites), passes]
-    head = np.r_[b, a, passes + site_count]
-    part = np.r_[links, links, np.arange(len(passes)) + len(ends)]
+    tails, heads = np.r_[a + len(sites), b + len(sites), passes], np.r_[b, a, passes + site_count]
+    part = np.tile(np.r_[links, links, np.arange(len(passes)) + len(ends)], 2)
     delay = np.r_[delay, delay, np.zeros(len(passes))]
-    count = len(tail)
-    tail, head = np.r_[tail, head], np.r_[head, tail]
-    order = np.argsort(tail, kind="stable")
-    place = np.empty_like(order)
-    place[order] = np.arange(len(order))
-    return Network(
-        first=np.searchsorted(tail[order], np.arange(site_count + len(sites) + 1)),
-        tail=tail[order],
-        head=head[order],
-        mate=np.roll(place, count)[order],
-        part=np.r_[part, part][order],
-        delay=np.r_[delay, -delay][order],
-        forward=order < count,
-    )
+    first, head, mate, order = paired(site_count + len(sites), tails, heads)
+    return Network(first, head[mate], head, mate, part[order], np.r_[delay, -delay][order], order < len(tails))

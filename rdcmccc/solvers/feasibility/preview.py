@@ -21,8 +21,7 @@ def offer_while_compiling(run: Run) -> None:
 
     give_up_at = time.perf_counter() + _MOST_S
     with run.off_the_clock(), run.awaiting_compile(compiled.COMPILING):
-        few = instance.pair_count <= MOST_PAIRS
-        links = instance.all_links if few else instance.near_links(NEIGHBOURS, NEIGHBOURS)
+        links = instance.near_links(NEIGHBOURS, NEIGHBOURS, all_up_to=MOST_PAIRS)
         router, routes = Router(instance, links, interpreted=True), {}
         for pmu in instance.pmus:
             routing = router.improve(pmu, router.first_try(pmu), too_late, instance.limits[pmu])

@@ -1,7 +1,5 @@
 """The quickest disjoint routes of one PMU: a least-delay flow, then a search over the conflicts between routes."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -13,8 +11,8 @@ from rdcmccc.model.geometry import Ints
 from rdcmccc.runtime import compiled
 from rdcmccc.solvers.core.instance import CENTER, Instance, Links
 from rdcmccc.solvers.feasibility import kernels, network
-from rdcmccc.solvers.feasibility.kernels import Flags
 from rdcmccc.solvers.feasibility.routing import Routing
+from rdcmccc.solvers.kernels.flow import Flags
 
 _ROUNDING = 1e-12
 

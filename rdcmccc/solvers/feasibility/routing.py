@@ -1,7 +1,5 @@
 """What is known of one PMU's quickest routes."""
 
-from collections.abc import Callable
-from itertools import count
 from typing import NamedTuple
 
 from rdcmccc.model.geometry import Ints
@@ -27,9 +25,3 @@ class Routing(NamedTuple):
     def decides(self, limit: float) -> bool:
         """Whether it is known if the PMU can be served within this limit."""
         return self.delay <= limit or self.least > limit
-
-
-def after(steps: float, or_when: Callable[[], bool] | None = None) -> Callable[[], bool]:
-    """A `give_up` that comes true once it has been asked so often. That counts work, so it repeats on any machine."""
-    asked = count(1)
-    return lambda: next(asked) > steps or (or_when is not None and or_when())

@@ -33,8 +33,7 @@ def _for_rings(instance: Instance) -> Engines:
     from rdcmccc.solvers import search
     from rdcmccc.solvers.feasibility import router
     from rdcmccc.solvers.proof import cuts, sizes
-    from rdcmccc.solvers.proof.dense import warming
 
     fits = sizes.fits_whole(instance) or sizes.fits_without_relays(instance)
-    kernels = router.warm_up, cuts.warm_up, *([warming.warm_up] if sizes.suits_pricing(instance, 1) else [])
+    kernels = router.warm_up, cuts.warm_up
     return Engines(search.Search, search.warm_up, "rdcmccc.solvers.proof.prover", kernels, fits)

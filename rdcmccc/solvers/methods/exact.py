@@ -1,14 +1,7 @@
 """Branch and cut, beside a search that supplies the design to beat. Unlike auto, it never gives up on the proof."""
 
-from rdcmccc.solvers.core.instance import Instance
-from rdcmccc.solvers.core.run import Run
-from rdcmccc.solvers.methods import search
-from rdcmccc.solvers.methods.schedule import search_and_prove
+from functools import partial
 
+from rdcmccc.solvers.methods import schedule, search
 
-def refusal(instance: Instance) -> str | None:
-    return search.refusal(instance)
-
-
-def solve(run: Run) -> None:
-    search_and_prove(run, insist=True)
+refusal, solve = search.refusal, partial(schedule.search_and_prove, insist=True)

@@ -9,6 +9,7 @@ from enum import StrEnum
 
 import numpy as np
 
+from rdcmccc.model.geometry import Floats
 from rdcmccc.model.tolerances import OPTIMALITY_GAP
 from rdcmccc.runtime.child import core_count
 from rdcmccc.solvers.core.instance import Instance
@@ -19,7 +20,6 @@ from rdcmccc.solvers.proof.worker import work_alone
 MOST_FLOW_VARIABLES = 750_000  # each is a Python object in PuLP, so memory sets the limit
 MOST_PAIRS = 1_000_000
 FIRST_RELAY_LINKS, _GROWTH = 50, 3
-_FEW_RELAY_LINKS = 500  # with more, the start comes from the search
 _START_WORK = 1.5
 
 
@@ -46,20 +46,18 @@ def _flow_variables(instance: Instance, link_count: int) -> int:
     return 2 * link_count * (instance.pmu_count if instance.cycle else int(instance.route_counts.sum()))
 
 
-def _terminals(instance: Instance) -> np.ndarray:
-    """For each site, whether it is no relay. Listed links alone are few enough to be taken all at once."""
-    sites = np.arange(instance.site_count)
-    return (sites <= instance.pmu_count) | np.isin(sites, [*instance.gateways, *instance.exits]) | instance.sparse
-
-
 def _first_links(instance: Instance) -> np.ndarray:
-    return np.asarray(_terminals(instance)[instance.all_links.ends].all(axis=1))
+    """For each link, whether it has no relay at its ends. Listed links alone, or a few, are taken all at once."""
+    sites = np.arange(instance.site_count)
+    terminals = (sites <= instance.pmu_count) | np.isin(sites, [*instance.gateways, *instance.exits]) | instance.sparse
+    first = np.asarray(terminals[instance.all_links.ends].all(axis=1))
+    return first | (np.count_nonzero(~first) <= FIRST_RELAY_LINKS)
 
 
 def solve(run: Run) -> None:
     construct.offer_quick(run)
-    if run.best is not None and np.count_nonzero(~_first_links(run.instance)) > _FEW_RELAY_LINKS:
-        _search_briefly(run)
+    if run.best is not None and not _first_links(run.instance).all():
+        _prepare_for_relays(run)
     if run.best is not None and not run.best.cost:
         run.raise_bound(0.0)
     if run.over or run.best is None:
@@ -78,14 +76,15 @@ def solve(run: Run) -> None:
         run.ending = "The ilp method needs more time for so many PMUs, or for so tight a delta; auto is far quicker."
 
 
-def _search_briefly(run: Run) -> None:
+def _prepare_for_relays(run: Run) -> None:
     """How many links the reduced costs rule out depends on how good the start is."""
     with run.off_the_clock():
-        from rdcmccc.runtime import compiled  # these load numba, which the child process can do without
+        from rdcmccc.runtime import compiled  # these load numba
         from rdcmccc.solvers.methods.engines import engines_for
+        from rdcmccc.solvers.proof import cuts
 
         engines = engines_for(run.instance)
-    if compiled.ready(run, engines.search_kernels):
+    if compiled.ready(run, cuts.warm_up, load=False) and compiled.ready(run, engines.search_kernels):
         run.enter("searching for a start")
         search = engines.searcher(run)
         search.budget = _START_WORK
@@ -98,18 +97,14 @@ class _FlowTask:
 
     def __init__(self, run: Run) -> None:
         assert run.best is not None
-        self._start, self._seed = run.best, run.seed
+        self._start, self._seed, self._first_links = run.best, run.seed, _first_links(run.instance)
         self._first_relay_links, self._most_variables = FIRST_RELAY_LINKS, MOST_FLOW_VARIABLES
 
     def __call__(self, handle: RunHandle, instance: Instance) -> None:
         from rdcmccc.solvers.methods.flow_model import FlowModel  # PuLP and HiGHS load in the child alone
-        from rdcmccc.solvers.methods.flow_pricing import least_costs
 
-        best, links, taken = self._start, instance.all_links, _first_links(instance)
-        least = links.cost  # of any design that uses the link
-        if not taken.all():
-            bound, least = least_costs(instance, _terminals(instance), best.cost)
-            handle.raise_bound(bound)
+        best, links, taken = self._start, instance.all_links, self._first_links
+        least = links.cost if taken.all() else least_costs(handle, instance)
         keys, stage, more = instance.keys(*links.ends.T), _Stage.FIRST, self._first_relay_links
         while True:
             hopeful = least < best.cost * (1 - OPTIMALITY_GAP / 4)
@@ -122,7 +117,16 @@ class _FlowTask:
             waiting = np.flatnonzero(~used & (least < best.cost * (1 - OPTIMALITY_GAP / 4)))
             if not len(waiting):
                 return
-            taken[waiting[np.argsort(least[waiting], kind="stable")[: more if len(waiting) > 2 * more else None]]] = (
-                True
-            )
+            waiting = waiting[np.argsort(least[waiting], kind="stable")]
+            taken[waiting[:more] if len(waiting) > 2 * more else waiting] = True
             stage, more = _Stage.RELAYS, more * _GROWTH
+
+
+def least_costs(handle: RunHandle, instance: Instance) -> Floats:
+    """For each of `all_links`, the least that a design which needs it can cost, if that is under the best cost."""
+    from rdcmccc.solvers.proof.prover import relax  # loads numba
+
+    (whole, root), keys = relax(handle, instance), instance.keys(*instance.all_links.ends.T)
+    least, by_column = np.full(len(keys), np.inf), np.append(root.bound + root.reduced.clip(0), np.inf)
+    least[np.searchsorted(keys, instance.keys(*whole.links.ends.T))] = by_column[whole.owner]
+    return least

@@ -1,4 +1,4 @@
-"""A first design for many PMUs: a space-filling tour, cut into rings, or with R = 0 into branches.
+"""A first design for many PMUs: a space-filling tour, cut into rings.
 
 The sweep's order zigzags between near and far PMUs, which on a large map costs many times the optimum.
 """
@@ -13,7 +13,7 @@ _MOST_PMUS = 200  # on one ring, since each PMU's routes are written out in full
 
 
 def routes(instance: Instance, fallback: Routes) -> Routes:
-    """It needs straight links between all sites, and the same need for all PMUs, with R = 0 or 1."""
+    """It needs straight links between all sites, and the same need for all PMUs, with R = 1."""
     order = 1 + np.argsort(_hilbert_keys(instance.xy[1 : instance.pmu_count + 1]), kind="stable")
     along = np.r_[0, np.cumsum(instance.measure(order[:-1], order[1:])[1])]
     home = instance.delays_from(CENTER)[order]
@@ -22,12 +22,11 @@ def routes(instance: Instance, fallback: Routes) -> Routes:
     while first < len(order):
         length, last_home = along[first:][:_MOST_PMUS] - along[first], home[first:][:_MOST_PMUS]
         need = length + home[first]
-        if instance.most_routes == 2:
-            need = need + last_home if instance.cycle else np.maximum(need, length + last_home)
+        need = need + last_home if instance.cycle else np.maximum(need, length + last_home)
         count = max(1, int(np.cumprod(need <= instance.limits[1]).sum()))
         ring = [CENTER, *order[first : first + count].tolist(), CENTER]
         for at, pmu in enumerate(ring[1:-1], 1):
-            found[pmu] = [ring[at::-1], ring[at:]][: instance.most_routes] if count > 1 else fallback[pmu]
+            found[pmu] = [ring[at::-1], ring[at:]] if count > 1 else fallback[pmu]
         first += count
     return found
 

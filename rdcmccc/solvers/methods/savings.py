@@ -1,4 +1,4 @@
-"""A first design where positions do not give one: Clarke and Wright's savings, for R = 1.
+"""A first design for R = 1: Clarke and Wright's savings, for R = 1.
 
 Each PMU starts on a ring of its own, or with two centers on a line from one to the other. Two of them are joined
 wherever that saves most and leaves every PMU on time.
@@ -8,12 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rdcmccc.model.geometry import Ints
 from rdcmccc.solvers.core.instance import CENTER, Instance, Routes
 
 _NEIGHBOURS = 16  # links to other PMUs that are tried at each
 _MOST_PMUS = 200  # on one ring, since each PMU's routes are written out in full
-_PLAIN_PMUS = 200  # up to here the search does as well from any start
+_FEW_PMUS = 100  # up to here it is quicker to measure all pairs than to load a spatial index
 
 
 @dataclass
@@ -25,9 +24,9 @@ class _Segment:
 
 
 def helps(instance: Instance) -> bool:
-    """Whether it applies, and is needed: the other constructions want straight links and one center."""
-    wanted = bool(instance.gateways) or instance.pmu_count > _PLAIN_PMUS
-    return wanted and instance.same_needs and instance.most_routes == 2 and not (instance.metric or instance.sparse)
+    """Whether it applies, and is needed: among very many straight links, `petals` leads the search to less."""
+    fits = instance.same_needs and instance.most_routes == 2 and not instance.sparse
+    return fits and not (instance.metric and instance.pmu_count > _FEW_PMUS)
 
 
 def routes(instance: Instance, fallback: Routes) -> Routes:
@@ -37,7 +36,9 @@ def routes(instance: Instance, fallback: Routes) -> Routes:
     (cost_in, delay_in), (cost_out, delay_out) = (
         instance.measure(np.full_like(served, c), served) for c in (first, last)
     )
-    links = instance.links(_near_pairs(instance))
+    near = instance.nearest if instance.geometric and instance.pmu_count > _FEW_PMUS else instance.cheapest
+    pairs = near(served[1:], served[1:], _NEIGHBOURS)
+    links = instance.links(pairs[pairs[:, 0] != pairs[:, 1]])
     tails, heads = np.r_[links.ends, links.ends[:, ::-1]].T
     saving, delays = cost_out[tails] + cost_in[heads] - np.tile(links.cost, 2), np.tile(links.delay, 2)
     segment_of = {pmu: _Segment([pmu]) for pmu in instance.pmus}
@@ -61,12 +62,3 @@ def routes(instance: Instance, fallback: Routes) -> Routes:
             at = segment.pmus.index(pmu)
             found[pmu] = [segment.pmus[at::-1] + homes[0], segment.pmus[at:] + homes[1]]
     return found
-
-
-def _near_pairs(instance: Instance) -> Ints:
-    pmus = np.array(instance.pmus)
-    if instance.geometric:
-        pairs = instance.nearest(pmus, pmus, _NEIGHBOURS)
-    else:
-        pairs = instance.cheapest(pmus, pmus, _NEIGHBOURS)
-    return pairs[pairs[:, 0] != pairs[:, 1]]

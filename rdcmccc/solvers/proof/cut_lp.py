@@ -1,7 +1,5 @@
 """The linear relaxation, in HiGHS: rows come in as they are broken, and columns as they are priced."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -75,34 +73,34 @@ class CutLP:
         self._add_rows(cuts.degree_cuts(program))
         self._lasting = len(self._cuts)
 
-    def tighten(self, depth: int = 0, least_gain: float = 0.0, most_rounds: float = math.inf) -> None:
+    def tighten(self, least_gain: float = 0.0, most_rounds: float = math.inf) -> None:
         """Add cuts and columns until there are none, or the last few rounds closed less than this share of the gap.
 
-        `depth` is how hard delay cuts are looked for; at 0, only side cuts are.
+        With no `least_gain`, only side cuts are looked for.
         """
         values: list[float] = []  # of the LP, in each round
         wide = len(self._reduced) // _COLUMNS_PER_ROUND
-        pricing_rounds = 1 + (wide > 0) if depth else max(_PRICING_ROUNDS, wide)
-        delay_cuts = self._delay_cuts() if depth else None
+        pricing_rounds = 1 + (wide > 0) if least_gain else max(_PRICING_ROUNDS, wide)
+        delay_cuts = self._delay_cuts() if least_gain else None
         while not self._handle.over and self.best.bound < self._handle.best_cost * (1 - 1e-7):
             if (x := self._solve()) is None:
                 return
             values.append(self._value)
             gap, last = self._handle.best_cost - self._value, len(values) >= most_rounds
             earlier = max(values[:-_PATIENCE_ROUNDS], default=-math.inf)
-            if last or gap <= 0 or (depth and max(values) - earlier < least_gain * gap):
+            if last or gap <= 0 or (least_gain and max(values) - earlier < least_gain * gap):
                 found = []
             elif delay_cuts is None:
                 found = self._side_cuts(x)
             else:
-                found = self._all_cuts(x, delay_cuts, depth, len(values) % _DELAY_ROUNDS == 0)
+                found = self._all_cuts(x, delay_cuts, len(values) % _DELAY_ROUNDS == 0)
             if not found or len(values) % pricing_rounds == 0:
                 priced = self._price()
                 if last or (not found and not len(priced)):
                     return
-                self._drop_idle_rows(unpriced_too=bool(depth and found))  # else the LP could go in circles
+                self._drop_idle_rows(unpriced_too=bool(least_gain and found))  # else the LP could go in circles
                 self._add_columns(priced)
-                delay_cuts = self._delay_cuts() if depth else None
+                delay_cuts = self._delay_cuts() if least_gain else None
             self._add_rows(found)
 
     def _side_cuts(self, x: Floats) -> list[AnyCut]:
@@ -116,13 +114,13 @@ class CutLP:
             self._creep /= 2
         return [*cuts.side_cuts(program, LPPoint.of(program, x), 1e-4, self._rng)]
 
-    def _all_cuts(self, x: Floats, delay_cuts: DelayCuts, depth: int, delay_due: bool) -> list[AnyCut]:
+    def _all_cuts(self, x: Floats, delay_cuts: DelayCuts, delay_due: bool) -> list[AnyCut]:
         """Of many, those that x lies furthest beyond."""
         program, point = self._program, LPPoint.of(self._program, x)
         found: list[AnyCut] = [*cuts.side_cuts(program, point, _MARGIN, self._rng)]
         found += parity_cuts(program, point, _MARGIN, self._rng) + self._ear_cuts.cuts(point, _MARGIN)
         if delay_due or len(found) < _ROUND_CUTS:
-            found += delay_cuts.find(point, _MARGIN, _ROUND_CUTS, depth, lambda: self._handle.over)
+            found += delay_cuts.find(point, _MARGIN, _ROUND_CUTS, lambda: self._handle.over)
         if len(found) <= _MOST_CUTS:
             return found
         own, rows = x[self._columns], self._rows(found, self._graph)
@@ -151,9 +149,7 @@ class CutLP:
             arcs = slice(graph.first[site], graph.first[site + 1])
             own = graph.column[arcs]
             for columns in (own, own[graph.head[arcs] < served]) if site < served else (own,):
-                chosen.append(
-                    columns[np.argpartition(cost[columns], count)[:count]] if len(columns) > count else columns
-                )
+                chosen.append(columns[np.argsort(cost[columns], kind="stable")[:count]])
         return np.unique(np.concatenate(chosen))
 
     def _rows(self, found: Sequence[AnyCut], graph: ColumnGraph) -> list[tuple[Ints, Floats]]:
@@ -244,8 +240,9 @@ class CutLP:
                     active.append(cut)
         self._handle.spend(_COLUMN_WORK * len(reduced))
         self._reduced, tied = reduced, reduced.reshape(-1, program.twins or len(reduced) or 1).min(axis=0)
-        for bundle in program.bundles:
-            tied[bundle % len(tied)] = tied[bundle % len(tied)].mean()
+        if program.bundles:
+            members, sizes = np.concatenate(program.bundles) % len(tied), np.array([*map(len, program.bundles)])
+            tied[members] = np.repeat(np.add.reduceat(tied[members], np.cumsum(sizes) - sizes) / sizes, sizes)
         bound += program.most * tied[tied < 0].sum()
         if bound > self.best.bound:
             self.best = Relaxation(bound, tied, active)

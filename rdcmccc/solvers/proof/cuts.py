@@ -1,7 +1,5 @@
 """Inequalities that every design obeys, and the search for those that a fractional one breaks."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -10,11 +8,11 @@ import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.core.instance import CENTER
-from rdcmccc.solvers.proof import ear_cuts, graph, kernels, partitions, rings, walks
+from rdcmccc.solvers.kernels.flow import Flags
+from rdcmccc.solvers.proof import ear_cuts, graph, kernels, partitions, pricing, rings
 from rdcmccc.solvers.proof.graph import ColumnGraph
 from rdcmccc.solvers.proof.partitions import PartitionCut
 from rdcmccc.solvers.proof.program import ORIENTED, LPPoint, Program
-from rdcmccc.solvers.proof.walks import Flags
 
 Row = tuple[Ints, Floats, float]  # variables, their weights, and the least that they add up to
 _CALL_WORK, _FLOW_WORK, _THIN_WORK, _LIFT_WORK = 4e-5, 1.5e-7, 2e-8, 1.2e-7
@@ -95,21 +93,19 @@ class DelayCuts:
     def _by_kind(self, columns: ColumnGraph) -> dict[int, ColumnGraph]:
         return {kind: columns.of_kind(kind) if self._instance.gateways else columns for kind in self._program.kinds}
 
-    def find(
-        self, point: LPPoint, margin: float, most: int, depth: int = 1, give_up: Callable[[], bool] = lambda: False
-    ) -> list[Cut]:
+    def find(self, point: LPPoint, margin: float, most: int, give_up: Callable[[], bool] = bool) -> list[Cut]:
         """Some `most` cuts, slow PMUs' first. Every column in use must be among the favoured."""
         program = self._program
         exposed, supports = self._exposed(point), self._by_kind(point.support)
-        slowness = walks.least_delays(point.support, np.array([CENTER]), True)[exposed] / program.limits[exposed]
+        slowness = graph.least_delays(point.support, np.array([CENTER]), True)[exposed] / program.limits[exposed]
         pmus = exposed[np.argsort(-slowness * self._rng.uniform(0.3, 1, len(exposed)))].tolist()
         found: dict[tuple[bytes, int], _BrokenCut] = {}
         for pmu in pmus:
             for limit, demand in self._demands(pmu):
-                program.spend(_CALL_WORK + _THIN_WORK * depth * len(point.x) ** 1.5)
+                program.spend(_CALL_WORK + _THIN_WORK * len(point.x) ** 1.5)
                 support = supports[self._instance.kinds[pmu]]
                 used, open_, barred = kernels.thin_cut(
-                    support, point.x, program.home, pmu, limit, demand - margin, program.unshared(pmu), depth
+                    support, point.x, program.home, pmu, limit, demand - margin, program.unshared(pmu)
                 )
                 if used < demand - margin:
                     key = open_.tobytes(), pmu if open_.all() else 0  # neighbours tend to find the same cut
@@ -152,10 +148,10 @@ class DelayCuts:
 def warm_up() -> None:
     network, x = graph.build(2, np.array([[0, 1]]), np.ones(1), np.zeros((2, 1), np.int64)), np.ones(1)
     pmus = np.array([1])
-    home = walks.least_delays(network, np.array([CENTER]), True)
+    home = graph.least_delays(network, np.array([CENTER]), True)
     Cut(pmus, np.zeros(1), 1.0).row(network, home)
     kernels.thin_sides(network, x, pmus, np.zeros(2, dtype=bool), 1.0)
-    kernels.thin_cut(network, x, home, 1, 1.0, 1.0, np.zeros(2, dtype=bool), 1)
+    kernels.thin_cut(network, x, home, 1, 1.0, 1.0, np.zeros(2, dtype=bool))
     kernels.lifted_levels(network, home, np.zeros(1, dtype=bool), 1, 1.0, -1)
     rings.long_ring(rings.Parts(np.zeros((2, 2)), np.ones(2), np.ones(2)), np.ones((2, 2)), 1.0)
     rings.thin_out(np.ones((2, 2)), np.ones(2, dtype=bool), pmus, 1.0)
@@ -163,3 +159,8 @@ def warm_up() -> None:
     ear_cuts.fewest_routes(pmus)
     ear_cuts.merge_parts(np.zeros((1, 1)), pmus, np.ones((1, 1)), 1.0, np.zeros((1, 1), dtype=np.int64), x)
     partitions.odd_trees(np.zeros((2, 2)), 3, 1.0, *np.zeros((2, 2, 2), dtype=np.int64))
+    weights, first, two = np.ones((1, 1), np.int8), np.zeros(1, np.int64), np.ones(2)
+    forks = pricing.forks(np.array([[0, 1]]), np.ones(1, dtype=bool), 2)
+    pricing.price(weights, first, two, x, two, two, forks, np.zeros(1))
+    pricing.activities(weights, first, x)
+    pricing.entries(weights, first, first)

@@ -9,8 +9,8 @@ import numpy as np
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import hot, kernel
 from rdcmccc.solvers.core.instance import CENTER
-from rdcmccc.solvers.proof import walks
-from rdcmccc.solvers.proof.partitions import PartitionCut, served_groups
+from rdcmccc.solvers.proof.graph import least_delays
+from rdcmccc.solvers.proof.partitions import PartitionCut, merge, served_groups
 from rdcmccc.solvers.proof.program import LPPoint, Program
 
 _MOST_PMUS = 200  # the search takes time with the cube of this
@@ -30,7 +30,7 @@ class EarCuts:
         hop = program.columns.delay.min(initial=limit)
         if 2 in program.instance.route_counts and len(served) <= _MOST_PMUS and hop * _MOST_HOPS > limit:
             beyond_hops = program.graph._replace(delay=program.graph.delay - hop)
-            spare = limit - walks.least_delays(beyond_hops, np.array([CENTER]), True)
+            spare = limit - least_delays(beyond_hops, np.array([CENTER]), True)
             room = (spare / hop * (1 + 1e-9)).clip(1).astype(np.int64)
             if fewest_routes(np.bincount(room[served[1:]])) >= _LEAST_ROUTES:
                 self._room = room
@@ -88,12 +88,7 @@ def merge_parts(ties: Floats, room: Ints, shake: Floats, margin: float, parts: I
         counts[room[gone] if into == CENTER else min(room[into], room[gone])] -= 1
         room[into] = max(room[into], room[gone])
         degree[into], degree[gone] = degree[into] + degree[gone] - 2 * ties[into, gone], 0.0
-        for other in range(count):
-            ties[into, other] = ties[other, into] = ties[into, other] + ties[gone, other]
-            ties[gone, other] = ties[other, gone] = 0.0
-            if part[other] == gone:
-                part[other] = into
-        ties[into, into] = 0.0
+        merge(ties, part, into, gone)
 
 
 @hot

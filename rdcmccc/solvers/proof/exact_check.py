@@ -1,16 +1,14 @@
 """The exact test of a choice of columns. Cuts can miss a late PMU; this cannot."""
 
-import math
-
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
 from rdcmccc.solvers.core.run import RunHandle
 from rdcmccc.solvers.feasibility.router import Router
 from rdcmccc.solvers.feasibility.routing import Routing
+from rdcmccc.solvers.kernels.flow import Flags
 from rdcmccc.solvers.proof.cuts import Row
 from rdcmccc.solvers.proof.program import Program
-from rdcmccc.solvers.proof.walks import Flags
 
 _NODE_WORK, _COLUMN_WORK = 5e-5, 2e-8
 
@@ -24,7 +22,6 @@ class ExactCheck:
         self._program, self._instance, self._handle = program, program.instance, handle
         self._router = Router(self._instance, program.columns, program.site_count, program.sites)
         self._suspects = list(self._instance.pmus)
-        self.least_cost = math.inf  # of the choices that passed
 
     def late_pmu(self, chosen: Flags) -> int | None:
         """A PMU that these columns do not serve. If there is none, the design is offered to the run."""
@@ -33,7 +30,6 @@ class ExactCheck:
             if not self._serves(pmu):
                 self._suspects.insert(0, self._suspects.pop(at))  # it is likely to fail the next choice too
                 return pmu
-        self.least_cost = min(self.least_cost, float(self._program.columns.cost[chosen].sum()))
         router = Router(self._instance, self._program.links_of(np.flatnonzero(chosen)))
         routes = {pmu: self._route(router, pmu).routes for pmu in self._instance.pmus}
         if all(routes.values()):

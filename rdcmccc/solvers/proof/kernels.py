@@ -10,8 +10,8 @@ import numpy as np
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import helper, hot, kernel
 from rdcmccc.solvers.core.instance import CENTER
+from rdcmccc.solvers.kernels.flow import TRACE, Flags, push
 from rdcmccc.solvers.proof.graph import ColumnGraph
-from rdcmccc.solvers.proof.walks import TRACE, Flags, push, spread
 
 _MOST_SIDES = 200  # that hold every site; there is room for more if they are smaller
 
@@ -24,8 +24,9 @@ class _CutScratch(NamedTuple):
     out_ceilings: Floats
     back_ceilings: Floats
     queue: Ints
-    queued: Flags
     came_by: Ints
+    room: Floats
+    queued: Flags
     center: Flags
 
 
@@ -75,7 +76,7 @@ def thin_sides(support: ColumnGraph, x: Floats, pmus: Ints, sinks: Flags, enough
             room[arc] = full[arc]
         if filled + count > len(members):
             break
-        size = push(support, room, pmu, sinks, enough, came_by, queue)
+        size, _ = push(support, room, pmu, sinks, enough, came_by, queue)
         if size > 0:
             for site in queue[:size]:
                 members[filled], came_by[site] = site, -1
@@ -87,16 +88,29 @@ def thin_sides(support: ColumnGraph, x: Floats, pmus: Ints, sinks: Flags, enough
 
 
 @helper
-def _scratch(home: Floats, limit: float) -> _CutScratch:
+def _scratch(home: Floats, limit: float, arc_count: int) -> _CutScratch:
     count = len(home)
-    ceilings, center = np.empty(count), np.full(count, False)
-    for site in range(count):
-        ceilings[site] = limit - home[site]
-    center[CENTER] = True
+    out, back = np.empty(count), np.empty(count)
     queue, came_by = np.empty(count + 1, np.int64), np.empty(count, np.int64)
-    return _CutScratch(
-        np.empty(count), np.empty(count), ceilings, np.full(count, limit), queue, np.full(count, False), came_by, center
-    )
+    flags = np.full(count, False), np.arange(count) == CENTER
+    return _CutScratch(out, back, limit - home, np.full(count, limit), queue, came_by, np.empty(arc_count), *flags)
+
+
+@hot
+def _spread(graph: ColumnGraph, open_: Flags, start: int, backward: bool, s: _CutScratch) -> None:
+    """Pass a lowered delay on from one site over the open columns. A queue beats a heap, as few sites change."""
+    delays, ceilings = (s.back, s.back_ceilings) if backward else (s.out, s.out_ceilings)
+    size, read, written, s.queue[0] = len(s.queue), 0, 1, start
+    while read != written:
+        site = s.queue[read]
+        read, s.queued[site] = read + 1 if read + 1 < size else 0, False
+        for arc in range(graph.first[site], graph.first[site + 1]):
+            head, further = graph.head[arc], delays[site] + graph.delay[graph.mate[arc] if backward else arc]
+            if further < delays[head] and further <= ceilings[head] and open_[graph.column[arc]]:
+                delays[head] = further
+                if not s.queued[head]:
+                    s.queued[head], s.queue[written] = True, head
+                    written = written + 1 if written + 1 < size else 0
 
 
 @hot
@@ -104,8 +118,8 @@ def _measure(graph: ColumnGraph, open_: Flags, pmu: int, s: _CutScratch) -> None
     for site in range(len(s.out)):
         s.out[site] = s.back[site] = np.inf
     s.out[pmu] = s.back[CENTER] = 0.0
-    spread(graph, open_, s.out, pmu, False, s.out_ceilings, s.queue, s.queued)
-    spread(graph, open_, s.back, CENTER, True, s.back_ceilings, s.queue, s.queued)
+    _spread(graph, open_, pmu, False, s)
+    _spread(graph, open_, CENTER, True, s)
 
 
 @hot
@@ -124,23 +138,23 @@ def _reopen(graph: ColumnGraph, open_: Flags, pmu: int, limit: float, barred: in
         for tail, head, delay in ((a, b, there), (b, a, hither)):
             if s.out[tail] + delay < s.out[head] and s.out[tail] + delay <= s.out_ceilings[head]:
                 s.out[head] = s.out[tail] + delay
-                spread(graph, open_, s.out, head, False, s.out_ceilings, s.queue, s.queued)
+                _spread(graph, open_, head, False, s)
             if s.back[head] + delay < s.back[tail] and s.back[head] + delay <= limit:
                 s.back[tail] = s.back[head] + delay
-                spread(graph, open_, s.back, tail, True, s.back_ceilings, s.queue, s.queued)
+                _spread(graph, open_, tail, True, s)
 
 
 @kernel
 def lifted_levels(graph: ColumnGraph, home: Floats, open_: Flags, pmu: int, limit: float, barred: int) -> Floats:
     """The levels of a minimal cut that leaves these columns open, and of the others the earliest that it can."""
-    s = _scratch(home, limit)
+    s = _scratch(home, limit, 0)
     _reopen(graph, open_, pmu, limit, barred, s)
     return s.out
 
 
 @hot
-def _route_arcs(support: ColumnGraph, open_: Flags, pmu: int, s: _CutScratch, arcs: Ints) -> int:
-    """Put the arcs of a quickest route in `arcs`, last first, and return their number."""
+def _first_closures(support: ColumnGraph, x: Floats, pmu: int, unshared: Flags, s: _CutScratch, closures: Ints) -> int:
+    """What a cut may take from a quickest route: the least used column between two forks, or a fork (negated)."""
     for site in range(len(s.out)):
         s.came_by[site] = -1
     s.came_by[pmu], s.queue[0] = -2, pmu
@@ -151,36 +165,31 @@ def _route_arcs(support: ColumnGraph, open_: Flags, pmu: int, s: _CutScratch, ar
         for arc in range(support.first[site], support.first[site + 1]):
             head = support.head[arc]
             tight = s.out[site] + support.delay[arc] <= s.out[head] < np.inf
-            if tight and s.came_by[head] == -1 and open_[support.column[arc]]:
+            if tight and s.came_by[head] == -1:
                 s.came_by[head], s.queue[written] = arc, head
                 written += 1
-    count, arc = 0, s.came_by[CENTER]
+    total, weakest, arc = 0, -1, s.came_by[CENTER]
     while arc >= 0:
-        arcs[count] = arc
-        count += 1
-        arc = s.came_by[support.head[support.mate[arc]]]
-    return count
+        column, tail = support.column[arc], support.head[support.mate[arc]]
+        weakest, arc = column if weakest < 0 or x[column] <= x[weakest] else weakest, s.came_by[tail]
+        if support.first[tail + 1] - support.first[tail] > 2 or tail == pmu:
+            closures[total], closures[total + 1], weakest = weakest, -tail, -1
+            total += 2 if unshared[tail] and tail != pmu else 1
+    return total
 
 
 @hot
 def _finish_cut(
-    support: ColumnGraph,
-    x: Floats,
-    open_: Flags,
-    pmu: int,
-    limit: float,
-    barred: int,
-    most: float,
-    s: _CutScratch,
-    room: Floats,
+    support: ColumnGraph, x: Floats, open_: Flags, pmu: int, limit: float, barred: int, most: float, s: _CutScratch
 ) -> float:
     """Close a least cut among the open columns that lie on timely routes, and return the use of all closed ones."""
+    _measure(support, open_, pmu, s)
     for site in range(len(s.out)):
         s.came_by[site] = -1
         for arc in range(support.first[site], support.first[site + 1]):
             timely = s.out[site] + support.delay[arc] + s.back[support.head[arc]] <= limit
-            room[arc] = x[support.column[arc]] if timely and open_[support.column[arc]] else 0.0
-    if push(support, room, pmu, s.center, most, s.came_by, s.queue) == 0:
+            s.room[arc] = x[support.column[arc]] if timely and open_[support.column[arc]] else 0.0
+    if push(support, s.room, pmu, s.center, most, s.came_by, s.queue)[0] == 0:
         return np.inf
     for site in range(len(s.out)):
         for arc in range(support.first[site], support.first[site + 1] if s.came_by[site] != -1 else 0):
@@ -196,62 +205,26 @@ def _finish_cut(
     return used
 
 
-@hot
-def _first_closures(support: ColumnGraph, x: Floats, arcs: Ints, count: int, unshared: Flags, closures: Ints) -> int:
-    """What a cut may take from this route: the least used column of each run between forks, or a fork (negated)."""
-    total, weakest = 0, -1
-    for at in range(count):
-        column, tail = support.column[arcs[at]], support.head[support.mate[arcs[at]]]
-        if weakest < 0 or x[column] <= x[weakest]:
-            weakest = column
-        if support.first[tail + 1] - support.first[tail] > 2 or at == count - 1:
-            closures[total], weakest = weakest, -1
-            total += 1
-            if unshared[tail] and at < count - 1:
-                closures[total] = -tail
-                total += 1
-    return total
-
-
 @kernel
 def thin_cut(
-    support: ColumnGraph, x: Floats, home: Floats, pmu: int, limit: float, enough: float, unshared: Flags, depth: int
+    support: ColumnGraph, x: Floats, home: Floats, pmu: int, limit: float, enough: float, unshared: Flags
 ) -> tuple[float, Flags, int]:
     """Look for columns, and perhaps one `unshared` site, that meet every timely route and are used less than enough.
 
     Returns their use (`enough` if none were found), the columns left open, and the site or -1. Each try closes one
-    part of the quickest route, then the least used column of the next quickest up to `depth` times, then a least cut.
+    part of the quickest route, and then a least cut.
     """
-    s, room = _scratch(home, limit), np.empty(len(support.head))
-    arcs, closures = np.empty(len(home), np.int64), np.empty(2 * len(home), np.int64)
-    open_, trial, best_open = np.full(len(x), True), np.full(len(x), True), np.full(len(x), True)
+    s, closures = _scratch(home, limit, len(support.head)), np.empty(2 * len(home), np.int64)
+    open_, best_open, best, best_barred = np.full(len(x), True), np.full(len(x), True), enough, -1
     _measure(support, open_, pmu, s)
-    count = _first_closures(support, x, arcs, _route_arcs(support, open_, pmu, s, arcs), unshared, closures)
-    if count == 0:
-        return 0.0, open_, -1
-    best, best_barred = enough, -1
+    count = _first_closures(support, x, pmu, unshared, s, closures)
     for closure in closures[:count]:
+        barred, paid = (-closure, 1.0) if closure < 0 else (-1, x[closure])
         for column in range(len(x)):
             open_[column] = column != closure
-        barred, paid = (-closure, 1.0) if closure < 0 else (-1, x[closure])
         for arc in range(support.first[barred], support.first[barred + 1]) if closure < 0 else range(0):
             open_[support.column[arc]] = False
-        for _ in range(depth):
-            if paid >= best:
-                break
-            _measure(support, open_, pmu, s)
-            length = _route_arcs(support, open_, pmu, s, arcs) if depth > 1 else 0
-            for column in range(len(x)):
-                trial[column] = open_[column]
-            used = _finish_cut(support, x, trial, pmu, limit, barred, best - paid, s, room)
-            if used < best - TRACE:
-                best, best_barred, best_open, trial = used, barred, trial, best_open
-            if length == 0:
-                break
-            weakest = support.column[arcs[0]]
-            for arc in arcs[:length]:
-                if x[support.column[arc]] < x[weakest]:
-                    weakest = support.column[arc]
-            open_[weakest] = False
-            paid += x[weakest]
-    return best, best_open, best_barred
+        used = _finish_cut(support, x, open_, pmu, limit, barred, best - paid, s) if paid < best else np.inf
+        if used < best - TRACE:
+            best, best_barred, best_open, open_ = used, barred, open_, best_open
+    return best if count else 0.0, best_open, best_barred

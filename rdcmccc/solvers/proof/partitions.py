@@ -16,6 +16,7 @@ from rdcmccc.solvers.proof.program import LPPoint, Program
 
 _MOST_LOSS = 0.6  # a tree stops growing once it is this much less broken than it has been
 _OUTSIDE = -2
+_Tree = tuple[Ints, Ints, Ints, Floats]  # the groups in order, and for each its parent, its place and its tie to that
 _CUT_WORK, _LINK_WORK, _GROUP_WORK, _MERGE_WORK = 4e-5, 1e-7, 2e-4, 2e-9
 
 
@@ -82,8 +83,8 @@ def odd_trees(ties: Floats, route_count: int, margin: float, parts: Ints, parent
     """
     count, found = len(ties), 0
     group, degree, fresh = np.arange(count), np.zeros(count), np.full(count, True)
-    order, above, pull = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)
-    place = np.empty(count, np.int64)
+    order, above, place = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count, np.int64)
+    tree = order, above, place, np.empty(count)
     for one in range(count):
         for other in range(count):
             degree[one] += ties[one, other]
@@ -91,7 +92,7 @@ def odd_trees(ties: Floats, route_count: int, margin: float, parts: Ints, parent
         for seed in range(count):
             if fresh[seed] and found < len(parts):
                 fresh[seed] = False
-                size = _grow(ties, degree, seed, route_count, margin, left - 1, order, above, pull, place)
+                size = _grow(ties, degree, seed, route_count, margin, left - 1, tree)
                 for at in range(size):
                     fresh[order[at]], parents[found, at + 1] = False, above[order[at]] + 1
                 for site in range(count if size else 0):
@@ -105,19 +106,9 @@ def odd_trees(ties: Floats, route_count: int, margin: float, parts: Ints, parent
 
 
 @hot
-def _grow(
-    ties: Floats,
-    degree: Floats,
-    seed: int,
-    route_count: int,
-    margin: float,
-    most: int,
-    order: Ints,
-    above: Ints,
-    pull: Floats,
-    place: Ints,
-) -> int:
+def _grow(ties: Floats, degree: Floats, seed: int, route_count: int, margin: float, most: int, tree: _Tree) -> int:
     """Prim's tree from the seed. Returns how many groups of `order` make the most broken cut, or 0 if none does."""
+    order, above, place, pull = tree
     for one in range(len(ties)):
         pull[one], place[one], above[one] = 0.0, _OUTSIDE, -1
     newest, lack, best, best_size = seed, route_count - degree[seed], margin, 0
@@ -148,10 +139,17 @@ def _merge_closest(ties: Floats, degree: Floats, group: Ints) -> int:
             if ties[one, other] > 0 and degree[one] + degree[other] - 2 * ties[one, other] < least:
                 into, gone, least = other, one, degree[one] + degree[other] - 2 * ties[one, other]
     if into >= 0:
-        for other in range(len(ties)):
-            ties[into, other] = ties[other, into] = ties[into, other] + ties[gone, other]
-            ties[gone, other] = ties[other, gone] = 0.0
-            if group[other] == gone:
-                group[other] = into
-        ties[into, into], degree[into] = 0.0, least
+        degree[into] = least
+        merge(ties, group, into, gone)
     return into
+
+
+@hot
+def merge(ties: Floats, part: Ints, into: int, gone: int) -> None:
+    """Make two parts one. `ties` holds the use of the links between each two parts, and `part` that of each site."""
+    for other in range(len(ties)):
+        ties[into, other] = ties[other, into] = ties[into, other] + ties[gone, other]
+        ties[gone, other] = ties[other, gone] = 0.0
+        if part[other] == gone:
+            part[other] = into
+    ties[into, into] = 0.0

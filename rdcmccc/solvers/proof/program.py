@@ -14,9 +14,9 @@ from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.model.tolerances import SUMMING
 from rdcmccc.solvers.core.instance import CENTER, Instance, Links
 from rdcmccc.solvers.core.run import RunHandle
+from rdcmccc.solvers.kernels.flow import TRACE
 from rdcmccc.solvers.proof import graph
-from rdcmccc.solvers.proof.graph import CLOSED, ColumnGraph
-from rdcmccc.solvers.proof.walks import TRACE, grow, least_delays
+from rdcmccc.solvers.proof.graph import CLOSED, ColumnGraph, grow, least_delays
 
 ORIENTED = 1 << 62  # a kind of route that no PMU has; see `Program.oriented`
 _LINK_WORK, _RUN_WORK = 6e-7, 4e-6

@@ -1,4 +1,4 @@
-"""The partitions that `rings` finds, as rows with a variable for each relay's use, or as cuts on the columns alone."""
+"""The partitions that `rings` finds, as cuts."""
 
 from collections.abc import Iterator
 
@@ -6,14 +6,14 @@ import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.solvers.core.instance import CENTER
-from rdcmccc.solvers.proof import rings, walks
-from rdcmccc.solvers.proof.cuts import Row
+from rdcmccc.solvers.proof import rings
+from rdcmccc.solvers.proof.graph import least_delays
 from rdcmccc.solvers.proof.partitions import PartitionCut
 from rdcmccc.solvers.proof.program import LPPoint, Program
 
-_MOST_PMUS = 200  # the search takes time with the cube of this
+_MOST_PMUS = 200  # the search takes time with the cube of this; along lines it finds too little to pay
 _HOPELESS_SURPLUS = 1.5  # a second try, with the losses shaken up, seldom gets from here to under 1
-_CALL_WORK, _RING_WORK = 1e-4, 2e-9
+_CALL_WORK, _RING_WORK = 1e-4, 6e-8
 _LEG = 0.75  # the weight of a link from a part to a relay that is in none
 
 
@@ -23,8 +23,8 @@ class RingCuts:
         self._served = served = program.instance.pmu_count + 1
         self._apart = np.empty((0, 0))
         self._limit = program.limits.max()  # these cuts need two links at every PMU, and hold for the widest limit
-        if program.instance.route_counts[1:served].min() == 2 and served <= _MOST_PMUS:
-            rows = [walks.least_delays(program.graph, np.array([site]), False)[:served] for site in range(served)]
+        if program.instance.route_counts[1:served].min() == 2 and served <= _MOST_PMUS and not program.instance.sparse:
+            rows = [least_delays(program.graph, np.array([site]), False)[:served] for site in range(served)]
             self._apart = np.array(rows)
             self._apart[CENTER] = self._apart[:, CENTER]  # with two centers, no way leads out of the dummy
         ends, cost, _ = program.columns
@@ -32,13 +32,10 @@ class RingCuts:
         by_cost = ends[legs].min(axis=1)[np.argsort(cost[legs])]
         self._by_nearest_relay = by_cost[np.sort(np.unique(by_cost, return_index=True)[1])]
 
-    def rows(self, point: LPPoint, relay_use: Floats, margin: float) -> list[Row]:
-        """Over the columns, then the use of each relay, then the count of columns, which keeps them sparse."""
-        use = np.concatenate([np.ones(self._served), relay_use])
-        return [self._row(part, use) for part in self._partitions(point, use, margin)]
-
     def cuts(self, point: LPPoint, margin: float) -> list[PartitionCut]:
         """A relay that is in no part adds a quarter of a link to the surplus for each of its links to one."""
+        if not len(self._apart):
+            return []
         served, count = self._served, self._program.site_count
         ends = self._program.columns.ends[point.columns]
         shares = point.x[:, None] * np.where(ends[:, ::-1] < served, 1 - _LEG, 0.5)
@@ -48,8 +45,6 @@ class RingCuts:
 
     def _partitions(self, point: LPPoint, use: Floats, margin: float) -> Iterator[Ints]:
         """Each site's part, which goes by the lowest of its sites."""
-        if not len(self._apart):
-            return
         program = self._program
         sites = np.flatnonzero((np.diff(point.support.first) > 0) | (np.arange(len(use)) < self._served))
         a, b = np.searchsorted(sites, program.columns.ends[point.columns]).T
@@ -61,24 +56,13 @@ class RingCuts:
         for shake in (1.0, self._rng.uniform(0.3, 1, len(sites))):
             parts = rings.Parts(ties + ties.T, use[sites], span * shake)
             surplus, merged = rings.long_ring(parts, self._apart, self._limit)
-            program.spend(_CALL_WORK + _RING_WORK * len(sites) ** 3)
+            program.spend(_CALL_WORK + _RING_WORK * len(sites) ** 2)
             if surplus > _HOPELESS_SURPLUS:
                 break
             if surplus < 1 - margin:
                 part = np.arange(len(use))
                 part[sites] = sites[merged]
                 yield part
-
-    def _row(self, part: Ints, use: Floats) -> Row:
-        """A part with no PMU is in use if its most used relay is."""
-        ends, served = self._program.columns.ends, self._served
-        inside = np.flatnonzero(part[ends[:, 0]] == part[ends[:, 1]])
-        by_use = np.argsort(-use, kind="stable")
-        names, first = np.unique(part[by_use], return_index=True)
-        relays = len(ends) + by_use[first[names >= served]] - served
-        total = len(ends) + len(use) - served
-        weights = np.concatenate([-np.ones(len(inside) + len(relays)), [1.0]])
-        return np.concatenate([inside, relays, [total]]), weights, float(len(names) - len(relays) + 1)
 
     def _cut(self, part: Ints, use: Floats) -> PartitionCut:
         """Idle relays join their nearest PMU's part where the ring stays too long, so that they offer no surplus."""

@@ -11,7 +11,8 @@ import numpy as np
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import helper, hot, kernel
 from rdcmccc.solvers.core.instance import CENTER
-from rdcmccc.solvers.proof.walks import Flags
+from rdcmccc.solvers.kernels.flow import Flags
+from rdcmccc.solvers.proof.partitions import merge
 
 _GAIN = 1e-4  # the least fall in surplus that is worth a merge
 _ASCENT_STEPS = 25
@@ -135,14 +136,9 @@ def _merge(parts: Parts, group: Flags, part: Ints) -> None:
         into += 1
     for one in range(into + 1, len(group)):
         if group[one]:
-            for other in range(len(group)):
-                parts.ties[into, other] = parts.ties[other, into] = parts.ties[into, other] + parts.ties[one, other]
-                parts.ties[one, other] = parts.ties[other, one] = 0.0
+            merge(parts.ties, part, into, one)
             parts.used[into], parts.used[one] = max(parts.used[into], parts.used[one]), 0.0
-    parts.ties[into, into] = parts.span[into] = 0.0
-    for site in range(len(part)):
-        if group[part[site]]:
-            part[site] = into
+    parts.span[into] = 0.0
 
 
 @helper

@@ -1,9 +1,9 @@
 """Simulated annealing over sets of links. docs/methods.md explains it; read the modules in this order.
 
 `network`, `edits`, `moves`, `path_moves` and `reconnect` change links. `chains`, `store`, `shortest`, `flow`, `routing`
-and `check` find how late that makes the PMUs. `anneal` is the loop, `snapshot` keeps its best and `expand` reads the
-routes out. Those are compiled. `graph` and `shortcuts` lay out their input, an `annealer` runs them on one thread, and
-`rounds` runs annealers to a `plan` and `merge`s what they find. Each part's tuning numbers head its module.
+and `check` find how late that makes the PMUs. `anneal` is the loop, and `snapshot` keeps its best. Those are
+compiled. `graph` and `shortcuts` lay out their input, an `annealer` runs them on one thread, `rounds` runs annealers to
+a `plan` and `merge`s what they find, and `expand` reads the routes out. Each part's tuning numbers head its module.
 """
 
 from rdcmccc.model.problem import Problem

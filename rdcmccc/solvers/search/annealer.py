@@ -1,43 +1,34 @@
 """One thread's working copy of the network, and what can be done with it."""
 
 import math
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
 from rdcmccc.runtime import compiled
-from rdcmccc.solvers.core.instance import CENTER, Instance, Routes
+from rdcmccc.solvers.core.instance import CENTER, Instance
 from rdcmccc.solvers.core.rounds import Effort
 from rdcmccc.solvers.kernels import heap
 from rdcmccc.solvers.search import snapshot
 from rdcmccc.solvers.search.anneal import anneal, anneal_blindly, flip_links
 from rdcmccc.solvers.search.chains import CHAIN, CHAIN_COUNTERS, LABEL, ChainGraph
 from rdcmccc.solvers.search.edits import MOST_STEPS
-from rdcmccc.solvers.search.expand import expand_routes
 from rdcmccc.solvers.search.graph import CandidateGraph
 from rdcmccc.solvers.search.network import SLOT, STATE, WorkingNetwork
 from rdcmccc.solvers.search.reconnect import VISIT, Reconnector, connect_all
 from rdcmccc.solvers.search.shortest import CLAIM, FINDER_COUNTERS, JUNCTION, LEVEL, PathFinder
 from rdcmccc.solvers.search.snapshot import SIZE, Snapshot
 
-
-class CoolingParams(NamedTuple):
-    """How one cooling proceeds."""
-
-    pace: float = 1.7  # hot moves get more of the work: they take longer, and they decide the shape
-    on_time_by: float = 0.75  # past this share of a cooling, the penalty doubles for as long as any PMU is late
-    most_boost: float = 1e12  # where that doubling ends, so that costs are not lost in rounding
-    thorough_tries: int = 200  # routes tried for a late demand in `flipped`, which is seldom called
-    thorough_sites: int = 200_000  # and at most this over the number of sites, since each try takes longer with more
-    sparse_path_percent: int = 85  # along corridors a single link joins nothing, so most moves change whole paths
-    detour_path_percent: int = 25  # some do wherever a path can be cheaper than the link between its ends
-    reconnect_percent: int = 50  # of path moves, where they apply; the rest are needed to make late routes quicker
-    hurried_pmus: int = 200  # past this, time is too short for path moves where each path would be a single link
-
-
-_PARAMS = CoolingParams()
+_PACE = 1.7  # hot moves get more of the work: they take longer, and they decide the shape
+_ON_TIME_BY = 0.75  # past this share of a cooling, the penalty doubles for as long as any PMU is late
+_MOST_BOOST = 1e12  # where that doubling ends, so that costs are not lost in rounding
+_THOROUGH_TRIES = 200  # routes tried for a late demand in `flipped`, which is seldom called
+_THOROUGH_SITES = 200_000  # and at most this over the number of sites, since each try takes longer with more
+_SPARSE_PATH_PERCENT = 85  # along corridors a single link joins nothing, so most moves change whole paths
+_DETOUR_PATH_PERCENT = 25  # some do wherever a path can be cheaper than the link between its ends
+_RECONNECT_PERCENT = 80  # of path moves, where they apply; the rest are needed to make late routes quicker
+_HURRIED_PMUS = 200  # past this, time is too short for path moves where each path would be a single link
 _MOST_STORED = 50_000_000  # entries of routes; a move that would need more is refused
 _SPARE_CHAINS, _SPARE_STORED = 200, 200_000  # room for a small network to grow while it is hot
 
@@ -68,8 +59,7 @@ class Annealer:
 
     def __init__(self, graph: CandidateGraph, start_links: int, halt: np.ndarray) -> None:
         instance = graph.instance
-        self._nanoseconds = 0
-        self._halt, self._shortcuts = halt, graph.shortcuts
+        self._halt, self._nanoseconds = halt, 0
         self._pinned = np.flatnonzero(graph.links["pinned"])
         self._pmus_outward = 1 + np.lexsort(
             (np.hypot(*instance.xy[instance.pmus].T), -instance.route_counts[instance.pmus])
@@ -83,7 +73,7 @@ class Annealer:
         state["has_sharers"] = instance.sharers.any()
         state["gateway"], state["other_gateway"] = instance.gateways or (CENTER, CENTER)
         state["pmu_count"] = instance.pmu_count
-        state["reconnect_percent"] = _PARAMS.reconnect_percent if graph.reconnects else 0
+        state["reconnect_percent"] = _RECONNECT_PERCENT if graph.reconnects else 0
         self._reconnector = Reconnector(np.zeros(sites, VISIT), np.zeros(len(graph.links), np.int64))
         steps = np.zeros(2 * (chains + sites + MOST_STEPS), np.int32)
         slots = np.zeros(graph.sites["slot_count"].sum(), SLOT)
@@ -103,11 +93,8 @@ class Annealer:
         )
         junctions, queue = np.zeros(sites, JUNCTION), np.zeros(max(2 * chains, len(graph.neighbours)) + 3, heap.ENTRY)
         junctions["first_sharer"], junctions["stop_sharer"] = instance.sharers.T
-        junctions["tie_shares"], junctions["kind"], junctions["barred"] = (
-            instance.tie_shares,
-            instance.kinds,
-            instance.barred,
-        )
+        junctions["tie_shares"] = instance.tie_shares
+        junctions["kind"], junctions["barred"] = instance.kinds, instance.barred
         self._finder = PathFinder(_record(FINDER_COUNTERS), junctions, np.zeros(chains, CLAIM), queue, levels)
         self._best, self._scratch = (_blank(chains + sites, chains, store) for _ in range(2))
 
@@ -122,10 +109,10 @@ class Annealer:
         if cooling.blind:
             return self._cool_blindly(cooling, region, effort)
         arrays, boost = (self._net, self._chains, self._finder, self._reconnector, self._best), 1.0
-        for progress, moves in effort.stages(_PARAMS.pace):
+        for progress, moves in effort.stages(_PACE):
             temperature, penalty = (a * (b / a) ** progress for a, b in (cooling.temperature, cooling.penalty))
-            if progress > _PARAMS.on_time_by and self._chains.counters["late"] > 0:
-                boost = min(2 * boost, _PARAMS.most_boost)
+            if progress > _ON_TIME_BY and self._chains.counters["late"] > 0:
+                boost = min(2 * boost, _MOST_BOOST)
             tried = _anneal(
                 *arrays, region, moves, float(temperature), float(penalty * boost), self._path_percent, self._halt
             )
@@ -170,22 +157,10 @@ class Annealer:
     def flipped(self, start: Snapshot | None, links: Ints, most_late: float = 0.0) -> Snapshot | None:
         """The network with these links flipped, if it is no later than that; with no `start`, just these links."""
         self._restore(start or _blank(0, 0, 0))
-        self._finder.counters["tries"] = min(_PARAMS.thorough_tries, 1 + _PARAMS.thorough_sites // len(self._net.sites))
+        self._finder.counters["tries"] = min(_THOROUGH_TRIES, 1 + _THOROUGH_SITES // len(self._net.sites))
         if not _flip(self._net, self._chains, self._finder, links.astype(np.int64), float(most_late)):
             return None
         return _trimmed(self._take())
-
-    def routes(self, network: Snapshot) -> Routes:
-        """Each PMU's routes in this network, site by site."""
-        self._restore(network)
-        sites = np.empty(expand_routes(self._net, self._chains, np.empty(0, np.int64)), np.int64)
-        expand_routes(self._net, self._chains, sites)
-        sites = self._shortcuts.expand(sites)
-        ends, flat = (np.flatnonzero(sites == CENTER) + 1).tolist(), sites.tolist()
-        found = defaultdict(list)
-        for begin, end in zip([0, *ends], ends, strict=False):
-            found[flat[begin]].append(flat[begin:end])
-        return dict(found)
 
     def _take(self) -> Snapshot:
         _take(self._net, self._chains, self._scratch)
@@ -198,10 +173,10 @@ class Annealer:
 
 def _path_percent(instance: Instance) -> int:
     if instance.sparse:
-        return _PARAMS.sparse_path_percent
+        return _SPARSE_PATH_PERCENT
     no_relays = instance.site_count == len({CENTER, *instance.pmus, *instance.gateways, *instance.exits})
-    links_suffice = no_relays and instance.pmu_count > _PARAMS.hurried_pmus
-    return 0 if instance.metric or links_suffice else _PARAMS.detour_path_percent
+    links_suffice = no_relays and instance.pmu_count > _HURRIED_PMUS
+    return 0 if instance.metric or links_suffice else _DETOUR_PATH_PERCENT
 
 
 def _record(dtype: np.dtype) -> np.void:

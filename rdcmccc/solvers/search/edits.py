@@ -1,7 +1,5 @@
 """The small edits that moves are made of."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from rdcmccc.runtime.compiled import hot, inline
@@ -19,17 +17,9 @@ from rdcmccc.solvers.search.network import (
 )
 
 MOST_STEPS = 400  # no move goes on past this; one that needs more is given up
-
-
-class EditParams(NamedTuple):
-    """How an edit picks a site. Like all parameters of kernels, these are compiled in."""
-
-    center_odds: int = 40  # one new link in so many goes to the center, which is what shortens a late route
-    neighbour_draws: int = 6  # for a neighbour in use; where all of them are idle, the center will do
-    most_hops: int = 3  # the link that a new one makes needless is seldom further away
-
-
-_PARAMS = EditParams()
+_CENTER_ODDS = 40  # one new link in so many goes to the center, which is what shortens a late route
+_NEIGHBOUR_DRAWS = 6  # for a neighbour in use; where all of them are idle, the center will do
+_MOST_HOPS = 3  # the link that a new one makes needless is seldom further away
 
 
 @inline
@@ -87,9 +77,9 @@ def neighbour(net: WorkingNetwork, site: int) -> Records:
 @inline
 def used_neighbour(net: WorkingNetwork, site: int) -> int:
     """A site in use near this one, and now and then the center."""
-    if pick(net, _PARAMS.center_odds) == 0:
+    if pick(net, _CENTER_ODDS) == 0:
         return any_center(net)
-    for _ in range(_PARAMS.neighbour_draws):
+    for _ in range(_NEIGHBOUR_DRAWS):
         other = neighbour(net, site).site
         if net.sites[other].degree > 0:
             return other
@@ -99,7 +89,7 @@ def used_neighbour(net: WorkingNetwork, site: int) -> int:
 @inline
 def nearby_site(net: WorkingNetwork, site: int) -> int:
     """A site a few built links away: the link that a new one makes needless is not always next to it."""
-    for _ in range(1 + pick(net, _PARAMS.most_hops)):
+    for _ in range(1 + pick(net, _MOST_HOPS)):
         site = any_slot(net, site).site
     return site
 

@@ -1,80 +1,53 @@
 """From the demands' routes over chains to each PMU's routes over sites."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from rdcmccc.runtime.compiled import hot, inline, kernel
-from rdcmccc.solvers.search.chains import ChainGraph, far_end
-from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork, onward
-from rdcmccc.solvers.search.store import route_delays, slower_route
+from rdcmccc.solvers.core.instance import Routes
+from rdcmccc.solvers.search.graph import CandidateGraph
+from rdcmccc.solvers.search.network import NONE
+from rdcmccc.solvers.search.snapshot import Snapshot
 
 
-@kernel
-def expand_routes(net: WorkingNetwork, graph: ChainGraph, sites: np.ndarray) -> int:
-    """Write all routes into `sites`, one after another, and return how many entries that takes.
+def routes_of(graph: CandidateGraph, network: Snapshot) -> Routes:
+    """A PMU inside a chain takes the better of the routes that suit the chain's first and its last PMU."""
+    runs, store, counts = dict(_runs(graph, network)), network.store.tolist(), graph.instance.route_counts.tolist()
 
-    Entries that do not fit are only counted, so call it with an empty array to learn the size.
-    """
-    count = 0
-    for place in range(graph.counters.chain_count):
-        chain = graph.chains[graph.order[place]]
-        if chain.link_a == NONE:
-            count = _write_routes(net, graph, chain, chain.a, NONE, chain.first_routes, sites, count)
-        elif chain.first_routes != NONE:
-            first_a, first_b, _ = route_delays(net, graph, chain, chain.first_routes)
-            last_a, last_b, _ = route_delays(net, graph, chain, chain.last_routes)
-            link = chain.link_a
-            site, offset = far_end(net.links[link], chain.a), net.links[link].delay
-            while link != chain.link_b:
-                if net.sites[site].is_pmu:
-                    first = slower_route(chain, first_a, first_b, offset) <= slower_route(chain, last_a, last_b, offset)
-                    at = chain.first_routes if first else chain.last_routes
-                    count = _write_routes(net, graph, chain, site, link, at, sites, count)
-                ahead = onward(net, site, link)
-                site, link = ahead.site, ahead.link
-                offset += net.links[link].delay
-    return count
+    def homeward(sites: list[int], at: int, count: int) -> Iterator[tuple[list[int], float]]:
+        """The routes that are stored here, each with its delay. The first leaves by the run's first site."""
+        for number in range(count):
+            route, delay, stop = [sites[-1] if number else sites[0]], 0.0, store.index(NONE, at)
+            for run, offsets in map(runs.__getitem__, store[at:stop]):
+                route += run[1:] if run[0] == route[-1] else run[-2::-1]
+                delay += offsets[-1]
+            yield route[1:], delay
+            at = stop + 1
 
-
-@hot
-def _write_routes(
-    net: WorkingNetwork,
-    graph: ChainGraph,
-    own: Records,
-    pmu: int,
-    toward_a: int,
-    at: int,
-    sites: np.ndarray,
-    count: int,
-) -> int:
-    for route in range(net.sites[pmu].route_count):
-        count, site = _write_site(sites, count, pmu), own.b if route else own.a
-        if toward_a != NONE:
-            link, last = (onward(net, pmu, toward_a).link, own.link_b) if route else (toward_a, own.link_a)
-            count = _write_run(net, pmu, link, last, sites, count)
-        while graph.store[at] != NONE:
-            number = graph.store[at]
-            chain = graph.chains[number]
-            link, last = (chain.link_a, chain.link_b) if chain.a == site else (chain.link_b, chain.link_a)
-            count = _write_run(net, site, link, last, sites, count)
-            site = far_end(chain, site)
-            at += 1
-        at += 1
-    return count
+    found = {}
+    demands = network.chains[["first", "first_routes", "last_routes"]].tolist()
+    for (sites, offsets), (first, *stored) in zip(runs.values(), demands, strict=True):
+        options = [[*homeward(sites, at, counts[first])] for at in dict.fromkeys(stored) if stored[0] != NONE]
+        for at in range(1, len(sites) - 1) if len(sites) > 1 else [0]:
+            if counts[sites[at]]:
+                to_a, to_b = offsets[at], offsets[-1] - offsets[at]
+                ways = min(options, key=lambda ways: max(ways[0][1] + to_a, ways[-1][1] + to_b))
+                found[sites[at]] = [(sites[at:] if n else sites[at::-1]) + way for n, (way, _) in enumerate(ways)]
+    return found
 
 
-@inline
-def _write_run(net: WorkingNetwork, site: int, link: int, last: int, sites: np.ndarray, count: int) -> int:
-    """The sites after this one along a chain, from its `link` up to the far end of `last`."""
-    while True:
-        site = far_end(net.links[link], site)
-        count = _write_site(sites, count, site)
-        if link == last:
-            return count
-        link = onward(net, site, link).link
-
-
-@inline
-def _write_site(sites: np.ndarray, count: int, site: int) -> int:
-    if count < len(sites):
-        sites[count] = site
-    return count + 1
+def _runs(graph: CandidateGraph, network: Snapshot) -> Iterator[tuple[int, tuple[list[int], list[float]]]]:
+    """Each chain's number, its sites from its end `a` on, and the delay up to each."""
+    built = network.labels["link"]
+    links = dict(zip(built.tolist(), graph.links[["a", "b", "delay"]][built].tolist(), strict=True))
+    both = np.bincount(np.r_[graph.links["a"][built], graph.links["b"][built]], np.tile(built, 2)).astype(int).tolist()
+    chains = network.chains[["a", "link_a", "link_b"]].tolist()
+    for number, (site, link, last) in zip(network.chain_ids.tolist(), chains, strict=True):
+        sites, offsets = [site], [0.0]
+        while link != NONE:
+            a, b, delay = links[link]
+            site = a + b - site
+            sites += [*graph.shortcuts.dummy_between.get((a, b), ()), site]
+            offsets += [offsets[-1] + delay] * (len(sites) - len(offsets))
+            link = NONE if link == last else both[site] - link  # inside a chain, a site has two links
+        yield number, (sites, offsets)

@@ -1,7 +1,5 @@
 """The candidate links that the search may use, laid out for its kernels."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
@@ -9,25 +7,18 @@ from rdcmccc.solvers.core.instance import CENTER, Instance, Links, Solution
 from rdcmccc.solvers.search.network import LINK, NONE, SITE, SLOT, fill_table
 from rdcmccc.solvers.search.shortcuts import Shortcuts
 
-
-class NeighbourhoodParams(NamedTuple):
-    """Which links the moves try, and how each site's temperature is scaled."""
-
-    most_links: int = 150_000  # about; more pairs would not fit the processor's cache, and are thinned to near ones
-    least_near_pmus: int = 40  # kept for each PMU in thinning, since a move's closing link may be a long one
-    matrix_neighbours: int = 100  # kept in thinning a matrix, which gives no hint of the links that join clusters
-    pmu_neighbours: int = 24  # links to PMUs that moves start from, at each site
-    relay_neighbours: int = 12  # counted apart, or where relays are many they would crowd out the PMUs
-    spare_slots: int = 12  # links that a site may have beyond those of the start and two for each route
-    scale_links: int = 5  # a site's scale is the mean cost of so many of its cheapest links
-    local_share: float = 0.7  # how far a site's scale follows its own neighbourhood, and not the average
-    fixed_share: float = 0.9  # of the price per link is left out of the scale: most moves keep the number of links
-    dense_scale: float = 0.85  # these two make one range of temperatures suit both kinds of problem
-    sparse_scale: float = 0.4
-    reconnect_scale: float = 0.15  # a move that mends what it breaks needs less heat to leave a local optimum
-
-
-_PARAMS = NeighbourhoodParams()
+_MOST_LINKS = 150_000  # about; more pairs would not fit the processor's cache, and are thinned to near ones
+_LEAST_NEAR_PMUS = 40  # kept for each PMU in thinning, since a move's closing link may be a long one
+_MATRIX_NEIGHBOURS = 100  # kept in thinning a matrix, which gives no hint of the links that join clusters
+_PMU_NEIGHBOURS = 24  # links to PMUs that moves start from, at each site
+_RELAY_NEIGHBOURS = 12  # counted apart, or where relays are many they would crowd out the PMUs
+_SPARE_SLOTS = 12  # links that a site may have beyond those of the start and two for each route
+_SCALE_LINKS = 5  # a site's scale is the mean cost of so many of its cheapest links
+_LOCAL_SHARE = 0.7  # how far a site's scale follows its own neighbourhood, and not the average
+_FIXED_SHARE = 0.9  # of the price per link is left out of the scale: most moves keep the number of links
+_DENSE_SCALE = 0.85  # these two make one range of temperatures suit both kinds of problem
+_SPARSE_SCALE = 0.4
+_RECONNECT_SCALE = 0.15  # a move that mends what it breaks needs less heat to leave a local optimum
 _FINITE = 1e300
 
 
@@ -97,7 +88,7 @@ class CandidateGraph:
         grouped = np.argsort(groups, kind="stable")
         rank[grouped] = np.arange(len(groups)) - _starts(np.bincount(groups))[groups[grouped]]
         listed = np.isin(self._keys, np.r_[self.instance.keys(*self.instance.listed.T), self.shortcuts.direct])[by_cost]
-        kept = np.flatnonzero(listed | (rank < np.where(to_relay, _PARAMS.relay_neighbours, _PARAMS.pmu_neighbours)))
+        kept = np.flatnonzero(listed | (rank < np.where(to_relay, _RELAY_NEIGHBOURS, _PMU_NEIGHBOURS)))
         kept = kept[np.argsort(owners[kept], kind="stable")]
         neighbours = np.zeros(len(kept), SLOT)
         neighbours["site"], neighbours["link"] = others[kept], by_cost[kept]
@@ -109,15 +100,15 @@ class CandidateGraph:
         cost = self.links["cost"][self.neighbours["link"]]
         useful = np.flatnonzero((self.neighbours["site"] <= instance.pmu_count) & (cost > 0))
         if instance.sparse or not len(useful):  # here PMUs are joined by paths, not by links
-            share = _PARAMS.reconnect_scale if self.reconnects else _PARAMS.sparse_scale
+            share = _RECONNECT_SCALE if self.reconnects else _SPARSE_SCALE
             return np.full(instance.site_count, share * (start_cost or 1) / instance.pmu_count)
         rank = np.arange(len(useful)) - _starts(np.bincount(owners[useful]))[owners[useful]]
-        nearest = useful[rank < _PARAMS.scale_links]
-        varying = cost[nearest] - _PARAMS.fixed_share * np.minimum(instance.price_per_link, cost[nearest])
+        nearest = useful[rank < _SCALE_LINKS]
+        varying = cost[nearest] - _FIXED_SHARE * np.minimum(instance.price_per_link, cost[nearest])
         counts = np.bincount(owners[nearest], minlength=instance.site_count)
         local = np.bincount(owners[nearest], varying, instance.site_count) / counts.clip(1)
         typical = float(local[: instance.pmu_count + 1].mean()) or float(varying.mean())
-        return _PARAMS.dense_scale * typical * np.where(counts, local / typical, 1.0) ** _PARAMS.local_share
+        return _DENSE_SCALE * typical * np.where(counts, local / typical, 1.0) ** _LOCAL_SHARE
 
 
 def _starts(counts: np.ndarray) -> Ints:
@@ -132,9 +123,8 @@ def _sites(instance: Instance, pinned: Ints) -> np.ndarray:
     sites["route_count"] = sites["least_degree"] = instance.route_counts
     sites["least_degree"][CENTER] = 1 if gateways else instance.most_routes
     for gateway in gateways:
-        sites["least_degree"][gateway] = np.count_nonzero(pinned == gateway) + max(
-            1, instance.route_counts[instance.tie]
-        )
+        free = np.count_nonzero(pinned == gateway)
+        sites["least_degree"][gateway] = free + max(1, instance.route_counts[instance.tie])
     unlike = (sites["is_pmu"] & (instance.route_counts != 2)) | (instance.barred != 0)
     sites["always_junction"] = unlike | sites["is_center"]
     return sites
@@ -142,7 +132,7 @@ def _sites(instance: Instance, pinned: Ints) -> np.ndarray:
 
 def _slot_counts(instance: Instance, start: Ints, candidates: Ints) -> Ints:
     """The most links that each site may have: ample, yet few enough that the network stays in the processor's cache."""
-    counts = np.bincount(start.ravel(), minlength=instance.site_count) + 2 * instance.most_routes + _PARAMS.spare_slots
+    counts = np.bincount(start.ravel(), minlength=instance.site_count) + 2 * instance.most_routes + _SPARE_SLOTS
     counts[[CENTER, *instance.gateways]] = instance.site_count
     return np.minimum(counts, np.bincount(candidates.ravel(), minlength=instance.site_count))
 
@@ -150,10 +140,10 @@ def _slot_counts(instance: Instance, start: Ints, candidates: Ints) -> Ints:
 def _choose_links(instance: Instance, start: Ints) -> Links:
     if instance.sparse:
         return _without_dead_ends(instance.all_links, instance)
-    if (instance.pair_count if instance.geometric else len(instance.all_links.ends)) <= _PARAMS.most_links:
+    if (instance.pair_count if instance.geometric else len(instance.all_links.ends)) <= _MOST_LINKS:
         return instance.all_links
-    pmus = max(_PARAMS.least_near_pmus, _PARAMS.most_links // instance.pmu_count)
-    near = instance.near_links(pmus, _PARAMS.relay_neighbours).ends if instance.geometric else _best_pairs(instance)
+    pmus = max(_LEAST_NEAR_PMUS, _MOST_LINKS // instance.pmu_count)
+    near = instance.near_links(pmus, _RELAY_NEIGHBOURS).ends if instance.geometric else _best_pairs(instance)
     return instance.links(np.concatenate([near, start]))
 
 
@@ -165,9 +155,9 @@ def _best_pairs(instance: Instance) -> Ints:
         [
             instance.listed,
             np.column_stack([np.repeat(centers, len(everyone)), np.tile(everyone, len(centers))]),
-            instance.cheapest(everyone, served, _PARAMS.matrix_neighbours),
-            instance.cheapest(everyone, everyone, _PARAMS.least_near_pmus),
-            instance.cheapest(everyone, everyone, _PARAMS.relay_neighbours, by_delay=True),
+            instance.cheapest(everyone, served, _MATRIX_NEIGHBOURS),
+            instance.cheapest(everyone, everyone, _LEAST_NEAR_PMUS),
+            instance.cheapest(everyone, everyone, _RELAY_NEIGHBOURS, by_delay=True),
         ]
     )
     return pairs[pairs[:, 0] != pairs[:, 1]]

@@ -1,7 +1,5 @@
 """The moves. Each changes the network in place and says whether it went through; the caller undoes what it rejects."""
 
-from typing import NamedTuple
-
 from rdcmccc.runtime.compiled import inline
 from rdcmccc.solvers.search.chains import ChainGraph
 from rdcmccc.solvers.search.edits import (
@@ -21,28 +19,19 @@ from rdcmccc.solvers.search.path_moves import exchange_paths
 from rdcmccc.solvers.search.reconnect import Reconnector, ruin_and_reconnect
 from rdcmccc.solvers.search.shortest import PathFinder
 
-
-class MoveParams(NamedTuple):
-    """How often each move is tried, and how far it reaches. Where a move has two like options, it tosses a coin.
-
-    The first five are cumulative percentages; the alternating walk takes the rest.
-    """
-
-    relocate: int = 30  # often, since it keeps the chains' ends and so their routes, which makes it quick to check
-    insert_site: int = 37
-    split_off: int = 44  # as often as `insert_site`, which it undoes
-    transfer_links: int = 49
-    insert_hub: int = 59  # only if the neighbour that is drawn is idle, so never without relays
-    longest_segment: int = 4  # sites; a longer one is moved in a few steps, or by the walk
-    most_transferred: int = 8  # links; a busier site would break too many routes at once
-    keep_joined_odds: int = 4  # a site that gave links away is joined to the taker once in so many, even with no need
-    longest_walk: int = 6  # steps, which is 3-opt
-    add_first_odds: int = 3  # most walks drop first, so that they are no dearer by a whole link
-    leave_open_odds: int = 5  # most walks end where they began, since that site is a link short
-    drop_nearby_odds: int = 8  # one drop in so many is a few links away from the walk
-
-
-_PARAMS = MoveParams()
+# The first five are cumulative percentages, and the alternating walk takes the rest. Odds are one in so many.
+_RELOCATE = 30  # often, since it keeps the chains' ends and so their routes, which makes it quick to check
+_INSERT_SITE = 37
+_SPLIT_OFF = 44  # as often as `insert_site`, which it undoes
+_TRANSFER_LINKS = 49
+_INSERT_HUB = 59  # only if the neighbour that is drawn is idle, so never without relays
+_LONGEST_SEGMENT = 4  # sites; a longer one is moved in a few steps, or by the walk
+_MOST_TRANSFERRED = 8  # links; a busier site would break too many routes at once
+_KEEP_JOINED_ODDS = 4  # a site that gave links away is joined to the taker once in so many, even with no need
+_LONGEST_WALK = 6  # steps, which is 3-opt
+_ADD_FIRST_ODDS = 3  # most walks drop first, so that they are no dearer by a whole link
+_LEAVE_OPEN_ODDS = 5  # most walks end where they began, since that site is a link short
+_DROP_NEARBY_ODDS = 8  # one drop in so many is a few links away from the walk
 
 
 @inline
@@ -55,16 +44,16 @@ def propose(
         made = ruin_and_reconnect(net, graph, finder, scratch, site)
     elif along_paths:
         made = exchange_paths(net, finder, site)
-    elif kind < _PARAMS.relocate:
+    elif kind < _RELOCATE:
         made = relocate_segment(net, site)
-    elif kind < _PARAMS.insert_site:
+    elif kind < _INSERT_SITE:
         made = insert_site(net, site)
-    elif kind < _PARAMS.split_off:
+    elif kind < _SPLIT_OFF:
         made = split_off(net, site)
-    elif kind < _PARAMS.transfer_links:
+    elif kind < _TRANSFER_LINKS:
         made = transfer_links(net, site)
     else:
-        hub = neighbour(net, site).site if kind < _PARAMS.insert_hub else site
+        hub = neighbour(net, site).site if kind < _INSERT_HUB else site
         made = insert_hub(net, site, hub) if net.sites[hub].degree == 0 else alternating_walk(net, site)
     return made and repair(net) and net.state.step_count > 0
 
@@ -80,7 +69,7 @@ def relocate_segment(net: WorkingNetwork, first: int) -> bool:
         step(net, into)
     else:
         ahead = onward(net, first, into)
-        for _ in range(pick(net, 2) * pick(net, _PARAMS.longest_segment)):
+        for _ in range(pick(net, 2) * pick(net, _LONGEST_SEGMENT)):
             if net.sites[ahead.site].degree != 2 or ahead.site == before:
                 break
             last, ahead = ahead.site, onward(net, ahead.site, ahead.link)
@@ -115,14 +104,14 @@ def transfer_links(net: WorkingNetwork, site: int) -> bool:
     """Give a neighbour all the links of a relay, or some of those of a PMU or the center."""
     target = neighbour(net, site).site
     least = net.sites[site].least_degree
-    if net.sites[site].degree > _PARAMS.most_transferred:
+    if net.sites[site].degree > _MOST_TRANSFERRED:
         return False
     for index in range(net.sites[site].degree - 1, -1, -1):
         far, link = slot(net, site, index).site, slot(net, site, index).link
         if far != target and not (least > 0 and pick(net, 2)):
             step(net, link)
             join(net, target, far)
-    if least > 0 and (net.sites[site].degree < least or pick(net, _PARAMS.keep_joined_odds) == 0):
+    if least > 0 and (net.sites[site].degree < least or pick(net, _KEEP_JOINED_ODDS) == 0):
         join(net, site, target)
     return True
 
@@ -141,18 +130,18 @@ def insert_hub(net: WorkingNetwork, site: int, hub: int) -> bool:
 @inline
 def alternating_walk(net: WorkingNetwork, start: int) -> bool:
     """Walk a few steps, adding and dropping links in turn: 2-opt and 3-opt, and their open-ended kin."""
-    site, adding = start, pick(net, _PARAMS.add_first_odds) == 0
-    for left in range(pick(net, _PARAMS.longest_walk), -1, -1):
+    site, adding = start, pick(net, _ADD_FIRST_ODDS) == 0
+    for left in range(pick(net, _LONGEST_WALK), -1, -1):
         if adding:
             can_close = left == 0 and net.sites[start].degree < max(2, net.sites[start].least_degree)
-            closing = can_close and pick(net, _PARAMS.leave_open_odds) > 0
+            closing = can_close and pick(net, _LEAVE_OPEN_ODDS) > 0
             far = start if closing else used_neighbour(net, site)
             if not join_again(net, site, far):
                 return False
         elif net.sites[site].degree == 0:
             return False
         else:
-            far = drop_any(net, nearby_site(net, site) if pick(net, _PARAMS.drop_nearby_odds) == 0 else site)
+            far = drop_any(net, nearby_site(net, site) if pick(net, _DROP_NEARBY_ODDS) == 0 else site)
             if net.state.most_routes > 2:  # a second way goes as one link
                 far = prune(net, far)
         site, adding = far, not adding

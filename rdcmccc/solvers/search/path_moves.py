@@ -1,7 +1,5 @@
 """Moves for where links are few, as along corridors: they add and drop whole paths."""
 
-from typing import NamedTuple
-
 from rdcmccc.runtime.compiled import hot, inline
 from rdcmccc.solvers.kernels import heap
 from rdcmccc.solvers.search.edits import MOST_STEPS, build, drop_any, nearby_site, prune
@@ -9,20 +7,12 @@ from rdcmccc.solvers.search.network import NONE, WorkingNetwork, pick, price
 from rdcmccc.solvers.search.shortest import PathFinder, next_site, start_search
 
 _MOST_QUEUED = 100  # sites; twice this fits in the finder's heap
-
-
-class PathMoveParams(NamedTuple):
-    """How a walk over whole paths goes. Each of the odds is one in so many."""
-
-    more_paths: int = 4  # a walk changes one or two paths, and fewer than this many more; rings need three or four
-    turn_round_odds: int = 4  # it goes on from its other end, which may need mending too
-    go_nearby_odds: int = 3  # the path that a new one makes needless often starts a few links away
-    repeat_odds: int = 5  # two adds or two drops in a row, which is how the number of rings changes
-    few_neighbours: int = 4  # up to here a random path takes any turn alike, since a cheap link may lead nowhere
-    nearest_targets: int = 12  # a cheapest path goes to one of so many sites in use, as the nearest adds little
-
-
-_PARAMS = PathMoveParams()
+_MORE_PATHS = 4  # a walk changes one or two paths, and fewer than this many more; rings need three or four
+_TURN_ROUND_ODDS = 4  # it goes on from its other end, which may need mending too
+_GO_NEARBY_ODDS = 3  # the path that a new one makes needless often starts a few links away
+_REPEAT_ODDS = 5  # two adds or two drops in a row, which is how the number of rings changes
+_FEW_NEIGHBOURS = 4  # up to here a random path takes any turn alike, since a cheap link may lead nowhere
+_NEAREST_TARGETS = 12  # a cheapest path goes to one of so many sites in use, as the nearest adds little
 
 
 @hot
@@ -30,10 +20,10 @@ def exchange_paths(net: WorkingNetwork, finder: PathFinder, site: int) -> bool:
     """Walk, in turn adding a path through idle sites and dropping a path of relays."""
     adding = pick(net, 2) == 0
     start = site
-    for _ in range(1 + pick(net, 2) + pick(net, _PARAMS.more_paths)):
-        if pick(net, _PARAMS.turn_round_odds) == 0:
+    for _ in range(1 + pick(net, 2) + pick(net, _MORE_PATHS)):
+        if pick(net, _TURN_ROUND_ODDS) == 0:
             site, start = start, site
-        if net.sites[site].degree > 0 and pick(net, _PARAMS.go_nearby_odds) == 0:
+        if net.sites[site].degree > 0 and pick(net, _GO_NEARBY_ODDS) == 0:
             site = nearby_site(net, site)
         if adding:
             site = _add_cheap_path(net, finder, site) if pick(net, 2) else _add_path(net, site)
@@ -41,7 +31,7 @@ def exchange_paths(net: WorkingNetwork, finder: PathFinder, site: int) -> bool:
             site = prune(net, drop_any(net, site))
         if site == NONE or net.state.step_count > MOST_STEPS:
             return False
-        adding = adding != (pick(net, _PARAMS.repeat_odds) > 0)
+        adding = adding != (pick(net, _REPEAT_ODDS) > 0)
     return True
 
 
@@ -55,7 +45,7 @@ def _add_path(net: WorkingNetwork, site: int) -> int:
     """Wander along unbuilt links until a site in use is met, and return it."""
     while net.state.step_count <= MOST_STEPS:
         count = net.sites[site].neighbour_count
-        turn = min(pick(net, count), pick(net, count)) if count > _PARAMS.few_neighbours else pick(net, count)
+        turn = min(pick(net, count), pick(net, count)) if count > _FEW_NEIGHBOURS else pick(net, count)
         for _ in range(count):
             chosen = net.neighbours[net.sites[site].first_neighbour + turn]
             if not net.links[chosen.link].built:
@@ -79,7 +69,7 @@ def _add_cheap_path(net: WorkingNetwork, finder: PathFinder, start: int) -> int:
     Wandering would seldom hit on a good path of many links. This is Dijkstra, in the finder's scratch space.
     """
     marks = finder.junctions
-    skip = min(pick(net, _PARAMS.nearest_targets), pick(net, _PARAMS.nearest_targets))
+    skip = min(pick(net, _NEAREST_TARGETS), pick(net, _NEAREST_TARGETS))
     search, found = start_search(finder, start), NONE
     while heap.size(finder.queue) < _MOST_QUEUED and skip >= 0:
         site = next_site(finder)

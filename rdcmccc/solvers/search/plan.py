@@ -177,10 +177,8 @@ class RoundPlanner:
             hot, cold, tries = hot * _TEMPERATURE.slow_share, cold * _TEMPERATURE.slow_share, _TEMPERATURE.slow_tries
         if self._reconnects:
             length = 1 if round_.blind else min(1, round_.moves / round_.pmus / _TEMPERATURE.reconnect_hot_moves)
-            hot, penalty = (
-                max(cold, hot * _TEMPERATURE.reconnect_heat * length**0.5),
-                penalty * _TEMPERATURE.reconnect_penalty,
-            )
+            hot = max(cold, hot * _TEMPERATURE.reconnect_heat * length**0.5)
+            penalty *= _TEMPERATURE.reconnect_penalty
         penalties = penalty, _TEMPERATURE.penalty_growth * penalty
         return Cooling(start, region, (hot, cold), penalties, tries, seed, round_.blind, round_.blind and round_.fresh)
 

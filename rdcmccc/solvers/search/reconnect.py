@@ -17,18 +17,12 @@ from rdcmccc.solvers.search.network import NONE, Records, WorkingNetwork, keep_b
 from rdcmccc.solvers.search.shortest import PathFinder, claim, is_claimed, is_closed, next_site, start_search
 from rdcmccc.solvers.search.store import routes_end
 
-
-class ReconnectParams(NamedTuple):
-    """How much is dropped, and how far the new paths stray from the cheapest."""
-
-    most_paths: int = 3  # dropped in one move; a ring is redrawn by two or three
-    longest_walk: int = 24  # links from one dropped path to the next, since forks lie close together
-    most_surcharge: int = 8  # halves of its cost that a dropped link may be charged more, or it would mostly come back
-    noise: float = 0.25  # each link seems dearer by up to this share, so that one ruin has many outcomes
-
-
-_PARAMS = ReconnectParams()
+_MOST_PATHS = 3  # dropped in one move; a ring is redrawn by two or three
+_LONGEST_WALK = 24  # links from one dropped path to the next, since forks lie close together
+_MOST_SURCHARGE = 8  # halves of its cost that a dropped link may be charged more, or it would mostly come back
+_NOISE = 0.25  # each link seems dearer by up to this share, so that one ruin has many outcomes
 _CONTROL, _BACKUP = 1, 2  # bits for the centers; a single center has both
+_Whim = tuple[float, int]  # the surcharge on dropped links, and the salt of the noise
 
 # A site's place in a depth-first search of the built links from the centers, after Tarjan.
 VISIT = record(
@@ -58,13 +52,13 @@ def ruin_and_reconnect(
     net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, scratch: Reconnector, site: int
 ) -> bool:
     """Drop a few paths near this site, then add the cheapest ones until every PMU has its routes again."""
-    for _ in range(1 + pick(net, _PARAMS.most_paths)):
+    for _ in range(1 + pick(net, _MOST_PATHS)):
         site = _drop_path(net, site)
-        for _ in range(pick(net, _PARAMS.longest_walk) if net.sites[site].degree else 0):
+        for _ in range(pick(net, _LONGEST_WALK) if net.sites[site].degree else 0):
             site = any_slot(net, site).site
     if net.state.step_count == 0:
         return False
-    whim = 1 + 0.5 * pick(net, pick(net, _PARAMS.most_surcharge) + 2), pick(net, 1 << 30)
+    whim = 1 + 0.5 * pick(net, pick(net, _MOST_SURCHARGE) + 2), pick(net, 1 << 30)
     search = _count_routes(net, finder, scratch.visits)
     if net.state.most_routes > 2 or net.state.tie:
         before = net.state.step_count
@@ -146,10 +140,8 @@ def _count_routes(net: WorkingNetwork, finder: PathFinder, visits: Records) -> i
         here, parent = visits[site], visits[visits[site].parent]
         if parent.rank == 0:
             both = here.centers == _CONTROL | _BACKUP
-            most, here.useless = (
-                2 if both else here.centers & _CONTROL,
-                not (here.serves or (both and net.state.tie > 0)),
-            )
+            most = 2 if both else here.centers & _CONTROL
+            here.useless = not (here.serves or (both and net.state.tie > 0))
         else:
             most, here.useless = parent.route_count, parent.useless or (here.low >= parent.rank and not here.serves)
         here.route_count = 0 if here.useless else min(most, 2 if here.low < rank else 1)
@@ -190,12 +182,7 @@ def _short_of_routes(net: WorkingNetwork, visits: Records, search: int) -> int:
 
 @hot
 def _mend_the_uncounted(
-    net: WorkingNetwork,
-    graph: ChainGraph,
-    finder: PathFinder,
-    scratch: Reconnector,
-    search: int,
-    whim: tuple[float, int],
+    net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, scratch: Reconnector, search: int, whim: _Whim
 ) -> bool:
     """Reconnect the tie and the PMUs with R of 2 or more, where a dropped link lies on the routes that they keep."""
     finder.counters.claim += 1
@@ -228,12 +215,9 @@ def _is_harmed(net: WorkingNetwork, graph: ChainGraph, finder: PathFinder, pmu: 
 
 @hot
 def _add_routes(
-    net: WorkingNetwork, finder: PathFinder, scratch: Reconnector, pmu: int, counted: int, whim: tuple[float, int]
+    net: WorkingNetwork, finder: PathFinder, scratch: Reconnector, pmu: int, counted: int, whim: _Whim
 ) -> bool:
-    """Build a cheapest augmenting path for each route of the PMU, up to a center or to a site that has as many routes.
-
-    Built links are free. The `whim` is the surcharge on dropped links, and the salt of the noise.
-    """
+    """Build a cheapest augmenting path for each route, up to a center or to a site that has as many routes."""
     marks, needed, flow = finder.junctions, net.sites[pmu].route_count, finder.counters.search + 1
     surcharge, salt = whim
     finder.counters.pmu = pmu
@@ -248,7 +232,7 @@ def _add_routes(
                 chosen = net.neighbours[net.sites[site].first_neighbour + turn]
                 far, cost, carried = marks[chosen.site], marks[site].distance, scratch.flow[chosen.link]
                 if not net.links[chosen.link].built:
-                    noise = 1 + _PARAMS.noise * ((((chosen.link + salt) * 0x9E3779B1) ** 2 >> 40) & 1023) / 1024
+                    noise = 1 + _NOISE * ((((chosen.link + salt) * 0x9E3779B1) ** 2 >> 40) & 1023) / 1024
                     cost += (
                         price(net, chosen.link) * noise * (1.0 if net.links[chosen.link].chain == NONE else surcharge)
                     )

@@ -7,6 +7,7 @@ from rdcmccc.solvers.core.instance import Solution
 from rdcmccc.solvers.core.rounds import Effort, Outlook, Rounds
 from rdcmccc.solvers.core.run import Run
 from rdcmccc.solvers.search.annealer import Annealer, Cooling
+from rdcmccc.solvers.search.expand import routes_of
 from rdcmccc.solvers.search.graph import CandidateGraph
 from rdcmccc.solvers.search.merge import merge, on_time_cost
 from rdcmccc.solvers.search.plan import Round, RoundPlanner
@@ -15,7 +16,7 @@ from rdcmccc.solvers.search.snapshot import Snapshot
 _MOST_NETWORKS = 12  # kept for reheating; with more, each would get too few turns
 _LEAST_ROUND_GAIN = 1e-10  # as a share of the cost; less is rounding
 _ROUND_WORK, _ENTRY_WORK = 1e-3, 2e-7  # to start a round's threads, and to offer each site of each route
-_OFFER_SHARE = 0.15  # of the work goes to offers at most,
+_OFFER_SHARE = 0.15  # of the work goes to offers at most, which take seconds with thousands of PMUs,
 _LAST_PART = 0.9  # until this share of the budget is spent
 
 
@@ -30,7 +31,6 @@ class Search(Rounds):
         self._planner = RoundPlanner(self._graph, run.seed)
         self._annealers = [Annealer(self._graph, self._start_links, self._halt)]
         self._networks: list[Snapshot] = []  # the cheapest first; each descends from a fresh cooling of its own
-        self._seen: Solution | None = run.best
         self._load(run.best)
 
     def warm_up(self) -> None:
@@ -46,8 +46,6 @@ class Search(Rounds):
         return self._moves >= self._moves_at_gain + self._planner.patience
 
     def _round(self, outlook: Outlook, threads: int) -> None:
-        if self._run.best is not None and self._run.best is not self._seen:  # another method found something better
-            self._load(self._run.best)
         if not self._networks:
             return
         before, annealer = on_time_cost(self._networks[0]), self._annealers[0]
@@ -68,16 +66,9 @@ class Search(Rounds):
         self.work += _ROUND_WORK + annealer.collect_work()
         ending = self._run.over or self.finished or self._outlook(threads).spent > _LAST_PART
         if self._unoffered and (self.work >= self._offer_due or ending):
-            self._offer()
-
-    def _offer(self) -> None:
-        """Writing out the routes of thousands of PMUs takes seconds, so the next offer waits for its turn."""
-        routes = self._annealers[0].routes(self._networks[0])
-        work = _ENTRY_WORK * sum(len(route) for own in routes.values() for route in own)
-        self.work += work
-        self._unoffered, self._offer_due = False, self.work + work / _OFFER_SHARE
-        if self._run.offer(routes):
-            self._seen = self._run.best
+            self._offer(routes := routes_of(self._graph, self._networks[0]))
+            self.work += (work := _ENTRY_WORK * sum(len(route) for own in routes.values() for route in own))
+            self._unoffered, self._offer_due = False, self.work + work / _OFFER_SHARE
 
     def _take_in(self, found: Snapshot, place: int, start: Snapshot, fresh: bool) -> None:
         """Give the better of a cooling's outcome and the network at `place` the good parts of the other."""
@@ -94,7 +85,6 @@ class Search(Rounds):
         self._networks = sorted(distinct.values(), key=on_time_cost)[:_MOST_NETWORKS]
 
     def _load(self, solution: Solution) -> None:
-        self._seen = solution
         links = self._graph.numbers(solution.ends)
         if links is not None and (network := self._annealers[0].flipped(None, links, math.inf)) is not None:
             self._networks.append(network)

@@ -7,17 +7,19 @@ the cheapest alternative as a direct link, which may not be built along with the
 import numpy as np
 
 from rdcmccc.model.geometry import Ints
-from rdcmccc.solvers.core.instance import CENTER, Instance, Links
+from rdcmccc.solvers.core.instance import Instance, Links
 
 
 class Shortcuts:
-    """Turns the instance's links and routes into the search's, and back."""
+    """Turns the instance's links into the search's. `dummy_between` has the site that each direct link leaves out."""
 
     def __init__(self, instance: Instance) -> None:
         self._keys = instance.keys
         a, self._dummies, b = np.array(instance.alternatives, dtype=np.int64).reshape(-1, 3).T
         self.direct, self.ways_in = self._keys(a, b), self._keys(a, self._dummies)  # as keys, like `_cheapest`
         self._cheapest, self._count = self._keys(self._dummies, b), instance.site_count
+        self._direct_of = dict(zip(self._cheapest.tolist(), self.direct.tolist(), strict=True))
+        self.dummy_between = {(min(a, b), max(a, b)): [dummy] for a, dummy, b in instance.alternatives}
 
     def among(self, links: Links) -> Links:
         """These candidate links, with a direct one in place of each cheapest alternative."""
@@ -33,18 +35,5 @@ class Shortcuts:
         keys = np.setdiff1d(keys, self._cheapest[has_several])
         return np.setdiff1d(self._shortened(keys), self.ways_in[np.isin(self._cheapest, keys)])
 
-    def expand(self, sites: Ints) -> Ints:
-        """Routes, one after another, with the dummy put back into each direct link."""
-        hops = self._keys(sites[:-1], sites[1:])
-        at = np.flatnonzero(np.isin(hops, self.direct) & (sites[:-1] != CENTER))
-        return np.insert(sites, at + 1, self._dummies[_places(self.direct, hops[at])])
-
     def _shortened(self, keys: Ints) -> Ints:
-        keys, at = keys.copy(), np.flatnonzero(np.isin(keys, self._cheapest))
-        keys[at] = self.direct[_places(self._cheapest, keys[at])]
-        return keys
-
-
-def _places(keys: Ints, wanted: Ints) -> Ints:
-    order = np.argsort(keys)
-    return order[np.searchsorted(keys[order], wanted)]
+        return np.array([self._direct_of.get(key, key) for key in keys.tolist()], dtype=np.int64)

@@ -42,11 +42,10 @@ def take(net: WorkingNetwork, graph: ChainGraph, copy: Snapshot) -> None:
         copy.chains[place] = graph.chains[graph.order[place]]
         chain = copy.chains[place]
         if chain.first_routes != NONE:
-            single = chain.first_routes == chain.last_routes
-            chain.first_routes = _copy_routes(net, graph, chain, chain.first_routes, copy)
-            chain.last_routes = (
-                chain.first_routes if single else _copy_routes(net, graph, chain, chain.last_routes, copy)
-            )
+            first, last = chain.first_routes, chain.last_routes
+            chain.first_routes = chain.last_routes = _copy_routes(net, graph, chain, first, copy)
+            if last != first:
+                chain.last_routes = _copy_routes(net, graph, chain, last, copy)
 
 
 @inline

@@ -11,13 +11,8 @@ from rdcmccc.solvers.core.instance import CENTER, Instance, Links, Routes
 
 def quickest_tree(instance: Instance, links: Links) -> tuple[Ints, Floats]:
     """The parents on the quickest ways to the center over these links, and each site's delay there."""
-    return quickest_ways(instance.site_count, links.ends, links.delay, np.array([CENTER]))
-
-
-def quickest_ways(site_count: int, ends: Ints, delay: Floats, goals: Ints) -> tuple[Ints, Floats]:
-    """For each site, the next one on its quickest way to any goal, and the delay of that way."""
-    graph = csr_array((delay, ends.T.astype(np.int32)), shape=(site_count, site_count))
-    delays, parents, _ = csgraph.dijkstra(graph, False, goals, return_predecessors=True, min_only=True)
+    graph = csr_array((links.delay, links.ends.T.astype(np.int32)), shape=(instance.site_count,) * 2)
+    delays, parents = csgraph.dijkstra(graph, False, CENTER, return_predecessors=True)
     return parents.clip(-1).astype(np.int64), delays
 
 

@@ -100,7 +100,7 @@ def test_after_a_crash_of_the_prover_the_search_goes_on(monkeypatch):
 
 
 def test_an_error_in_a_callback_is_never_taken_for_a_proof(monkeypatch):
-    monkeypatch.setattr(branch_and_cut.Separator, "broken", lambda *_: 1 / 0)
+    monkeypatch.setattr(branch_and_cut.Separator, "broken", lambda *_, **__: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         solve(town(10, 120), "exact")
 

@@ -4,35 +4,28 @@ import math
 import random
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from rdcmccc import Problem, Sites, solve
-from rdcmccc.solvers.core.instance import Instance
+from rdcmccc.solvers.feasibility.router import Router
 from rdcmccc.solvers.methods import ilp
-from rdcmccc.solvers.methods.flow_pricing import least_costs
-from tests.solvers.brute_force import Enumeration
+from rdcmccc.solvers.methods.flow_model import FlowModel
 from tests.solvers.problems import brute_force, small_problem
+from tests.solvers.proof.bare_run import BareRun
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_no_design_costs_less_than_the_bound_of_a_link_that_it_uses(seed):
+def test_the_links_that_reduced_costs_leave_hold_a_best_design(seed):
     kind = ("straight", "matrices", "grid")[seed % 3]
-    problem = small_problem(seed, sites=5, kind=kind, relays="all", needs=True)
+    problem = small_problem(seed, sites=6, kind=kind, relays="all", needs=True)
     problem = problem.only(problem.pmus[:2])
-    instance, everything = Instance(problem), Enumeration(problem)
-    order = [*dict.fromkeys(["0", *problem.pmus, *problem.sites.ids])]
-
-    bound, least = least_costs(instance, np.arange(5) <= instance.pmu_count, brute_force(problem) or 1)
-
-    of_pair = {frozenset((order[a], order[b])): own for (a, b), own in zip(instance.all_links.ends, least, strict=True)}
-    claims = [of_pair[frozenset(cable[:2])] for cable in everything.cables]
-    designs = {0}
-    for pmu in problem.pmus:
-        designs = {links | more for more in {own for own, _ in everything.route_sets(pmu)} for links in designs}
-    for links in designs:
-        claimed = max(claim for number, claim in enumerate(claims) if links >> number & 1)
-        assert bound <= claimed <= everything.cost(links) * (1 + 1e-7) + 1e-9
+    if optimum := brute_force(problem):
+        handle = BareRun(problem)
+        links, least = handle.instance.all_links, ilp.least_costs(handle, handle.instance)
+        left = Router(handle.instance, kept := links.keep(least <= optimum * (1 + 1e-7)))
+        routes = {pmu: left.improve(pmu, left.first_try(pmu), bool).routes for pmu in handle.instance.pmus}
+        best = FlowModel(handle.instance, kept, handle.instance.solution(routes), math.inf).solve(handle, 1, True)
+        assert best.on_time and best.cost == pytest.approx(optimum, rel=1e-6)
 
 
 def scattered(seed, pmus, sites, delta_km):

@@ -52,7 +52,7 @@ def test_they_prove_that_two_hops_allow_only_triangles():
     """With links of one price, 9 PMUs need 5 triangles, of which two share a link: 14 links."""
     cost = 1 - np.eye(10)
     handle = BareRun(Problem.from_matrices(cost, cost, 0, range(1, 10), delta_km=2))
-    CutLP(program.whole(handle.instance, handle), handle).tighten(depth=1, least_gain=1e-3)
+    CutLP(program.whole(handle.instance, handle), handle).tighten(1e-3)
     assert handle.bound == pytest.approx(14)
 
 

@@ -1,4 +1,4 @@
-"""Branch and price, second ways and parity cuts lose no design."""
+"""Forks, second ways and parity cuts lose no design."""
 
 import itertools
 import random
@@ -8,10 +8,10 @@ import pytest
 
 from rdcmccc import Problem, Sites, least_delta
 from rdcmccc.solvers import prepare
-from rdcmccc.solvers.proof import branch_and_price, ear_cuts, parity_cuts, program, ring_cuts, sizes
-from rdcmccc.solvers.proof.branch_and_price import BranchAndPrice
+from rdcmccc.solvers.proof import branch_and_cut, ear_cuts, parity_cuts, program, ring_cuts, sizes
+from rdcmccc.solvers.proof.branch_and_cut import BranchAndCut
 from rdcmccc.solvers.proof.cut_lp import CutLP, cutoff
-from rdcmccc.solvers.proof.dense.node_lp import NodeLP
+from rdcmccc.solvers.proof.node_lp import NodeLP
 from tests.solvers.problems import brute_force, small_problem, with_delta
 from tests.solvers.proof.bare_run import SEEDS, BareRun, assert_cuts_find, by_cuts
 
@@ -22,13 +22,13 @@ def _kernels():
 
 
 def priced_bound(problem, best_cost):
-    """Branch and price alone, from the first duals, with no branch and cut to fall back on."""
+    """The search among forks alone, from the first duals, with no exact search to fall back on."""
     handle = BareRun(problem, best_cost)
     whole = program.whole(handle.instance, handle)
     relaxation = CutLP(whole, handle)
     relaxation.tighten()
     if handle.bound < cutoff(handle.best_cost):
-        BranchAndPrice(whole, relaxation.best, handle).search()
+        BranchAndCut(whole, relaxation.best, handle, forks=True).search()
     return handle.bound
 
 
@@ -50,7 +50,7 @@ def town(seed, pmus, others, **rules):
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 2))
-def test_branch_and_price_stays_under_brute_force(seed):
+def test_the_search_among_forks_stays_under_brute_force(seed):
     faults = 1 + (seed % 3 == 0)
     problem = small_problem(seed, sites=6, kind=("straight", "grid")[seed % 2], relays="all", faults=faults)
     if optimum := brute_force(problem):
@@ -58,7 +58,7 @@ def test_branch_and_price_stays_under_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 4))
-def test_branch_and_price_equals_branch_and_cut(seed, monkeypatch):
+def test_the_search_among_forks_equals_the_plain_one(seed, monkeypatch):
     rules = [{}, {"disjoint": "sites"}, {"bound": "cycle"}, {"faults": 2}][seed % 4]
     problem = town(seed, 5 if "faults" in rules else 7, 6, **rules)
     optimum = without_new_reasoning(problem, monkeypatch)
@@ -69,12 +69,12 @@ def test_branch_and_price_equals_branch_and_cut(seed, monkeypatch):
 def test_a_pool_that_forgets_its_rows_loses_no_design(monkeypatch):
     problem = town(4, 8, 7)
     optimum = without_new_reasoning(problem, monkeypatch)
-    monkeypatch.setattr(branch_and_price, "_POOL_ROWS", 64)
+    monkeypatch.setattr(branch_and_cut, "_POOL_ROWS", 0)
     assert priced_bound(problem, optimum * 1.2) <= optimum * (1 + 1e-9)
 
 
 @pytest.mark.slow
-def test_a_tableau_spoilt_by_rounding_is_built_anew_and_the_proof_goes_on(monkeypatch):
+def test_a_program_that_fails_to_solve_is_built_anew_and_the_proof_goes_on(monkeypatch):
     problem = town(4, 8, 7)
     optimum = without_new_reasoning(problem, monkeypatch)
     solve, calls = NodeLP.solve, itertools.count()
@@ -82,7 +82,6 @@ def test_a_tableau_spoilt_by_rounding_is_built_anew_and_the_proof_goes_on(monkey
     def spoil_once(lp, cutoff):
         solved = solve(lp, cutoff)
         if solved and not len(lp.price(cutoff)[1]) and next(calls) == 0:
-            lp._tableau.matrix[:] = 0.0
             return False
         return solved
 
@@ -99,7 +98,7 @@ def test_parity_cuts_see_that_a_ring_cannot_be_built_one_and_a_half_times(faults
     relaxation = CutLP(program.whole(handle.instance, handle), handle)
     relaxation.tighten()
     by_side_cuts = handle.bound
-    relaxation.tighten(depth=1)
+    relaxation.tighten(1e-9)
     side = 58**0.5
     assert by_side_cuts == pytest.approx(4 * (faults + 1) * side)
     assert by_side_cuts * 1.03 < handle.bound <= (4 * (faults + 2) - 1) * side * (1 + 1e-9)

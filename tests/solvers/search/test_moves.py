@@ -12,8 +12,9 @@ from rdcmccc.solvers.core.instance import CENTER, Instance
 from rdcmccc.solvers.core.rounds import Allowance, Effort
 from rdcmccc.solvers.core.run import Run
 from rdcmccc.solvers.feasibility import verdicts
-from rdcmccc.solvers.search.annealer import Annealer, Cooling
+from rdcmccc.solvers.search.annealer import Annealer, Cooling, _trimmed
 from rdcmccc.solvers.search.edits import repair
+from rdcmccc.solvers.search.expand import routes_of
 from rdcmccc.solvers.search.graph import CandidateGraph
 from rdcmccc.solvers.search.moves import (
     alternating_walk,
@@ -85,7 +86,7 @@ def annealers():
             annealer.cool(
                 Cooling(start, graph.usable, (1.0, 0.5), (1.0, 1.0), 3, len(found)), Effort(Allowance(2_000), halt)
             )
-            found.append((run.instance, annealer))
+            found.append((graph, annealer))
     return found
 
 
@@ -117,7 +118,8 @@ def in_slots(net):
 @pytest.mark.parametrize("move", MOVES)
 def test_the_stated_change_is_the_real_one_and_undoing_restores_all(move, annealers):
     rng, made_count = random.Random(move), 0
-    for instance, annealer in annealers:
+    for graph, annealer in annealers:
+        instance = graph.instance
         net, parts = annealer._net, (annealer._chains, annealer._finder, annealer._reconnector)
         links, sites, slots, cost = net.links.copy(), net.sites.copy(), in_slots(net), net.state["cost"]
         used = np.flatnonzero(sites["degree"]).tolist()
@@ -147,10 +149,10 @@ def test_the_stated_change_is_the_real_one_and_undoing_restores_all(move, anneal
 
 def test_a_change_that_is_too_late_leaves_the_chains_and_routes_as_they_were(annealers):
     refused = 0
-    for _, annealer in annealers:
+    for graph, annealer in annealers:
         before = annealer.flipped(annealer._take(), np.empty(0, np.int64), np.inf)
         for link in before.labels["link"]:
             if annealer.flipped(before, np.array([link]), before.size["late"]) is None:
                 refused += 1
-                assert annealer.routes(annealer._take()) == annealer.routes(before)
+                assert routes_of(graph, _trimmed(annealer._take())) == routes_of(graph, before)
     assert refused > 100

@@ -1,7 +1,5 @@
 """Rounds of cuts and pricing on the LP, and branching where it stays fractional."""
 
-from __future__ import annotations
-
 import heapq
 import itertools
 import math

@@ -11,7 +11,6 @@ from rdcmccc.model.geometry import Ints
 from rdcmccc.runtime.compiled import hot
 
 ENOUGH = 1 - 1e-5  # a cut is broken if less than this enters it
-NO_ROOM = 1e-9
 _ODD = 6364136223846793005
 
 

@@ -1,7 +1,5 @@
 """The linear relaxation, in HiGHS: cuts come in as they are broken, and columns as they are priced."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
@@ -124,18 +122,16 @@ class TreeLP:
         self._idle = np.r_[self._idle, np.zeros_like(chosen)]
         return len(chosen)
 
-    def drop_idle_cuts(self, rounds: int = _IDLE_ROUNDS) -> None:
-        idle = self._idle >= rounds
+    def drop_idle_cuts(self) -> None:
+        idle = self._idle >= _IDLE_ROUNDS
         self._highs.deleteRows(int(idle.sum()), 2 * self._sites + np.flatnonzero(idle))
         self.cuts, self._idle = self.cuts.keep(np.flatnonzero(~idle)), self._idle[~idle]
 
-    def drop_columns(self, which: np.ndarray) -> None:
-        self._highs.deleteCols(int(which.sum()), 1 + np.flatnonzero(which))
-        self.arcs, self.spans, self.values = self.arcs[~which], self.spans[~which], self.values[~which]
-
     def drop_closed(self) -> np.ndarray:
         """Drop the columns that were closed, and the arcs that have none left. Returns which arcs stay."""
-        self.drop_columns(np.isinf(self.layers.price[self.arcs, self.spans]))
+        closed = np.isinf(self.layers.price[self.arcs, self.spans])
+        self._highs.deleteCols(int(closed.sum()), 1 + np.flatnonzero(closed))
+        self.arcs, self.spans, self.values = self.arcs[~closed], self.spans[~closed], self.values[~closed]
         kept = layered.open_arcs(self.layers)
         self.layers, self.arcs = layered.keep_arcs(self.layers, kept), (np.cumsum(kept) - 1)[self.arcs]
         return kept

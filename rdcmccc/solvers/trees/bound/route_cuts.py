@@ -7,8 +7,9 @@ import numpy as np
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import hot, inline, kernel
 from rdcmccc.solvers.core.instance import CENTER
+from rdcmccc.solvers.kernels.flow import TRACE
 from rdcmccc.solvers.trees.bound import cuts as cut_lists
-from rdcmccc.solvers.trees.bound.cuts import ENOUGH, NO_ROOM, Cuts, has_room, write
+from rdcmccc.solvers.trees.bound.cuts import ENOUGH, Cuts, has_room, write
 from rdcmccc.solvers.trees.bound.layers import ALWAYS, OUTSIDE, Layers
 
 _MOST_ENTRIES = 1_000_000
@@ -113,7 +114,7 @@ def _use_up_routes(search: _Search, pmu: int, limit: int) -> float:
 def _open(search: _Search, column: int) -> bool:
     """Open a column unless it would complete a timely route, and say whether it is open."""
     back, ahead = search.back, search.ahead
-    if search.room[column] <= NO_ROOM:
+    if search.room[column] <= TRACE:
         if _through(back, column) >= -ahead.time[ahead.at[column]]:
             return False
         search.room[column] = 1.0
@@ -142,7 +143,7 @@ def _spread(search: _Search, direction: _Direction, site: int) -> None:
         done, search.is_waiting[site] = done + 1, 0
         for at in range(direction.first[site], direction.first[site + 1]):
             column = direction.order[at]
-            if search.room[column] > NO_ROOM and _through(direction, column) > time[direction.to[column]]:
+            if search.room[column] > TRACE and _through(direction, column) > time[direction.to[column]]:
                 other = direction.to[column]
                 time[other], direction.via[other] = _through(direction, column), column
                 if not search.is_waiting[other]:

@@ -44,8 +44,7 @@ class TreeSearch(Rounds):
         self._moves_per_pmu = float(_FIRST_MOVES)
         self._parents: Ints
         self._cost: float
-        few = instance.pair_count <= _MOST_PAIRS
-        self._use(instance.all_links if few else instance.near_links(_NEAR_PMUS, _NEAR_SITES))
+        self._use(instance.near_links(_NEAR_PMUS, _NEAR_SITES, all_up_to=_MOST_PAIRS))
         self._load(run.best)
 
     @property
@@ -56,13 +55,10 @@ class TreeSearch(Rounds):
 
     def _round(self, outlook: Outlook, threads: int) -> None:
         run, instance, pmus = self._run, self._instance, self._instance.pmu_count
-        if run.best is not None and run.best is not self._seen:  # another method found something better
-            self._load(run.best)
         before, length = self._cost, max(1, int(min(self._moves_per_pmu * pmus, outlook.moves_left)))
         self._moves_per_pmu = min(_GROWTH * self._moves_per_pmu, _MOST_MOVES)
-        heats = (
-            _COOLEST * (_HOTTEST / _COOLEST) ** self._rng.random(outlook.coolings) * min(1, length / pmus / _HOT_MOVES)
-        )
+        heats = _COOLEST * (_HOTTEST / _COOLEST) ** self._rng.random(outlook.coolings)
+        heats *= min(1, length / pmus / _HOT_MOVES)
         coolings = [TreeCooling(int(self._rng.integers(1 << 62)), max(_LAST, heat)) for heat in heats.tolist()]
         for found in self._cool_all(self._cool, coolings, length, threads):
             pair = (found, self._parents) if self._cost_of(found) <= self._cost else (self._parents, found)
@@ -71,7 +67,7 @@ class TreeSearch(Rounds):
             self.work += _COOLING_WORK + _SITE_WORK * instance.site_count
         if self._cost < before * (1 - 1e-10):
             self._at_gain = self._moves, self.work
-            self._offer()
+            self._offer(routes_of(instance, self._parents))
 
     def _use(self, links: Links) -> None:
         instance, self._links = self._instance, links
@@ -80,17 +76,13 @@ class TreeSearch(Rounds):
 
     def _load(self, solution: Solution) -> None:
         """Routes may cross; the quickest ways over their links form a tree that is no dearer and no later."""
-        instance, self._seen = self._instance, solution
+        instance = self._instance
         known, needed = instance.keys(*self._links.ends.T), instance.keys(*solution.ends.T)
         if (known[np.searchsorted(known, needed).clip(max=len(known) - 1)] != needed).any():
             self._use(instance.links(np.concatenate([self._links.ends, solution.ends])))
         self._parents = pruned(instance, quickest_tree(instance, instance.links(solution.ends))[0])
         self._cost = self._cost_of(self._parents)
-        self._offer()
-
-    def _offer(self) -> None:
-        if self._run.offer(routes_of(self._instance, self._parents)):
-            self._seen = self._run.best or self._seen
+        self._offer(routes_of(instance, self._parents))
 
     def _cost_of(self, parents: Ints) -> float:
         return float(links_up(self._instance, parents)[0].sum())

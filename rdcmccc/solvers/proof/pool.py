@@ -3,9 +3,10 @@
 import numpy as np
 
 from rdcmccc.model.geometry import Floats, Ints
+from rdcmccc.solvers.proof import pricing
 from rdcmccc.solvers.proof.cuts import Row
-from rdcmccc.solvers.proof.dense import pricing
 
+MOST_WEIGHT = 127
 _FINEST = 60  # a weight that is not whole is rounded up to this many parts; 2 is the largest, and must fit a byte
 
 
@@ -19,11 +20,11 @@ class RowPool:
     def __init__(self, width: int, size: int) -> None:
         self.weights, self.by_column = np.zeros((size, width), np.int8), np.zeros((width, size), np.int8)
         self.demand, self.scale, self.key = np.zeros(size), np.ones(size), np.full(size, -1)
-        self._used, self._clock, self._pinned = np.zeros(size), 0, 0
+        self._used, self._clock = np.zeros(size), 0
 
     @property
     def can_pin(self) -> bool:
-        return self._pinned < len(self.key) // 4
+        return int(np.count_nonzero(self._used == np.inf)) < len(self.key) // 2
 
     def add(self, row: Row, key: int = -1) -> int:
         """Keep this row, and return its number."""
@@ -41,9 +42,8 @@ class RowPool:
         self._clock += 1
         self._used[numbers] = np.maximum(self._used[numbers], self._clock)
 
-    def pin(self, number: int) -> None:
-        self._pinned += bool(self._used[number] < np.inf)
-        self._used[number] = np.inf
+    def pin(self, numbers: Ints | int) -> None:
+        self._used[numbers] = np.inf
 
     def broken(self, values: Floats, margin: float, most: int) -> Ints:
         """Of the rows with no key, those that these values break by the most, and by more than the margin."""

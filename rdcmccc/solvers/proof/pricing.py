@@ -1,17 +1,19 @@
 """The bound that duals give over all columns, where every relay in use is a fork: it has three neighbours or more.
 
-The tableau holds that rule only for the relays that it has columns of. Each other relay is priced as a whole, by its
+The LP holds that rule only for the relays that it has columns of. Each other relay is priced as a whole, by its
 cheapest fork. A link between two such relays is split between them, and any split gives a valid bound.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rdcmccc.model.geometry import Floats, Ints
 from rdcmccc.runtime.compiled import hot, kernel
-from rdcmccc.solvers.proof.dense.simplex import Weights
-from rdcmccc.solvers.proof.walks import Flags
+from rdcmccc.solvers.kernels.flow import Flags
+
+Weights = NDArray[np.int8]
 
 _SWEEPS = 8
 _DAMPING = 0.7  # a relay's links all shift at once, so each goes only part of the way
@@ -21,7 +23,7 @@ _SPARE = 1.0  # by how much a shift aims to make a fork too dear; the best desig
 class Forks(NamedTuple):
     """Columns, by their `ends` and whether each is the `first` way between them, and what pricing works out.
 
-    For each site that is `absent` from the tableau: the three least shares of its first ways (`least`), and the
+    For each site that is `absent` from the LP: the three least shares of its first ways (`least`), and the
     `price` of its cheapest fork. For each column: its reduced cost's `shift` from an even split toward its first
     end, and the `extra` that its use would add to the bound.
     """
@@ -153,3 +155,16 @@ def activities(by_column: Weights, columns: Ints, values: Floats) -> Floats:
         for number in range(len(total)):
             total[number] += value * own[number]
     return total
+
+
+@kernel
+def entries(matrix: Weights, lines: Ints, places: Ints) -> tuple[int, np.ndarray, np.ndarray, Floats]:
+    """Part of a matrix as HiGHS takes it: the number of entries, where each line starts, their places and values."""
+    most, count = len(lines) * len(places) + 1, 0
+    starts, found, values = np.empty(len(lines), np.int32), np.empty(most, np.int32), np.empty(most)
+    for line in range(len(lines)):
+        starts[line], own = count, matrix[lines[line]]
+        for at in range(len(places)):
+            found[count], values[count] = at, own[places[at]]
+            count += own[places[at]] != 0
+    return count, starts, found[:count], values[:count]
