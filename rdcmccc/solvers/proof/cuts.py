@@ -15,7 +15,7 @@ from rdcmccc.solvers.proof.partitions import PartitionCut
 from rdcmccc.solvers.proof.program import ORIENTED, LPPoint, Program
 
 Row = tuple[Ints, Floats, float]  # variables, their weights, and the least that they add up to
-_CALL_WORK, _FLOW_WORK, _THIN_WORK, _LIFT_WORK = 4e-5, 1.5e-7, 2e-8, 1.2e-7
+_CALL_WORK, _FLOW_WORK, _THIN_WORK, _LIFT_WORK = 3e-5, 3e-7, 1.2e-7, 1.2e-7
 
 
 class Cut(NamedTuple):
@@ -102,11 +102,10 @@ class DelayCuts:
         found: dict[tuple[bytes, int], _BrokenCut] = {}
         for pmu in pmus:
             for limit, demand in self._demands(pmu):
-                program.spend(_CALL_WORK + _THIN_WORK * len(point.x) ** 1.5)
+                asked = pmu, limit, demand - margin, program.unshared(pmu), int(self._rng.integers(1 << 30))
                 support = supports[self._instance.kinds[pmu]]
-                used, open_, barred = kernels.thin_cut(
-                    support, point.x, program.home, pmu, limit, demand - margin, program.unshared(pmu)
-                )
+                used, open_, barred, tries = kernels.thin_cut(support, point.x, program.home, *asked)
+                program.spend(_CALL_WORK + _THIN_WORK * (1 + tries) * len(point.x))
                 if used < demand - margin:
                     key = open_.tobytes(), pmu if open_.all() else 0  # neighbours tend to find the same cut
                     found.setdefault(key, _BrokenCut(pmu, limit, demand, open_, barred))
@@ -151,7 +150,7 @@ def warm_up() -> None:
     home = graph.least_delays(network, np.array([CENTER]), True)
     Cut(pmus, np.zeros(1), 1.0).row(network, home)
     kernels.thin_sides(network, x, pmus, np.zeros(2, dtype=bool), 1.0)
-    kernels.thin_cut(network, x, home, 1, 1.0, 1.0, np.zeros(2, dtype=bool))
+    kernels.thin_cut(network, x, home, 1, 1.0, 1.0, np.zeros(2, dtype=bool), 0)
     kernels.lifted_levels(network, home, np.zeros(1, dtype=bool), 1, 1.0, -1)
     rings.long_ring(rings.Parts(np.zeros((2, 2)), np.ones(2), np.ones(2)), np.ones((2, 2)), 1.0)
     rings.thin_out(np.ones((2, 2)), np.ones(2, dtype=bool), pmus, 1.0)

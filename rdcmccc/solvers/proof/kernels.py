@@ -14,6 +14,7 @@ from rdcmccc.solvers.kernels.flow import TRACE, Flags, push
 from rdcmccc.solvers.proof.graph import ColumnGraph
 
 _MOST_SIDES = 200  # that hold every site; there is room for more if they are smaller
+_MOST_TRIES = 12  # for one delay cut; more rounds do more than more tries
 
 
 class _CutScratch(NamedTuple):
@@ -207,18 +208,19 @@ def _finish_cut(
 
 @kernel
 def thin_cut(
-    support: ColumnGraph, x: Floats, home: Floats, pmu: int, limit: float, enough: float, unshared: Flags
-) -> tuple[float, Flags, int]:
+    support: ColumnGraph, x: Floats, home: Floats, pmu: int, limit: float, enough: float, unshared: Flags, draw: int
+) -> tuple[float, Flags, int, int]:
     """Look for columns, and perhaps one `unshared` site, that meet every timely route and are used less than enough.
 
-    Returns their use (`enough` if none were found), the columns left open, and the site or -1. Each try closes one
-    part of the quickest route, and then a least cut.
+    Returns their use (`enough` if none were found), the columns left open, the site or -1, and the number of tries.
+    Each try closes one part of the quickest route, and then a least cut. On a long route the `draw` picks the parts.
     """
     s, closures = _scratch(home, limit, len(support.head)), np.empty(2 * len(home), np.int64)
     open_, best_open, best, best_barred = np.full(len(x), True), np.full(len(x), True), enough, -1
     _measure(support, open_, pmu, s)
     count = _first_closures(support, x, pmu, unshared, s, closures)
-    for closure in closures[:count]:
+    stride = count // _MOST_TRIES + 1
+    for closure in closures[draw % stride : count : stride]:
         barred, paid = (-closure, 1.0) if closure < 0 else (-1, x[closure])
         for column in range(len(x)):
             open_[column] = column != closure
@@ -227,4 +229,4 @@ def thin_cut(
         used = _finish_cut(support, x, open_, pmu, limit, barred, best - paid, s) if paid < best else np.inf
         if used < best - TRACE:
             best, best_barred, best_open, open_ = used, barred, open_, best_open
-    return best if count else 0.0, best_open, best_barred
+    return best if count else 0.0, best_open, best_barred, count // stride
