@@ -23,7 +23,7 @@ from rdcmccc.solvers.proof.tree_bound import tree_bound
 from rdcmccc.solvers.proof.worker import Worker
 
 # How long a solve with no time limit takes, in work on each of two cores. These four set the wall times.
-CITY_WORK = 5.2  # up to some 40 PMUs
+CITY_WORK = 6.0  # up to some 40 PMUs
 STATE_WORK = 19.0  # from some 135 PMUs, and the least for `exact` and for a gap that was asked for
 MOST_WORK = 50.0  # for thousands of PMUs
 _WORK_PER_PMU = 0.14, 0.04  # on the way to a state's, and beyond
