@@ -44,7 +44,10 @@ def _served(problem):
 
 
 def _sites_with_equipment(problem):
-    return _served(problem) if problem.link_options.along and problem.relays == "none" else set(problem.sites.ids)
+    if not problem.link_options.along or problem.relays == "all":
+        return set(problem.sites.ids)
+    rows = (*(problem.link_options.corridors or ()), *problem.link_options.existing)
+    return _served(problem) | {end for row in rows if row.medium for end in (row.start, row.end)}
 
 
 def _between(problem, a, b, points, required):

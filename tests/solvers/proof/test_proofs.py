@@ -50,7 +50,7 @@ def test_no_design_is_lost_among_spurs_yards_and_two_centers(seed):
     assert_cuts_find(problem, optimum if optimum > 1e-9 else 0)
 
 
-@pytest.mark.parametrize("seed", range(2000, 2000 + SEEDS))
+@pytest.mark.parametrize("seed", sorted({*range(2000, 2000 + SEEDS), 2165, 2290}))  # those two have radio
 def test_no_design_is_lost_among_needs_and_the_tie(seed):
     problem = mixed_problem(seed, needs=True) if seed % 3 else small_problem(seed, sites=6, needs=True)
     reduction = Reduction(problem)
