@@ -24,11 +24,12 @@ from rdcmccc.solvers.proof.worker import Worker
 
 # How long a solve with no time limit takes, in work on each of two cores. These four set the wall times.
 CITY_WORK = 6.0  # up to some 40 PMUs
-STATE_WORK = 19.0  # from some 135 PMUs, and the least for `exact` and for a gap that was asked for
+STATE_WORK = 17.0  # from some 120 PMUs, and the least for `exact` and for a gap that was asked for
 MOST_WORK = 50.0  # for thousands of PMUs
 _WORK_PER_PMU = 0.14, 0.04  # on the way to a state's, and beyond
 
 _SITES_PER_PMU = 10  # so many sites make as much work as one PMU
+_CITY_WEIGHT = 1.25  # of the search's work on the clock, in a city: it is done sooner than the prover
 _START_WORK = 1.0  # to start the prover's process
 _LEAD_WORK, _LEAD_SHARE = 0.6, 0.25  # the prover may be this far ahead, so that it need not wait for a long round
 _WAIT_WORK = 0.1  # the clock's step once the search has finished
@@ -78,10 +79,11 @@ def search_and_prove(run: Run, *, insist: bool) -> None:
 
 
 def _take_turns(run: Run, searcher: Rounds | None, prover: Worker, insist: bool) -> None:
-    in_step, end = run.time_limit is None, run.planned_work
+    in_step, end, large = run.time_limit is None, run.planned_work, planned_work(run.instance) > CITY_WORK
+    weight = 1.0 if large else _CITY_WEIGHT
     may_leave = not insist and run.instance.pmu_count > _FEW_PMUS and not run.instance.sparse
     while not run.over and run.done < 1:
-        lead = _LEAD_SHARE * end if planned_work(run.instance) > CITY_WORK else min(_LEAD_WORK, _WAIT_WORK + run.work)
+        lead = _LEAD_SHARE * end if large else min(_LEAD_WORK, _WAIT_WORK + run.work)
         prover.allow(min(run.work + lead, end) if in_step else math.inf)
         if in_step and not insist and run.gap is None and run.work > CITY_WORK and _gap_under(run, _CLOSE_GAP):
             return
@@ -92,10 +94,10 @@ def _take_turns(run: Run, searcher: Rounds | None, prover: Worker, insist: bool)
                 run.enter("searching")
             if in_step:  # it has one core to the end, and the other from when the prover is likely to leave
                 leaves = run.work if not prover.busy else max(run.work, _BOUND_SHARE * end) if may_leave else end
-                searcher.budget = searcher.work + (end - run.work) + (end - leaves)
+                searcher.budget = searcher.work + ((end - run.work) + (end - leaves)) / weight
             before = searcher.work
             searcher.step(max(1, core_count() - prover.busy))
-            run.spend((searcher.work - before) / (2 - prover.busy))
+            run.spend(weight * (searcher.work - before) / (2 - prover.busy))
             prover.collect(run.work if in_step else None)
         elif prover.busy:
             run.spend(_WAIT_WORK)

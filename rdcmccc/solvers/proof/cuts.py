@@ -15,7 +15,7 @@ from rdcmccc.solvers.proof.partitions import PartitionCut
 from rdcmccc.solvers.proof.program import ORIENTED, LPPoint, Program
 
 Row = tuple[Ints, Floats, float]  # variables, their weights, and the least that they add up to
-_CALL_WORK, _FLOW_WORK, _THIN_WORK, _LIFT_WORK = 3e-5, 3e-7, 1.2e-7, 1.2e-7
+_CALL_WORK, _FLOW_WORK, _PMU_WORK, _THIN_WORK, _LIFT_WORK = 3e-5, 1.4e-6, 1e-9, 1.2e-7, 1.2e-7
 
 
 class Cut(NamedTuple):
@@ -59,7 +59,7 @@ def side_cuts(program: Program, point: LPPoint, margin: float, rng: np.random.Ge
         sinks[CENTER], sinks[instance.tie] = True, not instance.tie
         support, order = point.support.of_kind(kind), rng.permutation(pmus)
         sides = np.split(*kernels.thin_sides(support, point.x, order, sinks, demand - margin))[:-1]
-        program.spend(_CALL_WORK * (5 + len(sides)) + _FLOW_WORK * len(pmus) * demand * len(point.x) ** 0.5)
+        program.spend(_CALL_WORK * (5 + len(sides)) + (_FLOW_WORK * demand + _PMU_WORK * len(pmus)) * len(point.x))
         for side in sides:
             if len(idle) or 2 * len(side) > len(counts):
                 inside = np.zeros(len(counts), dtype=bool)

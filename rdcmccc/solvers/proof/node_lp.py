@@ -19,7 +19,7 @@ _PIVOTS = 20_000
 _PRICED_COLUMNS = 60  # brought in at a time
 _TRACE = 1e-6
 _FAR = 1e7  # along a ray of duals; the best design costs about 1e4
-_PIVOT_WORK, _FORK_WORK, _WEIGHT_WORK, _CALL_PIVOTS = 4e-6, 2.6e-5, 3.4e-9, 20  # the third for each weight in a pivot
+_PIVOT_WORK, _FORK_WORK, _WEIGHT_WORK, _CALL_PIVOTS = 4e-6, 3.6e-5, 3.4e-9, 20  # the third for each weight in a pivot
 _ENTRY_WORK, _ROUND_WORK, _PRICE_WORK = 2e-9, 2e-4, 1.2e-7
 
 
