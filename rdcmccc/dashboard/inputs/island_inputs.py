@@ -38,15 +38,7 @@ def _offer_joining(draft: Draft, along: RightsOfWay, widest_m: float, left: int)
     with st.container(horizontal=True, gap="xsmall"):
         for join_m, effect in effects.items():
             label = f"Join lines within {join_m:,.0f} m, which {effect}"
-            st.button(
-                label,
-                on_click=steering.set_join_m,
-                args=(
-                    draft,
-                    join_m,
-                ),
-                help=hint,
-            )
+            st.button(label, on_click=steering.set_join_m, args=(draft, join_m), help=hint)
 
 
 def _row(draft: Draft, along: RightsOfWay, island: list[Site], main: list[Site], pmus: set[str]) -> dict[str, object]:

@@ -1,4 +1,4 @@
-"""A first design for R = 1: Clarke and Wright's savings, for R = 1.
+"""A first design for R = 1: Clarke and Wright's savings.
 
 Each PMU starts on a ring of its own, or with two centers on a line from one to the other. Two of them are joined
 wherever that saves most and leaves every PMU on time.

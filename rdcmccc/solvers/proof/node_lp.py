@@ -113,7 +113,7 @@ class NodeLP:
     def relay_rows(self, x: Floats, coming: Ints) -> Ints:
         """The relay rows that these values break, and among forks those of the columns that are coming in."""
         pool, graph, first, least = self._pool, self._program.graph, self._relays.first, 2.0 + self._forks
-        (used,), coming = (x > _TRACE).nonzero(), coming[: len(coming) * self._forks]
+        (used,), coming = (x > _TRACE).nonzero(), coming if self._forks else coming[:0]
         degrees = np.bincount(self._ends[used].ravel(), (x[used] * first[used]).repeat(2))
         broken = least * x[used, None] > degrees[self._ends[used]] + 10 * _TRACE
         keys = np.concatenate([(2 * used[:, None] + [0, 1])[broken], 2 * coming, 2 * coming + 1], dtype=np.int64)
